@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from skcopula import AsymLaplaceCopula, SkewVariant
+from skcopula._kernels import laplace_margin
+from tests import naive
+
+deltas = st.floats(0.001, 0.999)
+scores = st.floats(-10, -0.3).flatmap(lambda e: st.sampled_from([10**e, 1 - 10**e]))
+POINTS = np.array([[1e-4, 3e-3], [0.2, 0.9], [0.5, 0.45], [0.97, 0.999], [0.99, 0.02]])
+METHODS = ["log_pdf", "log_hfunc", "log_cdf"]
+
+
+def jets(family, theta, method, u=POINTS):
+    theta = np.array(theta, dtype=float)
+    return getattr(family()._law_with_gradient(theta, np.eye(len(theta))), method)(u)
+
+
+@given(deltas, deltas, scores)
+def test_the_quantile_inverts_the_margin(delta_l, delta_u, u):
+    x = laplace_margin.quantiles(np.array([u]), delta_l, delta_u)[0, :1]
+    back = laplace_margin.cdf(x, delta_l, delta_u)[0]
+    assert back == pytest.approx(u, rel=1e-10 if u < 0.5 else 1e-13)
+
+
+@pytest.mark.parametrize("pair", [(0.7, 0.2), (0.05, 0.95), (0.49, 0.52)])
+def test_the_margin_is_the_sum_of_two_exponentials(pair):
+    x = np.array([-9.0, -0.8, -0.01, 0.02, 0.8, 6.0])
+    tails = np.array([naive.margin_tail(value, *pair) for value in x])
+    assert_allclose(
+        laplace_margin.cdf(x, *pair), np.where(x < 0, tails, 1 - tails), 1e-11
+    )
+
+
+@given(deltas, deltas, st.floats(-0.999, 0.999), scores, scores)
+def test_the_integrals_match_brute_force(delta_l, delta_u, rho, u1, u2):
+    # The twin's margin has a pole at 1/2.
+    delta_l, delta_u = (0.51 if abs(d - 0.5) < 0.01 else d for d in (delta_l, delta_u))
+    model = AsymLaplaceCopula.from_params(delta_l=delta_l, delta_u=delta_u, rho=rho)
+    log_pdf, log_h = naive.asym_laplace(u1, u2, delta_l, delta_u, rho)
+    tolerance = 1e-6 if log_pdf > -30 else -0.01 * log_pdf
+    assert model.score([[u1, u2]]) == pytest.approx(log_pdf, abs=tolerance)
+    assert model.hfunc1([[u1, u2]])[0] == pytest.approx(np.exp(log_h), abs=1e-7)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("family", "theta"),
+    [
+        (AsymLaplaceCopula, [0.7, 0.2, 0.5]),
+        (AsymLaplaceCopula, [0.5, 0.5, -0.95]),
+        (SkewVariant, [0.6, 0.45, 0.3, 2.0, -4.0]),
+    ],
+)
+def test_gradients_match_finite_differences(family, theta, method):
+    def value(at):
+        return getattr(family()._law(at), method)(POINTS)
+
+    steps = 1e-4 * np.eye(len(theta))
+    slopes = np.transpose([(value(theta + s) - value(theta - s)) / 2e-4 for s in steps])
+    assert_allclose(jets(family, theta, method)[:, 1:], slopes, rtol=1e-3, atol=1e-3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("offset", [1e-14, 1e-10, 1e-7])
+def test_values_and_gradients_are_smooth_through_one_half(method, offset):
+    centre = jets(AsymLaplaceCopula, [0.5, 0.5, 0.4], method)
+    for sign in (-1, 1):
+        theta = [0.5 + sign * offset, 0.5 - sign * offset, 0.4]
+        assert_allclose(
+            jets(AsymLaplaceCopula, theta, method), centre, atol=1e-7 + 300 * offset
+        )
+
+
+@pytest.mark.parametrize("family", [AsymLaplaceCopula, SkewVariant])
+def test_everything_is_finite_in_the_corners_of_the_box(family):
+    levels = [1e-10, 1e-3, 0.5, 1 - 1e-10]
+    u = np.array([(a, b) for a in levels for b in levels])
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        theta = [
+            rng.choice([p.lower, (p.lower + p.upper) / 2, p.upper])
+            for p in family._parameters
+        ]
+        for method in METHODS:
+            assert np.isfinite(jets(family, theta, method, u)).all(), (theta, method)
