@@ -1,0 +1,1 @@
+"""The weighted, censored likelihood and its global maximum, for any family."""

@@ -1,0 +1,123 @@
+"""Parameters, their search boxes, and the coordinates that the optimiser moves in."""
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from skcopula._typing import BoolArray, FloatArray
+
+
+class Scale(NamedTuple):
+    """An increasing map on which a likelihood is closer to quadratic."""
+
+    forward: Callable[[float], float]
+    inverse: Callable[[float], float]
+    slope: Callable[[float], float]  #: of the inverse, as a function of the parameter
+
+
+LINEAR = Scale(lambda x: x, lambda z: z, lambda x: 1.0)
+LOG = Scale(math.log, math.exp, lambda x: x)
+FISHER = Scale(math.atanh, math.tanh, lambda x: 1 - x * x)
+ASINH = Scale(math.asinh, math.sinh, lambda x: math.hypot(1, x))
+#: For a likelihood that is singular at 1 and regular at its lower bound.
+BELOW_ONE = Scale(lambda x: -math.log1p(-x), lambda z: -math.expm1(-z), lambda x: 1 - x)
+
+
+class Parameter(NamedTuple):
+    """One parameter of a family, with the bounds that a fit searches between."""
+
+    name: str
+    lower: float
+    upper: float
+    scale: Scale = LINEAR
+    #: A wider range for values that the user gives, where the numerics allow one.
+    limits: tuple[float, float] | None = None
+
+    def check(self, value: Any) -> float:
+        """Return a value that the user gave, if it is in range."""
+        lower, upper = self.limits or (self.lower, self.upper)
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise ValueError(f"{self.name} must be a number, not {value!r}.")
+        if not lower <= float(value) <= upper:
+            raise ValueError(
+                f"{self.name}={value} is out of range. "
+                f"Give a value between {lower:g} and {upper:g}."
+            )
+        return float(value)
+
+
+class Space:
+    """The box of a family's free parameters, once some are held fixed.
+
+    ``theta`` always holds every parameter in its own units. A ``point`` holds only
+    the free ones, each on its `Scale`.
+    """
+
+    def __init__(
+        self, parameters: tuple[Parameter, ...], fixed: Mapping[str, float] | None
+    ):
+        fixed = {} if fixed is None else fixed
+        self._parameters, self.fixed = parameters, fixed
+        self.names = [parameter.name for parameter in parameters]
+        if not isinstance(fixed, Mapping):
+            raise ValueError(
+                f"fixed must be a dict like {{{self.names[0]!r}: 0.5}}, not {fixed!r}."
+            )
+        if unknown := [name for name in fixed if name not in self.names]:
+            raise ValueError(
+                f"There is no parameter {unknown[0]!r}. "
+                f"Choose among {', '.join(self.names)}."
+            )
+        self.free = np.flatnonzero([name not in fixed for name in self.names])
+        self._free = [parameters[i] for i in self.free]
+        self._template = np.array(
+            [p.check(fixed[p.name]) if p.name in fixed else np.nan for p in parameters]
+        )
+        self.lower = np.array([p.scale.forward(p.lower) for p in self._free])
+        self.upper = np.array([p.scale.forward(p.upper) for p in self._free])
+
+    def holding(self, index: int, value: float) -> "Space":
+        """Return the space in which one more parameter is fixed."""
+        return Space(self._parameters, {**self.fixed, self.names[index]: value})
+
+    def theta(self, point: FloatArray) -> FloatArray:
+        """Return all parameters at a point, or at each row of points."""
+        if point.ndim == 2:
+            return np.array([self.theta(row) for row in point]).reshape(
+                -1, len(self.names)
+            )
+        values = []
+        for p, z in zip(self._free, point.tolist(), strict=True):
+            # Bounds are met exactly, whatever the round trip through the scale does.
+            if z <= p.scale.forward(p.lower):
+                values.append(p.lower)
+            elif z >= p.scale.forward(p.upper):
+                values.append(p.upper)
+            else:
+                values.append(min(max(p.scale.inverse(z), p.lower), p.upper))
+        theta = self._template.copy()
+        theta[self.free] = values
+        return theta
+
+    def point(self, theta: FloatArray) -> FloatArray:
+        """Return the point of the box that is nearest to these parameters."""
+        pairs = zip(self._free, np.asarray(theta)[self.free], strict=True)
+        return np.array(
+            [p.scale.forward(min(max(x, p.lower), p.upper)) for p, x in pairs]
+        )
+
+    def jacobian(self, theta: FloatArray) -> FloatArray:
+        """Return the derivative of ``theta`` in the point, a column a coordinate."""
+        matrix, values = np.zeros((len(theta), len(self._free))), theta.tolist()
+        for k, (i, p) in enumerate(zip(self.free.tolist(), self._free, strict=True)):
+            matrix[i, k] = p.scale.slope(values[i])
+        return matrix
+
+    def at_bound(self, theta: FloatArray) -> BoolArray:
+        """Return, for every parameter, whether it is free and on a bound."""
+        point, flags = self.point(theta), np.zeros(len(theta), dtype=bool)
+        flags[self.free] = np.minimum(point - self.lower, self.upper - point) < 1e-7
+        return flags

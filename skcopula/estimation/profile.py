@@ -1,0 +1,65 @@
+"""Profile-likelihood limits for one parameter."""
+
+import math
+
+import numpy as np
+
+from skcopula._typing import FloatArray
+from skcopula.estimation.ascent import ascend
+from skcopula.estimation.likelihood import Likelihood
+from skcopula.estimation.sample import Sample
+
+# The longest step along the profile, on the parameter's scale, that a climb follows.
+_STRIDE = 0.6
+_TOLERANCE = 0.01
+
+
+def profile_limit(
+    likelihood: Likelihood,
+    sample: Sample,
+    theta: FloatArray,
+    top: float,
+    drop: float,
+    coordinate: int,
+    step: float,
+) -> float:
+    """Return where the profile falls ``drop`` below ``top``, or else the bound.
+
+    It walks from the peak ``theta`` in the direction of ``step``, a guess at the
+    distance, and interpolates the root of the fall, which is nearly straight.
+    """
+    space, surface = likelihood.space, likelihood.on(sample)
+    index, goal = space.free[coordinate], math.sqrt(drop)
+    near = space.point(theta)
+    near_root = math.sqrt(max(top - float(sample.weights @ surface.values(theta)), 0))
+    far, far_root = None, math.inf
+    trial = near.copy()
+    trial[coordinate] += np.clip(step, -_STRIDE, _STRIDE)
+    for _ in range(40):
+        trial = np.clip(trial, space.lower, space.upper)
+        theta = space.theta(trial)
+        held = likelihood._replace(space=space.holding(index, theta[index]))
+        box = held.space.lower, held.space.upper
+        peak = ascend(held.on(sample).slope, held.space.point(theta), box, 1e-3 * drop)
+        root = math.sqrt(max(top - peak.value, 0)) if peak else 10 * goal
+        if peak:
+            trial = space.point(held.space.theta(peak.point))
+        if abs(root - goal) < _TOLERANCE * goal:
+            break
+        if root > goal:
+            far, far_root = trial, root
+        elif space.at_bound(theta)[index]:
+            break
+        elif far is None:
+            move = trial - near
+            growth = min((goal - root) / max(root - near_root, 1e-9), 2.0)
+            near, near_root = trial, root
+            trial = near + move * min(growth, _STRIDE / abs(move[coordinate]))
+            continue
+        else:
+            near, near_root = trial, root
+        if abs(far[coordinate] - near[coordinate]) < 1e-3 * abs(step):
+            break
+        share = np.clip((goal - near_root) / (far_root - near_root), 0.05, 0.95)
+        trial = near + share * (far - near)
+    return float(theta[index])

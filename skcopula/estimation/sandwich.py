@@ -1,0 +1,140 @@
+"""The large-sample covariance of an estimate, with known or rank-based margins.
+
+Ranks add to each point's score what it does to the scores of all the others by
+moving their ranks (Genest, Ghoudi and Rivest, Biometrika 82, 1995). A censored score
+also jumps where a rank crosses a level, which adds one more term for each level.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from skcopula._typing import BoolArray, FloatArray
+from skcopula.estimation.censoring import Regions
+from skcopula.estimation.law import Law, inside
+from skcopula.estimation.likelihood import Likelihood
+from skcopula.estimation.sample import Sample, classified
+
+_STEP, _LONGEST_STEP = 1e-3, 0.04
+# Only perfect dependence, where ranks leave no error to scale, gives more than this.
+_MOST_INFLATION = 50.0
+_NORMAL_GRID = np.linspace(-4.5, 4.5, 300)
+
+
+def rank_effects(
+    jets: Callable[[Sample], FloatArray],
+    sample: Sample,
+    law: Law,
+    regions: Regions | None,
+) -> FloatArray:
+    """Return what each row adds to the sum of ``jets`` through the others' ranks."""
+    effects = 0.0
+    for axis, u in enumerate(sample.u.T):
+        above, below = sample.u.copy(), sample.u.copy()
+        step = _STEP * u * (1 - u)
+        above[:, axis], below[:, axis] = inside(u + step), inside(u - step)
+        rise = jets(sample._replace(u=above)) - jets(sample._replace(u=below))
+        terms = rise * (sample.weights / (2 * step * sample.weights.sum()))[:, None]
+        # A row raises the ranks above its own, and those equal to it by half.
+        order = np.argsort(u)
+        sums = np.cumsum(np.vstack([np.zeros(terms.shape[1]), terms[order]]), axis=0)
+        first, last = (np.searchsorted(u[order], u, side) for side in ("left", "right"))
+        effects = effects - (sums[first] + sums[last]) / 2
+        if regions is not None:
+            for level in {regions.lower, 0.5, regions.upper}:
+                jump = _mean_jump(jets, law, regions, axis, level)
+                effects = effects + np.outer(u <= level, jump)
+    return np.asarray(effects)
+
+
+def _mean_jump(
+    jets: Callable[[Sample], FloatArray],
+    law: Law,
+    regions: Regions,
+    axis: int,
+    level: float,
+) -> FloatArray:
+    """Return the model's mean jump of ``jets`` as one coordinate passes a level."""
+    u = np.tile(special.ndtr(_NORMAL_GRID)[:, None], 2)
+    u[:, axis] = level
+    weights = special.softmax(law.log_pdf(u) - _NORMAL_GRID**2 / 2)
+    nudge = 1e-12 * np.eye(2)[axis]
+    after, before = (jets(classified(u + s * nudge, weights, regions)) for s in (1, -1))
+    return weights @ (after - before)
+
+
+def scatter(rows: FloatArray, weights: FloatArray) -> FloatArray:
+    """Return the weighted sum of the rows' outer products about their mean."""
+    centred = rows - np.average(rows, axis=0, weights=weights)
+    return (centred.T * weights) @ centred
+
+
+class Sandwich(NamedTuple):
+    """The uncertainty of a maximum, in the coordinates of its `Space`."""
+
+    #: NaN for a coordinate that is on a bound, or for all if the maximum is flat.
+    covariance: FloatArray
+    #: Never NaN: it takes the scores' scatter for the curvature, as a true model may.
+    fallback: FloatArray
+    #: How many times more a likelihood ratio in each coordinate varies than chi2(1).
+    inflation: FloatArray
+    fallback_inflation: FloatArray
+
+
+def sandwich(
+    likelihood: Likelihood, sample: Sample, theta: FloatArray, known_margins: bool
+) -> Sandwich:
+    """Return the uncertainty of the estimate ``theta``."""
+    space, surface = likelihood.space, likelihood.on(sample)
+    point = space.point(theta)
+    scores = influence = surface.jets(point)[:, 1:]
+    if not known_margins:
+        influence = scores + rank_effects(
+            lambda moved: likelihood.on(moved).jets(point)[:, 1:],
+            sample,
+            likelihood.law(theta),
+            likelihood.regions,
+        )
+    variability = scatter(influence, sample.weights)
+    information = scatter(scores, sample.weights)
+    information += np.diag(1e-9 * np.diag(information) + 1e-100)
+    fallback, least = _solve(information, variability, np.ones(len(point), dtype=bool))
+    # On a bound a score may be a few spikes, whose slopes in the ranks mean nothing.
+    least = np.minimum(least, min(3 * least.min(initial=np.inf), _MOST_INFLATION))
+
+    # A secant over about a standard error ignores the ripples that single points make.
+    steps = np.clip(np.diag(information) ** -0.5, _STEP, _LONGEST_STEP)
+    curvature = np.empty((len(point), len(point)))
+    for k, step in enumerate(np.diag(steps)):
+        ahead = np.minimum(point + step, space.upper)
+        behind = np.maximum(point - step, space.lower)
+        fall = surface.slope(behind).gradient - surface.slope(ahead).gradient
+        curvature[k] = fall / (ahead[k] - behind[k])
+    interior = ~space.at_bound(theta)[space.free]
+    covariance, inflation = _solve((curvature + curvature.T) / 2, variability, interior)
+    # Under a true model it is never below 1, so a smaller value is mostly noise.
+    inflation = np.minimum(inflation, _MOST_INFLATION)
+    inflation = np.fmax(np.where(np.isnan(inflation), least, inflation), 1.0)
+    return Sandwich(covariance, fallback, inflation, least)
+
+
+def _solve(
+    curvature: FloatArray, variability: FloatArray, active: BoolArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the covariance and the inflation of the active coordinates."""
+    covariance, inflation = (
+        np.full_like(curvature, np.nan),
+        np.full(len(active), np.nan),
+    )
+    block = np.ix_(active, active)
+    try:
+        root = np.linalg.inv(np.linalg.cholesky(curvature[block]))
+    except np.linalg.LinAlgError:
+        return covariance, inflation
+    naive = root.T @ root
+    product = naive @ variability[block] @ naive
+    covariance[block] = (product + product.T) / 2
+    inflation[active] = np.diag(product) / np.diag(naive)
+    return covariance, inflation

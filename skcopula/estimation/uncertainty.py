@@ -1,0 +1,103 @@
+"""A maximum of a likelihood, and how sure it is."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from skcopula._typing import FloatArray
+from skcopula.estimation.likelihood import Likelihood
+from skcopula.estimation.profile import profile_limit
+from skcopula.estimation.sample import Sample
+from skcopula.estimation.sandwich import sandwich
+
+# Below this standard error, on a parameter's scale, the likelihood is quadratic.
+_SHARP = 0.015
+# A Wald interval stands if the profile's ends are within this share of its half width.
+_AGREEMENT = 0.15
+
+
+class Interval(NamedTuple):
+    """A confidence interval, and how it was found."""
+
+    lower: float
+    upper: float
+    method: str
+
+
+class Uncertainty:
+    """The covariance of an estimate, and the intervals that follow.
+
+    ``peaks`` holds the parameters of the likelihood's maxima, the estimate first.
+    """
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        sample: Sample,
+        peaks: FloatArray,
+        known_margins: bool,
+    ):
+        self.likelihood, self.sample, self.peaks = likelihood, sample, peaks
+        self.space, self.theta = likelihood.space, peaks[0]
+        self.sandwich = sandwich(likelihood, sample, self.theta, known_margins)
+
+    def covariance(self) -> FloatArray:
+        """Return the covariance of all parameters; that of a fixed one is zero."""
+        free = self.space.free
+        slopes = self.space.jacobian(self.theta).sum(axis=0)
+        matrix = np.zeros((len(self.theta), len(self.theta)))
+        matrix[np.ix_(free, free)] = self.sandwich.covariance * np.outer(slopes, slopes)
+        return matrix
+
+    def intervals(self, alpha: float) -> list[Interval]:
+        """Return Wald intervals, or profile ones where those would mislead."""
+        z, surface = -special.ndtri(alpha / 2), self.likelihood.on(self.sample)
+        heights = [
+            float(self.sample.weights @ surface.values(peak)) for peak in self.peaks
+        ]
+        reach = z * np.sqrt(np.diag(self.covariance()))
+        result = [Interval(value, value, "fixed") for value in self.theta]
+        for k, index in enumerate(self.space.free):
+            wald = self.theta[index] + np.array([-1, 1]) * reach[index]
+            error = np.sqrt(self.sandwich.covariance[k, k])
+            drop = self.sandwich.inflation[k] * z * z / 2
+            rivals = self.peaks[np.array(heights) > heights[0] - drop]
+            box = self.space.theta(np.array([self.space.lower, self.space.upper]))[
+                :, index
+            ]
+            result[index] = Interval(wald[0], wald[1], "Wald")
+            in_box = box[0] < wald[0] and wald[1] < box[1]
+            if in_box and error < _SHARP and len(rivals) == 1:
+                continue
+            step = 0.3 if np.isnan(error) else max(z * error, 1e-3)
+            ends = [
+                profile_limit(
+                    self.likelihood,
+                    self.sample,
+                    rivals[np.argmax(sign * rivals[:, index])],
+                    heights[0],
+                    drop,
+                    k,
+                    sign * step,
+                )
+                for sign in (-1, 1)
+            ]
+            if not (in_box and np.abs(ends - wald).max() < _AGREEMENT * reach[index]):
+                result[index] = Interval(ends[0], ends[1], "profile")
+        return result
+
+    def standard_error(self, function: Callable[[FloatArray], float]) -> float:
+        """Return that of a smooth function of the parameters, by the delta method."""
+        space, point = self.space, self.space.point(self.theta)
+        gradient = np.zeros(len(point))
+        for k, step in enumerate(1e-4 * np.eye(len(point))):
+            ahead = np.minimum(point + step, space.upper)
+            behind = np.maximum(point - step, space.lower)
+            rise = function(space.theta(ahead)) - function(space.theta(behind))
+            gradient[k] = rise / (ahead[k] - behind[k])
+        covariance = self.sandwich.covariance
+        if np.isnan(covariance).any():
+            covariance = self.sandwich.fallback
+        return float(np.sqrt(gradient @ covariance @ gradient))

@@ -1,0 +1,1 @@
+"""The copula families: one base class, and one small file for each."""

@@ -1,0 +1,123 @@
+"""The asymmetric Laplace copula of Gong and Huser."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from skcopula._kernels.bivariate import normal_pairs
+from skcopula._kernels.inner_gaussian import GaussianInner, correlation
+from skcopula._typing import FloatArray
+from skcopula.estimation.law import Law
+from skcopula.families._base import BaseCopula
+from skcopula.families._laplace_law import DELTAS_AND_RHO, LaplaceLaw
+
+# The maxima lie along a ridge that trades the deltas against rho, and on the bounds
+# of either delta. A tilt moves the deltas' logits apart. After any change here, run
+# examples/global_search.py.
+_START_DELTAS = [(0.45, 0.45), (0.2, 0.2)]
+_START_RHOS_AND_TILTS = [
+    (-0.999, 0.0),
+    (0.2, 0.0),
+    *((rho, tilt) for rho in (-0.95, 0.2, -0.999) for tilt in (-0.6, 0.6)),
+]
+
+
+class _AsymLaplaceLaw(LaplaceLaw):
+    reflection = np.eye(3)[[1, 0, 2]]
+
+    def swapped(self) -> Self:
+        return self
+
+    def inner(self) -> GaussianInner:
+        rho = float(self.theta[2])
+        return GaussianInner(correlation(rho), rho)
+
+    def inner_eta(self) -> float:
+        return (1 + self.theta[2]) / 2
+
+    def inner_diagonal(self, logit: FloatArray) -> FloatArray:
+        rho = self.theta[2]
+        z = -np.sign(logit) * special.ndtri_exp(special.log_expit(-np.abs(logit)))
+        return 2 * special.ndtr(z * math.sqrt((1 - rho) / (1 + rho)))
+
+    def inner_logits(self, n_samples: int, rng: np.random.Generator) -> FloatArray:
+        z = normal_pairs(self.theta[2], n_samples, rng)
+        return np.copysign(special.logit(special.ndtr(-np.abs(z))), z)
+
+
+class AsymLaplaceCopula(BaseCopula):
+    """The copula of Gong and Huser, whose two tails each choose their own class.
+
+    It is the copula of (R + W1, R + W2). The common term R is asymmetric Laplace,
+    with the scales `delta_l` below zero and `delta_u` above. W1 and W2 have the scales
+    ``1 - delta_l`` and ``1 - delta_u``, and a Gaussian copula with correlation `rho`.
+    A tail is asymptotically dependent if its delta exceeds 1/2.
+
+    The deltas lie in [0.001, 0.999], and rho in [-0.999, 0.999].
+
+    Parameters
+    ----------
+    {shared}
+
+    References
+    ----------
+    Y. Gong and R. Huser, "Asymmetric tail dependence modeling, with application to
+    cryptocurrency market data", arXiv:1905.05056.
+
+    Examples
+    --------
+    >>> model = AsymLaplaceCopula.from_params(delta_l=0.7, delta_u=0.2, rho=0.5)
+    >>> round(model.chi(tail="lower"), 3), model.chi(tail="upper")
+    (0.658, 0.0)
+    """
+
+    _parameters = DELTAS_AND_RHO
+
+    def _law(self, theta: FloatArray) -> Law:
+        return _AsymLaplaceLaw(theta)
+
+    def _law_with_gradient(self, theta: FloatArray, basis: FloatArray) -> Law:
+        return _AsymLaplaceLaw(theta, basis)
+
+    def _starts(
+        self, correlation: float, nested: Sequence[FloatArray]
+    ) -> Sequence[Any]:
+        # Every start has about the data's correlation, share + (1 - share) rho, where
+        # share is the part of the variance that R brings.
+        starts = []
+        for deltas in _START_DELTAS:
+            starts.append(_with_deltas(correlation, np.array(deltas)))
+        for rho, tilt in _START_RHOS_AND_TILTS:
+            share = np.clip((correlation - rho) / (1 - rho), 1e-4, 1 - 1e-4)
+            middle = special.logit(share) / 2
+            starts.append([*special.expit([middle + tilt, middle - tilt]), rho])
+        return starts
+
+    def _hops(self, theta: FloatArray) -> Sequence[Any]:
+        # Beside a delta that is not far from a bound, there is often a peak on it.
+        deltas, rho = theta[:2], theta[2]
+        small, large = np.argsort(deltas)
+        smaller = [0.001] if 0.001 < deltas[small] < 0.55 else []
+        larger = [0.999, 0.98] if deltas[large] > 0.8 else []
+        correlation = rho + (1 - rho) * _common_share(deltas)
+        hops = []
+        for pair in itertools.product(
+            [deltas[small], *smaller], [deltas[large], *larger]
+        ):
+            hops.append(_with_deltas(correlation, np.array(pair)[[small, large]]))
+        return hops[1:]
+
+
+def _common_share(deltas: FloatArray) -> float:
+    """Return roughly the part of the variance of R + W that R brings."""
+    return float(np.mean(deltas**2 / (deltas**2 + (1 - deltas) ** 2)))
+
+
+def _with_deltas(correlation: float, deltas: FloatArray) -> list[float]:
+    """Return the parameters with these deltas and about this correlation."""
+    share = _common_share(deltas)
+    return [*deltas, max((correlation - share) / (1 - share), -0.9)]

@@ -1,0 +1,319 @@
+"""The base class of every family: fitting, and the likelihood of any data."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+
+from skcopula._typing import FloatArray
+from skcopula._warn import warn
+from skcopula.estimation.ascent import Peak
+from skcopula.estimation.censoring import Censoring, Regions, regions_of
+from skcopula.estimation.law import Law
+from skcopula.estimation.likelihood import Likelihood
+from skcopula.estimation.parameters import Parameter, Space
+from skcopula.estimation.sample import Sample, classified, merged
+from skcopula.estimation.search import find_peaks
+from skcopula.families import _validation as check
+from skcopula.families._results import EstimatedCopula, FitRecord
+from skcopula.families._summary import summarise
+
+_SHARED_DOC = """censoring : Censoring, optional
+        Fit by this censored likelihood, and not by the full one.
+    fixed : dict, optional
+        Parameters to hold at given values. AIC and BIC do not count them.
+
+    Attributes
+    ----------
+    params_ : Series
+        The parameters, fixed ones included.
+    loglik_, aic_, bic_ : float
+        The maximised log-likelihood and its information criteria.
+    n_params_ : int
+        The number of parameters that were not fixed.
+    converged_ : bool
+        Whether the search reached a maximum. If not, `fit` warns.
+    at_bound_ : Series of bool
+        Whether each estimate is on a bound of the search.
+    n_features_in_ : int
+        Always 2.
+    feature_names_in_ : ndarray of str
+        The names of the columns in `fit`, if they were strings."""
+
+
+def criteria(loglik: float, n_params: float, n_rows: float) -> tuple[float, float]:
+    """Return AIC and BIC."""
+    return float(2 * n_params - 2 * loglik), float(
+        n_params * np.log(n_rows) - 2 * loglik
+    )
+
+
+class BaseCopula(EstimatedCopula):
+    """A parametric copula that is fitted by maximum likelihood.
+
+    A family sets ``_parameters`` and writes ``_law`` and ``_starts``. In its
+    docstring, ``{shared}`` stands for the arguments and attributes that all have.
+    """
+
+    #: Whether (U2, U1) has the same law as (U1, U2), whatever the parameters.
+    _exchangeable = True
+    #: For a family with analytic gradients: ``_law`` with a basis, as in `ClosedLaw`.
+    _law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None = None
+    #: A family that this one becomes when its further parameters are zero.
+    _nested: "type[BaseCopula] | None" = None
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if cls.__doc__:
+            # Python 3.13 strips a docstring's indentation, and earlier ones keep it.
+            indented = "    {shared}" in cls.__doc__
+            shared = _SHARED_DOC if indented else _SHARED_DOC.replace("\n    ", "\n")
+            cls.__doc__ = cls.__doc__.replace("{shared}", shared)
+
+    def __init__(
+        self,
+        censoring: Censoring | None = None,
+        fixed: Mapping[str, float] | None = None,
+    ):
+        self.censoring = censoring
+        self.fixed = fixed
+
+    @property
+    @abstractmethod
+    def _parameters(self) -> tuple[Parameter, ...]:
+        """The family's parameters, in order."""
+
+    @abstractmethod
+    def _starts(
+        self, correlation: float, nested: Sequence[FloatArray]
+    ) -> Sequence[Any]:
+        """Return the parameter vectors that the search climbs from.
+
+        It is given the correlation of the normal scores, and the peaks of the
+        ``_nested`` family, best first, as parameters of this one.
+        """
+
+    def _hops(self, theta: FloatArray) -> Sequence[Any]:
+        """Return starts where a slightly higher maximum may lie beside this one."""
+        return []
+
+    @property
+    def _name(self) -> str:
+        """What tables call this model."""
+        return type(self).__name__
+
+    @classmethod
+    def from_params(cls, **params: float) -> Self:
+        """Build a usable model from its parameters, with no fit.
+
+        Parameters
+        ----------
+        **params : float
+            Every parameter of the family, by name.
+
+        Returns
+        -------
+        copula
+            A model that has `params_`, but none of the other results of a fit.
+        """
+        return cls()._with_params(params)
+
+    def _with_params(self, params: Mapping[str, float]) -> Self:
+        space = Space(self._parameters, params)
+        if missing := [space.names[i] for i in space.free]:
+            raise ValueError(
+                f"{self._name} is missing {', '.join(missing)}. "
+                f"Give all of {', '.join(space.names)}."
+            )
+        self.params_ = pd.Series(space.theta(np.empty(0)), space.names)
+        self.n_features_in_: int = getattr(self, "n_features_in_", 2)
+        return self
+
+    def _likelihood(self) -> Likelihood:
+        return self._likelihood_under(self.fixed, regions_of(self.censoring))
+
+    def _likelihood_under(
+        self, fixed: Mapping[str, float] | None, regions: Regions | None
+    ) -> Likelihood:
+        space = Space(self._parameters, fixed)
+        return Likelihood(
+            self._law, self._law_with_gradient, space, regions, self._exchangeable
+        )
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Find the global maximum of the likelihood, with no randomness.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Uniform scores in [0, 1], such as `PseudoObservations` gives.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), optional
+            How often each row counts. Weights are not normalised.
+
+        Returns
+        -------
+        self
+            The fitted model.
+
+        Warns
+        -----
+        DataWarning
+            For few rows or tail points, heavy ties, scores of exactly 0 or 1, and
+            columns that are identical or mirror images.
+        ConvergenceWarning
+            If the search stopped short of a maximum.
+        """
+        with check.unchanged_on_failure(self):
+            u = check.off_the_edges(self._check_input(X, reset=True))
+            weights = check.check_weights(sample_weight, len(u))
+            self._fit_scores(u, weights, screen=True)
+        if not self.converged_:
+            warn(
+                f"The fit of {self._name} did not converge. The data may not identify "
+                "every parameter: hold one with fixed=, or censor less.",
+                ConvergenceWarning,
+            )
+        return self
+
+    def _fit_scores(
+        self, u: FloatArray, weights: FloatArray, screen: bool = False
+    ) -> Self:
+        """Fit to scores that are known to be inside the square."""
+        likelihood = self._likelihood()
+        u, weights = merged(u, weights)
+        check.check_fittable(u, weights, likelihood.regions)
+        if screen:
+            check.warn_of_weak_data(u, weights, likelihood.regions)
+        sample = classified(u, weights, likelihood.regions)
+        peaks, space = self._find_peaks(sample), likelihood.space
+        thetas = space.theta(np.array([peak.point for peak in peaks]))
+        record = FitRecord(sample, likelihood.regions, dict(space.fixed), thetas)
+        return self._with_fit(record, peaks[0].value, peaks[0].converged)
+
+    def _with_fit(self, record: FitRecord, loglik: float, converged: bool) -> Self:
+        space = Space(self._parameters, record.fixed)
+        self._with_params(dict(zip(space.names, record.peaks[0], strict=True)))
+        self._fit, self.n_params_ = record, len(space.free)
+        self.loglik_, self.converged_ = float(loglik), bool(converged)
+        self.aic_, self.bic_ = criteria(
+            loglik, self.n_params_, record.sample.weights.sum()
+        )
+        self.at_bound_ = pd.Series(space.at_bound(self._theta()), space.names)
+        return self
+
+    def _at(self, theta: FloatArray) -> Self:
+        """Return a model with the same settings, and these parameters."""
+        names = [parameter.name for parameter in self._parameters]
+        return clone(self)._with_params(dict(zip(names, theta, strict=True)))
+
+    def _find_peaks(self, sample: Sample, rough: bool = False) -> list[Peak]:
+        """Return the highest maxima of the likelihood, best first."""
+        likelihood, nested = self._likelihood(), self._nested_peaks(sample)
+        starts = self._starts(sample.correlation(), nested)
+        if peaks := find_peaks(
+            likelihood, sample, starts, nested[:1], self._hops, rough
+        ):
+            return peaks
+        raise ValueError(
+            f"{self._name} has no finite likelihood on these data at any start. Look "
+            "for scores very close to 0 or 1, or choose another family."
+        )
+
+    def _nested_peaks(self, sample: Sample) -> list[FloatArray]:
+        if self._nested is None:
+            return []
+        inner = self._nested(self.censoring)
+        names = [parameter.name for parameter in inner._parameters]
+        inner.fixed = {k: v for k, v in (self.fixed or {}).items() if k in names}
+        space = inner._likelihood().space
+        found = [
+            dict(zip(names, space.theta(p.point), strict=True))
+            for p in inner._find_peaks(sample)
+        ]
+        return [
+            np.array([peak.get(p.name, 0.0) for p in self._parameters])
+            for peak in found
+        ]
+
+    def _criteria(self, X: Any) -> tuple[float, float]:
+        return criteria(self.loglik(X), len(self._likelihood().space.free), len(X))
+
+    def _contributions(self, X: Any, regions: Regions | None) -> FloatArray:
+        """Return each row's log contribution under any censoring."""
+        theta = self._theta()
+        u = check.off_the_edges(self._check_input(X, reset=False))
+        likelihood = self._likelihood()._replace(regions=regions)
+        return self._finite(
+            likelihood.on(classified(u, np.ones(len(u)), regions)).values(theta)
+        )
+
+    def loglik(self, X: Any, sample_weight: Any = None) -> float:
+        """Compute the log-likelihood, as a sum, under the model's own censoring.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Uniform scores in [0, 1].
+        sample_weight : array-like of shape (n_samples,), optional
+            How often each row counts.
+
+        Returns
+        -------
+        float
+            Higher is better.
+        """
+        values = self._contributions(X, regions_of(self.censoring))
+        return float(check.check_weights(sample_weight, len(values)) @ values)
+
+    def aic(self, X: Any) -> float:
+        """Compute Akaike's criterion, 2 k - 2 `loglik`, for k free parameters.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Uniform scores in [0, 1].
+
+        Returns
+        -------
+        float
+            Lower is better.
+        """
+        return self._criteria(X)[0]
+
+    def bic(self, X: Any) -> float:
+        """Compute the Bayesian criterion, k log(n) - 2 `loglik`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Uniform scores in [0, 1].
+
+        Returns
+        -------
+        float
+            Lower is better.
+        """
+        return self._criteria(X)[1]
+
+    def summary(self, alpha: float = 0.05, *, known_margins: bool = False) -> Any:
+        """Tabulate the fit, the estimates with their intervals, and both tails.
+
+        Parameters
+        ----------
+        alpha : float, default=0.05
+            One minus the coverage of the intervals, which are those of `conf_int`.
+        known_margins : bool, default=False
+            As in `cov_params`.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, renders in notebooks, and has ``as_latex()``.
+        """
+        return summarise(self, check.check_level(alpha, "alpha"), known_margins)

@@ -1,0 +1,365 @@
+"""The public methods of a copula whose parameters are known."""
+
+import copy
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, DensityMixin
+from sklearn.utils.validation import check_is_fitted
+
+from skcopula._typing import FloatArray, Seed
+from skcopula.estimation.law import Law, inside
+from skcopula.families import _validation as check
+
+
+def _within_frechet_bounds(cdf: FloatArray, u: FloatArray) -> FloatArray:
+    """Clip a cdf to the bounds of all copulas, which meet on the edges."""
+    smaller, larger = u.min(axis=1), u.max(axis=1)
+    return np.clip(cdf, smaller - (1 - larger), smaller)
+
+
+def exceedance(
+    law: Law, levels: FloatArray, lower: bool, given: int | None
+) -> FloatArray:
+    """Return the chance that both columns pass their levels, perhaps given one."""
+    law, mass = (law, levels) if lower else (law.reflected(), 1 - levels)
+    joint = _within_frechet_bounds(law.corner(inside(mass)), mass)
+    return joint if given is None else joint / mass[:, given]
+
+
+def chi_at(law: Law, level: float) -> float:
+    """Return chi(t) in the tail that the level is nearer to."""
+    return float(exceedance(law, np.full((1, 2), level), level <= 0.5, given=0)[0])
+
+
+def chi_label(level: float) -> str:
+    """Return what tables call `chi_at` this level."""
+    return f"chi_{'lower' if level <= 0.5 else 'upper'}({level:.12g})"
+
+
+class ParametricCopula(DensityMixin, BaseEstimator, ABC):
+    """Evaluates the `Law` at ``params_``. How they were found is not its concern."""
+
+    params_: pd.Series
+
+    @abstractmethod
+    def _law(self, theta: FloatArray) -> Law:
+        """Return the family's law at these parameters."""
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "params_")
+
+    def _theta(self) -> FloatArray:
+        if not hasattr(self, "params_"):
+            check_is_fitted(
+                self,
+                msg="This %(name)s has no parameters yet. Call fit or from_params.",
+            )
+        return self.params_.to_numpy()
+
+    def _fitted_law(self) -> Law:
+        return self._law(self._theta())
+
+    def _check_input(self, X: Any, *, reset: bool) -> FloatArray:
+        """Pass ``X`` through the one gate that all data takes."""
+        return check.pass_gate(self, X, reset=reset)
+
+    def _finite(self, values: FloatArray) -> FloatArray:
+        if np.isnan(values).any() or (values == np.inf).any():
+            raise FloatingPointError(
+                f"{self!r} cannot be evaluated at row {np.argmin(values < np.inf)} "
+                f"with {self.params_.to_dict()}. Move the point or the parameters away "
+                "from their bounds."
+            )
+        return values
+
+    def score_samples(self, X: Any) -> FloatArray:
+        """Compute the log density, which is never censored.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The log density at each point.
+        """
+        law = self._fitted_law()
+        return self._finite(
+            law.log_pdf(check.off_the_edges(self._check_input(X, reset=False)))
+        )
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Compute the mean log density, which is never censored.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), optional
+            The weights of the mean.
+
+        Returns
+        -------
+        float
+            Higher is better.
+        """
+        return check.weighted_mean(self.score_samples(X), sample_weight)
+
+    def pdf(self, X: Any) -> FloatArray:
+        """Compute the density.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The density at each point.
+        """
+        return np.exp(self.score_samples(X))
+
+    def cdf(self, X: Any) -> FloatArray:
+        """Compute P(U1 <= u1, U2 <= u2), exactly on the edges of the square.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The probability at each point.
+        """
+        law, u = self._fitted_law(), self._check_input(X, reset=False)
+        return _within_frechet_bounds(self._finite(np.exp(law.log_cdf(inside(u)))), u)
+
+    def hfunc1(self, X: Any) -> FloatArray:
+        """Compute P(U2 <= u2 | U1 = u1).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points (u1, u2) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The conditional probabilities.
+        """
+        return self._conditional(X, given=0, inverse=False)
+
+    def hfunc2(self, X: Any) -> FloatArray:
+        """Compute P(U1 <= u1 | U2 = u2).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points (u1, u2) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The conditional probabilities.
+        """
+        return self._conditional(X, given=1, inverse=False)
+
+    def hinv1(self, X: Any) -> FloatArray:
+        """Invert `hfunc1` in its second argument.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Pairs (u1, p) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The p-quantile of U2 given U1 = u1.
+        """
+        return self._conditional(X, given=0, inverse=True)
+
+    def hinv2(self, X: Any) -> FloatArray:
+        """Invert `hfunc2` in its first argument.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Pairs (p, u2) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The p-quantile of U1 given U2 = u2.
+        """
+        return self._conditional(X, given=1, inverse=True)
+
+    def _conditional(self, X: Any, given: int, inverse: bool) -> FloatArray:
+        law, u = self._fitted_law(), self._check_input(X, reset=False)
+        if given == 1:
+            law, u = law.swapped(), u[:, ::-1].copy()
+        values = law.hinv(inside(u)) if inverse else np.exp(law.log_hfunc(inside(u)))
+        on_edge = (u[:, 1] == 0) | (u[:, 1] == 1)
+        return np.where(on_edge, u[:, 1], np.minimum(self._finite(values), 1))
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> FloatArray:
+        """Draw random points.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+            How many.
+        random_state : int, Generator or RandomState, optional
+            The seed. NumPy's global state is never used.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, 2)
+            Points strictly inside the unit square.
+        """
+        law, size = self._fitted_law(), check.check_count(n_samples, "n_samples")
+        return inside(self._finite(law.sample(size, check.generator(random_state))))
+
+    def chi(self, t: Any = None, *, tail: str = "lower") -> Any:
+        """Compute the chance that one variable is extreme, given that the other is.
+
+        The lower tail has chi(t) = P(U2 <= t | U1 <= t), and the upper tail has
+        chi(t) = P(U2 > t | U1 > t). The tail is asymptotically dependent if the limit
+        is positive.
+
+        Parameters
+        ----------
+        t : float or array-like, optional
+            Thresholds in (0, 1), such as 0.05 for the lower tail and 0.95 for the
+            upper one. Without them, the limit far out in the tail.
+        tail : {"lower", "upper"}, default="lower"
+            Joint losses, or joint gains.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `t`.
+        """
+        law, lower = self._fitted_law(), check.check_tail(tail)
+        if t is None:
+            return float(law.tail(lower).chi)
+        return self.conditional_exceedance(t, t, tail=tail)
+
+    def joint_exceedance(self, t1: Any, t2: Any = None, *, tail: str = "lower") -> Any:
+        """Compute the chance that both variables pass their own levels.
+
+        That is P(U1 <= t1, U2 <= t2) in the lower tail, and P(U1 > t1, U2 > t2) in the
+        upper one. Neither is found by subtraction, so a tiny chance keeps its digits.
+
+        Parameters
+        ----------
+        t1, t2 : float or array-like
+            Levels in (0, 1), which broadcast together. `t2` defaults to `t1`.
+        tail : {"lower", "upper"}, default="lower"
+            Joint losses, or joint gains.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the levels.
+        """
+        return self._exceedance(t1, t2, tail, given=None)
+
+    def conditional_exceedance(
+        self, t1: Any, t2: Any = None, *, tail: str = "lower", given: int = 0
+    ) -> Any:
+        """Compute the chance that one variable passes its level, if the other does.
+
+        Parameters
+        ----------
+        t1, t2 : float or array-like
+            The levels of the two columns, as in `joint_exceedance`.
+        tail : {"lower", "upper"}, default="lower"
+            Joint losses, or joint gains.
+        given : {0, 1}, default=0
+            The column that is known to pass its level.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the levels.
+        """
+        return self._exceedance(
+            t1, t2, tail, check.check_choice(given, "given", (0, 1))
+        )
+
+    def _exceedance(self, t1: Any, t2: Any, tail: str, given: int | None) -> Any:
+        law, lower = self._fitted_law(), check.check_tail(tail)
+        first, second = np.broadcast_arrays(
+            check.check_levels(t1, "t"),
+            check.check_levels(t1 if t2 is None else t2, "t"),
+        )
+        levels = np.column_stack([first.ravel(), second.ravel()])
+        if (levels < inside(levels)).any():
+            raise ValueError(
+                f"t={levels.min():g} is too far out to compute. Give a level of at "
+                "least 1e-60, or call chi() for the limit."
+            )
+        values = self._finite(exceedance(law, levels, lower, given))
+        return values.reshape(first.shape) if first.ndim else float(values[0])
+
+    def eta(self, *, tail: str = "lower") -> float:
+        """Compute the coefficient of tail dependence of Ledford and Tawn.
+
+        Both variables pass a level of probability p with a chance of the order of
+        ``p ** (1 / eta)``. So eta is 1/2 under independence, and 1 under asymptotic
+        dependence.
+
+        Parameters
+        ----------
+        tail : {"lower", "upper"}, default="lower"
+            Joint losses, or joint gains.
+
+        Returns
+        -------
+        float
+            A value in (0, 1].
+        """
+        return float(self._fitted_law().tail(check.check_tail(tail)).eta)
+
+    def kendall_tau(self) -> float:
+        """Compute Kendall's rank correlation, in closed form or by quadrature.
+
+        Returns
+        -------
+        float
+            A value in [-1, 1].
+        """
+        return self._fitted_law().kendall_tau()
+
+    def spearman_rho(self) -> float:
+        """Compute Spearman's rank correlation, in closed form or by quadrature.
+
+        Returns
+        -------
+        float
+            A value in [-1, 1].
+        """
+        return self._fitted_law().spearman_rho()
+
+    def to_statsmodels(self) -> Any:
+        """Wrap a copy of this model for statsmodels' ``CopulaDistribution``.
+
+        Returns
+        -------
+        statsmodels.distributions.copula.copulas.Copula
+            It has ``pdf``, ``logpdf``, ``cdf`` and ``rvs``, and takes no ``args``.
+        """
+        from skcopula.families._statsmodels import StatsmodelsCopula
+
+        self._theta()
+        return StatsmodelsCopula(copy.copy(self))

@@ -1,0 +1,91 @@
+"""The asymmetric Laplace copula around a skew-normal inner copula."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from skcopula._kernels.inner_skew import SkewInner, skew_inner
+from skcopula._kernels.quadrature import FINE
+from skcopula._kernels.skew_pair import SkewPair
+from skcopula._typing import FloatArray
+from skcopula.estimation.law import Law
+from skcopula.families._asym_laplace import AsymLaplaceCopula
+from skcopula.families._base import BaseCopula
+from skcopula.families._laplace_law import DELTAS_AND_RHO, LaplaceLaw
+from skcopula.families._skew_law import SLANTS, slanted
+
+# Zero slant is a stationary point, so every start is well away from it.
+_START_SLANTS = [(1.5, 1.5), (4, 0), (0, 4), (3, -3)]
+
+
+class _SkewVariantLaw(LaplaceLaw):
+    swap = np.eye(5)[[0, 1, 2, 4, 3]]
+    reflection = np.diag([1.0, 1, 1, -1, -1])[[1, 0, 2, 3, 4]]
+
+    def __init__(self, theta: FloatArray, basis: FloatArray | None = None):
+        super().__init__(theta, basis)
+        self.pair = SkewPair(*theta[2:].tolist())
+        if basis is None:
+            # Large slants put sharp edges in the integrand, where the standard rule
+            # can err by 1e-5. That does not move a fit, but it shows in a density.
+            self.accuracy = FINE
+
+    def inner(self) -> SkewInner:
+        return skew_inner(self.pair)
+
+    def inner_eta(self) -> float:
+        return self.pair.lower_eta()
+
+    def inner_diagonal(self, logit: FloatArray) -> FloatArray:
+        logits = np.tile(np.maximum(logit, -1e6), (2, 1))
+        return self.pair.diagonal_slope(self.pair.quantiles(logits))
+
+    def inner_logits(self, n_samples: int, rng: np.random.Generator) -> FloatArray:
+        return self.pair.sample_logits(n_samples, rng)
+
+
+class SkewVariant(BaseCopula):
+    """`AsymLaplaceCopula` with a skew-normal copula between W1 and W2.
+
+    The slants `alpha1` and `alpha2`, in [-20, 20], let the two variables play unequal
+    parts. With both at zero it is `AsymLaplaceCopula`, and as there, a tail is
+    asymptotically dependent if its delta exceeds 1/2.
+
+    Parameters
+    ----------
+    {shared}
+
+    Examples
+    --------
+    >>> model = SkewVariant.from_params(
+    ...     delta_l=0.7, delta_u=0.2, rho=0.5, alpha1=0, alpha2=0
+    ... )
+    >>> round(model.chi(tail="lower"), 3)
+    0.658
+    """
+
+    _parameters = (*DELTAS_AND_RHO, *SLANTS)
+    _exchangeable = False
+    _nested = AsymLaplaceCopula
+
+    def _law(self, theta: FloatArray) -> Law:
+        return _SkewVariantLaw(theta)
+
+    def _law_with_gradient(self, theta: FloatArray, basis: FloatArray) -> Law:
+        return _SkewVariantLaw(theta, basis)
+
+    def _starts(
+        self, correlation: float, nested: Sequence[FloatArray]
+    ) -> Sequence[Any]:
+        delta_l, delta_u, rho = nested[0][:3]
+        return [
+            [delta_l, delta_u, *slanted(max(rho, -0.9), s * a1, s * a2)]
+            for a1, a2 in _START_SLANTS
+            for s in (-1, 1)
+        ]
+
+    def _hops(self, theta: FloatArray) -> Sequence[Any]:
+        # Beside a large delta there is often a peak on its bound.
+        deltas = np.where(theta[:2] > 0.85, 0.999, theta[:2])
+        return [[*deltas, *theta[2:]]] if (deltas != theta[:2]).any() else []

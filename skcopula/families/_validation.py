@@ -1,0 +1,270 @@
+"""Checks of what users pass to a copula."""
+
+from collections.abc import Collection, Hashable, Iterator
+from contextlib import contextmanager
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import validate_data
+
+from skcopula._typing import FloatArray, Seed
+from skcopula._warn import warn
+from skcopula.estimation.censoring import REST, Regions
+from skcopula.estimation.law import inside
+
+MIN_ROWS = 10
+_FEW_ROWS = 50
+_FEW_TAIL_POINTS = 10
+#: Where a density is taken for a score of exactly 0.
+EDGE = 1e-10
+
+
+def _cell(X: Any, flags: Any) -> str:
+    row, column = np.argwhere(flags)[0]
+    if isinstance(X, pd.DataFrame):
+        return f"row {X.index[row]}, column {X.columns[column]!r}"
+    return f"row {row}, column {column}"
+
+
+def check_scores(X: Any) -> FloatArray:
+    """Return two columns in [0, 1], as a C-ordered array of doubles."""
+    if sparse.issparse(X):
+        raise TypeError("A copula takes dense data, not sparse. Use X.toarray().")
+    try:
+        raw = (
+            X.to_numpy(na_value=np.nan)
+            if isinstance(X, pd.DataFrame)
+            else np.asarray(X)
+        )
+        if raw.dtype.kind in "cmM":
+            raise TypeError(f"the type is {raw.dtype}")
+        u = np.asarray(raw, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"X must hold real numbers only ({error}). Keep two columns of scores, and "
+            "move any dates to the index."
+        ) from None
+    if u.ndim != 2 or u.shape[1] != 2:
+        raise ValueError(
+            f"X must have exactly two columns, but its shape is {u.shape}. Select one "
+            "pair of columns, or write a single point as [[u1, u2]]."
+        )
+    if not len(u):
+        raise ValueError("X has no rows. Pass at least one point.")
+    if not (u.min() >= 0 and u.max() <= 1):
+        if not np.isfinite(u).all():
+            raise ValueError(
+                f"X holds NaN or infinity, first at {_cell(X, ~np.isfinite(u))}. Drop "
+                "the rows that are not finite, for example with X.dropna()."
+            )
+        outside = (u < 0) | (u > 1)
+        raise ValueError(
+            f"X must lie in [0, 1], but {_cell(X, outside)} holds {u[outside][0]:g}. "
+            "Turn returns or residuals into uniform scores with PseudoObservations."
+        )
+    return u
+
+
+def pass_gate(estimator: BaseEstimator, X: Any, *, reset: bool) -> FloatArray:
+    """Return checked scores, and record or compare the names of their columns."""
+    u = check_scores(X)
+    # Bare points, such as a grid, are welcome after a fit to a DataFrame.
+    if reset or (hasattr(X, "columns") and hasattr(estimator, "feature_names_in_")):
+        validate_data(estimator, X, reset=reset, skip_check_array=True)
+    return u
+
+
+@contextmanager
+def unchanged_on_failure(estimator: BaseEstimator) -> Iterator[None]:
+    """Leave an earlier fit whole, feature names included, if a new one fails."""
+    before = dict(vars(estimator))
+    try:
+        yield
+    except BaseException:
+        estimator.__dict__ = before
+        raise
+
+
+def check_family(estimator: Any, *kinds: type) -> Any:
+    """Return an estimator that is one of these kinds of copula."""
+    if not isinstance(estimator, kinds):
+        kind = "static copula" if len(kinds) == 1 else "copula"
+        raise TypeError(
+            f"Expected a {kind} such as AsymLaplaceCopula(), not {estimator!r}. From a "
+            "pipeline, take model[-1], and the scores model[:-1].transform(returns)."
+        )
+    return estimator
+
+
+def off_the_edges(u: FloatArray) -> FloatArray:
+    """Move scores of exactly 0 or 1, where no density exists, just inside."""
+    edges = (u == 0) | (u == 1)
+    if edges.any():
+        warn(
+            f"{edges.sum()} values are exactly 0 or 1, and are taken as {EDGE:g} from "
+            "the edge. Such points weigh heavily on a likelihood. PseudoObservations "
+            "divides ranks by n + 1, which avoids them."
+        )
+        u = np.where(edges, np.abs(u - EDGE), u)
+    return inside(u)
+
+
+def check_weights(sample_weight: Any, n_rows: int) -> FloatArray:
+    """Return a non-negative weight for each row."""
+    if sample_weight is None:
+        return np.ones(n_rows)
+    weights = np.asarray(sample_weight, dtype=np.float64)
+    if weights.ndim == 0:
+        weights = np.full(n_rows, weights)
+    if weights.shape != (n_rows,):
+        raise ValueError(
+            f"sample_weight has shape {weights.shape}, and X has {n_rows} rows. "
+            "Give one weight for each row."
+        )
+    if not np.isfinite(weights).all():
+        raise ValueError(
+            "sample_weight holds NaN or infinity. Use 0 to leave a row out."
+        )
+    if weights.min() < 0:
+        raise ValueError(
+            f"sample_weight is negative at row {weights.argmin()}. Weights count how "
+            "often a row occurs: use 0 to leave one out."
+        )
+    if not weights.any():
+        raise ValueError(
+            "All sample weights are zero. Give some rows a positive weight."
+        )
+    return weights
+
+
+def weighted_mean(values: FloatArray, sample_weight: Any) -> float:
+    """Return the mean under weights that the user gave."""
+    return float(np.average(values, weights=check_weights(sample_weight, len(values))))
+
+
+def check_fittable(u: FloatArray, weights: FloatArray, regions: Regions | None) -> None:
+    """Refuse distinct, weighted rows that say nothing about dependence."""
+    if (count := max(len(u), weights.sum())) < MIN_ROWS:
+        raise ValueError(
+            f"Too few rows to fit a copula: {count:g} sample(s) of positive weight. "
+            f"Give at least {MIN_ROWS}, and some hundreds to learn about tails."
+        )
+    if (constant := u.min(axis=0) == u.max(axis=0)).any():
+        raise ValueError(
+            f"Column {constant.argmax()} of X is constant, so it has no dependence to "
+            "fit. Choose a column that varies."
+        )
+    if regions is not None and regions.lower <= u.min() and u.max() <= regions.upper:
+        raise ValueError(
+            f"No point lies in any tail under censoring {regions}. Move the levels "
+            "toward 1/2, or check that X holds uniform scores from PseudoObservations."
+        )
+    if regions is not None and (regions.classify(u) == REST).all():
+        raise ValueError(
+            f"No point lies in a joint tail under censoring {regions}, as happens with "
+            "strong negative dependence. Use scheme 3, or reverse a column with 1 - u."
+        )
+
+
+def _is_lopsided(u: FloatArray) -> bool:
+    return bool((np.ptp(u, axis=0) < 0.5).any())
+
+
+def _has_heavy_ties(u: FloatArray, counts: FloatArray) -> bool:
+    """Look for ties within a column, and for one point that many rows share."""
+    n_values = min(len(np.unique(column)) for column in u.T)
+    return n_values < 0.8 * len(u) or counts.max() > max(10, 0.05 * counts.sum())
+
+
+def warn_of_weak_data(
+    u: FloatArray, weights: FloatArray, regions: Regions | None
+) -> None:
+    """Warn of distinct, weighted rows whose fit should not be taken at face value."""
+    counts = weights / min(1.0, weights.mean())
+    if counts.sum() < _FEW_ROWS:
+        warn(
+            f"Only {counts.sum():.0f} rows: the fit says little about the tails. "
+            "Use some hundreds."
+        )
+    elif _is_lopsided(u):
+        warn(
+            "A column of X is far from uniform: it avoids most of the range from 0 to "
+            "1, so the fit will mislead. Turn it into scores with PseudoObservations."
+        )
+    elif _has_heavy_ties(u, counts):
+        warn(
+            "X has heavy ties. A copula density assumes continuous margins, so the "
+            "estimates may be biased. Look for rounded or stale values."
+        )
+    for name, other in (("identical", u[:, 1]), ("mirror images", 1 - u[:, 1])):
+        if np.abs(u[:, 0] - other).max() < 1e-6:
+            warn(
+                f"The two columns are {name}. Perfect dependence has no density, so "
+                "the fit ends on its bounds. Check that they are two different series."
+            )
+    if regions is not None:
+        seen = regions.classify(u) != REST
+        tails = (u < regions.lower).any(axis=1), (u > regions.upper).any(axis=1)
+        low, high = (counts[seen & tail].sum() for tail in tails)
+        if min(low, high) < _FEW_TAIL_POINTS:
+            warn(
+                f"Very few tail points under censoring {regions}: {low:.0f} low and "
+                f"{high:.0f} high. Move the levels toward 1/2, or use more data."
+            )
+
+
+def check_tail(tail: str) -> bool:
+    """Return whether the lower tail is meant."""
+    return check_choice(tail, "tail", ("lower", "upper")) == "lower"
+
+
+def check_levels(levels: Any, name: str) -> FloatArray:
+    """Return probabilities strictly between 0 and 1, in the shape given."""
+    values = np.asarray(levels, dtype=np.float64)
+    if not (values.size and ((values > 0) & (values < 1)).all()):
+        raise ValueError(
+            f"{name} must lie strictly between 0 and 1, such as 0.05 or 0.95, "
+            f"not {levels!r}."
+        )
+    return values
+
+
+def check_level(level: Any, name: str) -> float:
+    """Return one probability strictly between 0 and 1."""
+    if (value := check_levels(level, name)).ndim:
+        raise ValueError(f"{name} must be a single number, not {level!r}.")
+    return float(value)
+
+
+def check_choice(value: Any, name: str, choices: Collection[Any]) -> Any:
+    """Return a value that is among the choices."""
+    if not (isinstance(value, Hashable) and value in choices):
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}, not {value!r}.")
+    return value
+
+
+def check_count(value: Any, name: str, least: int = 1) -> int:
+    """Return a whole number that is large enough."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(
+            f"{name} must be a whole number of at least {least}, not {value!r}."
+        )
+    return int(value)
+
+
+def generator(random_state: Seed) -> np.random.Generator:
+    """Return a generator for this seed. NumPy's global state is never used."""
+    if isinstance(random_state, np.random.RandomState):
+        return np.random.default_rng(random_state.randint(2**31 - 1, size=4))
+    try:
+        return np.random.default_rng(random_state)
+    except (TypeError, ValueError):
+        raise ValueError(
+            "random_state must be None, a non-negative int, a Generator or a "
+            f"RandomState, not {random_state!r}."
+        ) from None
