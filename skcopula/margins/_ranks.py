@@ -1,0 +1,141 @@
+"""Uniform scores from ranks."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_array, check_is_fitted
+
+from skcopula._typing import FloatArray
+from skcopula._warn import warn
+from skcopula.margins._tables import check_table, column_labels, like, reject_cells
+
+# Ties are heavy when more than this share of a column repeats another value.
+_HEAVY_TIES = 0.1
+
+
+class PseudoObservations(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Map each column to (0, 1) through its empirical distribution.
+
+    A training value scores its average rank over ``n + 1``. A new value is
+    interpolated between the training values on either side, and beyond them it
+    scores ``0.5 / (n + 1)`` or ``(n + 0.5) / (n + 1)``. A DataFrame keeps its index
+    and column names.
+
+    Attributes
+    ----------
+    n_features_in_ : int
+        The number of columns seen in `fit`.
+    feature_names_in_ : ndarray of str
+        Their names, if they were all strings.
+
+    Examples
+    --------
+    >>> PseudoObservations().fit_transform([[3.0], [-1.0], [7.0]]).ravel()
+    array([0.5 , 0.25, 0.75])
+    """
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Store the distribution of each column.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Finite values, with no constant column.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+
+        Warns
+        -----
+        DataWarning
+            If over a tenth of the values in a column repeat another.
+        """
+        ordered = np.sort(check_table(self, X, fitting=True), axis=0)
+        repeats = (ordered[1:] == ordered[:-1]).sum(axis=0) / len(ordered)
+        for name, share in zip(column_labels(X, len(repeats)), repeats, strict=True):
+            if share > _HEAVY_TIES:
+                warn(
+                    f"Column {name!r} has heavy ties: {share:.0%} of its values repeat "
+                    "another. Copula fits assume continuous margins and will be "
+                    "biased. Look for stale or rounded prices, or use longer periods."
+                )
+        self._ordered = ordered
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_ordered")
+
+    def transform(self, X: Any) -> Any:
+        """Score values against the training distribution.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Finite values.
+
+        Returns
+        -------
+        DataFrame or ndarray of shape (n_samples, n_features)
+            Scores strictly between 0 and 1.
+        """
+        check_is_fitted(self)
+        values = check_table(self, X, fitting=False)
+        ranks = np.column_stack(list(map(_ranks, self._ordered.T, values.T)))
+        return like(self, X, ranks / (len(self._ordered) + 1))
+
+    def inverse_transform(self, X: Any) -> Any:
+        """Map scores to quantiles of the training data.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Scores in [0, 1], such as draws from a copula.
+
+        Returns
+        -------
+        DataFrame or ndarray of shape (n_samples, n_features)
+            Interpolated quantiles, which never leave the training range.
+        """
+        check_is_fitted(self)
+        n_rows, n_columns = self._ordered.shape
+        # A copula draws bare arrays, so only a DataFrame is held to the names.
+        if isinstance(X, pd.DataFrame) and hasattr(self, "feature_names_in_"):
+            scores = check_table(self, X, fitting=False)
+        else:
+            scores = check_array(X, dtype=np.float64, ensure_all_finite=False)
+        if scores.shape[1] != n_columns:
+            raise ValueError(
+                f"X has {scores.shape[1]} columns, and the fit had {n_columns}. Pass "
+                "one column of scores for each fitted column."
+            )
+        reject_cells(
+            X,
+            scores,
+            ~((scores >= 0) & (scores <= 1)),
+            "a score must lie in [0, 1]",
+            "Pass the output of transform, or draws from a copula",
+        )
+        grid = np.arange(1, n_rows + 1) / (n_rows + 1)
+        quantiles = [
+            np.interp(score, grid, ordered)
+            for score, ordered in zip(scores.T, self._ordered.T, strict=True)
+        ]
+        return like(self, X, np.column_stack(quantiles))
+
+
+def _ranks(ordered: FloatArray, values: FloatArray) -> FloatArray:
+    """Return average ranks among the sorted values, interpolated between them."""
+    below = np.searchsorted(ordered, values, side="left")
+    through = np.searchsorted(ordered, values, side="right")
+    ranks = (below + through + 1) / 2
+    between = (below == through) & (below > 0) & (below < len(ordered))
+    k = below[between]
+    gap = ordered[k] - ordered[k - 1]
+    ranks[between] = k + (values[between] - ordered[k - 1]) / gap
+    return ranks

@@ -1,0 +1,89 @@
+"""Log returns from prices."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skcopula._warn import warn
+from skcopula.margins._clock import read_clock
+from skcopula.margins._tables import as_floats, reject_cells
+
+
+def log_returns(prices: Any) -> Any:
+    """Compute ``log(p[t] / p[t - 1])`` for each asset.
+
+    Parameters
+    ----------
+    prices : DataFrame, Series or array-like of shape (n,) or (n, n_assets)
+        Positive prices, one column an asset, with NaN where there is none. The
+        index holds the times, as dates or numbers, in any order. The rows of an
+        array run from oldest to newest.
+
+    Returns
+    -------
+    DataFrame, Series or ndarray
+        The same kind as `prices`, sorted by time and one row shorter. A return
+        bears the later of its two times. It is NaN if either price is missing:
+        nothing is filled forward.
+
+    Raises
+    ------
+    ValueError
+        If a price is infinite, not positive or not a number, if a time is missing
+        or repeated, or if there are fewer than two rows.
+
+    Examples
+    --------
+    >>> log_returns([100.0, 110.0, 99.0]).round(4)
+    array([ 0.0953, -0.1054])
+    """
+    if isinstance(prices, pd.DataFrame):
+        return _frame_returns(prices)
+    if isinstance(prices, pd.Series):
+        return _frame_returns(prices.to_frame()).iloc[:, 0].rename(prices.name)
+    array = np.asanyarray(prices)
+    if array.ndim not in (1, 2):
+        raise ValueError(
+            f"prices has {array.ndim} dimensions. Pass one series of prices, or a "
+            "table with a row for each time and a column for each asset."
+        )
+    returns = _frame_returns(pd.DataFrame(array)).to_numpy(copy=True)
+    return returns[:, 0] if array.ndim == 1 else returns
+
+
+def _frame_returns(prices: pd.DataFrame) -> pd.DataFrame:
+    if len(prices) < 2 or prices.shape[1] == 0:
+        raise ValueError(
+            f"prices has shape {prices.shape}, and a return needs two prices. Pass "
+            "at least two rows, one for each time, and a column for each asset."
+        )
+    clock = read_clock(prices, len(prices))
+    if clock.kind == "rows":
+        raise ValueError(
+            f"The index holds labels such as {prices.index[0]!r}, which cannot be "
+            "sorted as times. Convert it with pandas.to_datetime, or use "
+            "reset_index(drop=True) if the rows already run from oldest to newest."
+        )
+    order = np.argsort(clock.times)
+    row_numbers = np.array_equal(clock.times[order], np.arange(len(order)))
+    if row_numbers and not prices.index.is_monotonic_increasing:
+        warn(
+            "The index looks like row numbers out of order, and the prices were "
+            "sorted by it. If they were already oldest first, call "
+            "reset_index(drop=True) on them; otherwise call sort_index()."
+        )
+    prices = as_floats(prices).iloc[order]
+    values = prices.to_numpy()
+    remedy = "Correct the price, or set it to NaN to mark a gap"
+    reject_cells(prices, values, np.isinf(values), "a price cannot be infinite", remedy)
+    reject_cells(
+        prices,
+        values,
+        values <= 0,
+        "a log return needs positive prices (are these returns already?)",
+        remedy,
+    )
+    # The ratio gives equal moves equal returns, so that ranks see their ties.
+    returns = np.log(values[1:] / values[:-1])
+    return pd.DataFrame(returns, index=prices.index[1:], columns=prices.columns)
