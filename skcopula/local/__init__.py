@@ -1,0 +1,1 @@
+"""Time-varying fits and the choice of their bandwidth, for any family."""

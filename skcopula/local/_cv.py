@@ -1,0 +1,184 @@
+"""The choice of a bandwidth by cross-validation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.model_selection import LeaveOneOut, check_cv
+
+from skcopula._parallel import Outcome, attempt, relay_warnings, run
+from skcopula._typing import FloatArray, IntArray
+from skcopula._warn import warn
+from skcopula.estimation.censoring import Regions
+from skcopula.estimation.scoring import CensoredScorer
+from skcopula.families._base import BaseCopula
+from skcopula.local._copula import BaseLocalCopula
+from skcopula.local._path import ROUGH
+from skcopula.local._problem import Data, Problem, warn_of_first_days
+from skcopula.local._windows import KERNELS, Kernel, read_kernel
+from skcopula.margins._clock import DAY, Clock
+
+_GRID_SIZE = 7
+_FEWEST_ROWS = 60
+
+
+def _default_grid(clock: Clock, kernel: Kernel) -> list[float]:
+    """Return bandwidths from some tens of rows up to the whole span, and infinity."""
+    times = np.unique(clock.times) / (DAY if clock.in_days else 1.0)
+    if len(times) < 2:
+        return [np.inf]
+    lag, span = min(_FEWEST_ROWS, len(times) // 2), times[-1] - times[0]
+    smallest = max(np.quantile(times[lag:] - times[:-lag], 0.9), span / 50)
+    scale = _area(KERNELS["biweight"]) / _area(kernel)
+    grid = scale * np.geomspace(smallest, span, _GRID_SIZE)
+    return [*sorted({float(f"{width:.2g}") for width in grid}), np.inf]
+
+
+def _area(kernel: Kernel) -> float:
+    lags = np.linspace(-1, 1, 2001) * min(kernel.reach, 40)
+    return float(kernel(lags).mean() * (lags[-1] - lags[0]))
+
+
+def _leave_one_out(problem: Problem, regions: Regions | None) -> float:
+    """Return the mean log contribution of the rows, each under a fit without it."""
+    fitted, (u, _, weights) = problem.fitted_rows(), problem.sample
+    problem.check_windows(fitted)
+    rows = np.arange(fitted[0], len(u))
+    path = problem.solve(problem.windows.times[rows], left_out=rows, effort=ROUGH)
+    values = problem.contributions(path.theta, u[rows], regions)
+    return float(np.average(values, weights=weights[rows]))
+
+
+def _hold_out(problem: Problem, regions: Regions | None, test: Data) -> float:
+    """Return what ``LocalCopula.score`` would, with no fit at the training times."""
+    problem.check_windows(problem.fitted_rows())
+    theta = problem.theta_at(test.clock.times)
+    warn_of_first_days(theta, "They are held out, and scored as independent.")
+    values = problem.contributions(theta, test.u, regions)
+    return float(np.average(values, weights=test.weights))
+
+
+class LocalCopulaCV(BaseLocalCopula):
+    """A `LocalCopula` whose bandwidth has the best held-out likelihood.
+
+    Leave-one-out gives each row no weight in the fit at its own time. That fit is one
+    Newton step from a nearby maximum, or a new climb if the step would be long.
+
+    Parameters
+    ----------
+    estimator : copula, optional
+        Any family. The default is ``AsymLaplaceCopula()``.
+    bandwidths : sequence of float or Timedelta, optional
+        The candidates. By default, seven from about 60 rows to the span of the data,
+        and ``np.inf``, which is the static model.
+    cv : int, splitter or iterable, optional
+        Splits of the rows in their given order, as in scikit-learn. The default is
+        leave-one-out. For forecasting, use ``TimeSeriesSplit`` or ``causal=True``.
+    kernel : str or callable, default="biweight"
+        As in `LocalCopula`.
+    causal : bool, default=False
+        As in `LocalCopula`.
+    scoring : callable, optional
+        A `censored_scorer`. The default is the mean log density.
+    n_jobs : int, optional
+        The number of joblib workers. It does not change the result.
+    progress : bool, default=False
+        Show a progress bar.
+
+    Attributes
+    ----------
+    bandwidth_ : float or Timedelta
+        The best candidate. All attributes of `LocalCopula` follow, at this bandwidth.
+    cv_results_ : DataFrame
+        A row for each ``bandwidth``, with its ``mean_test_score`` and
+        ``rank_test_score``. One that could not be fitted has its reason in ``error``.
+    """
+
+    def __init__(
+        self,
+        estimator: BaseCopula | None = None,
+        *,
+        bandwidths: Sequence[Any] | None = None,
+        cv: Any = None,
+        kernel: Any = "biweight",
+        causal: bool = False,
+        scoring: CensoredScorer | None = None,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ):
+        self.estimator = estimator
+        self.bandwidths = bandwidths
+        self.cv = cv
+        self.kernel = kernel
+        self.causal = causal
+        self.scoring = scoring
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def _choose_bandwidth(self, data: Data) -> Any:
+        grid, splits = self._grid(data.clock), self._splits(data.u)
+        if not (self.scoring is None or isinstance(self.scoring, CensoredScorer)):
+            raise ValueError(
+                f"scoring must be None or a censored_scorer, not {self.scoring!r}. For "
+                "another, use GridSearchCV(LocalCopula(), ...)."
+            )
+        regions = self.scoring.regions if self.scoring else None
+        tasks: list[tuple[Any, ...]] = []
+        for width in grid:
+            if not splits:
+                tasks.append((_leave_one_out, self._pose(data, width), regions))
+            for train, test in splits:
+                problem = self._pose(data.take(train), width)
+                tasks.append((_hold_out, problem, regions, data.take(test)))
+        outcomes = run(attempt, tasks, self.n_jobs, self.progress, "Bandwidths")
+        self._tabulate(grid, outcomes)
+        relay_warnings(outcomes)
+        self.bandwidth_ = grid[self.cv_results_["mean_test_score"].idxmax()]
+        return self.bandwidth_
+
+    def _grid(self, clock: Clock) -> list[Any]:
+        if self.bandwidths is None:
+            return _default_grid(clock, read_kernel(self.kernel))
+        if np.ndim(self.bandwidths) != 1 or not len(self.bandwidths):
+            raise ValueError(
+                "bandwidths must be a list such as [250, 500], not "
+                f"{self.bandwidths!r}."
+            )
+        return list(self.bandwidths)
+
+    def _splits(self, u: FloatArray) -> list[tuple[IntArray, IntArray]]:
+        if self.cv is None or isinstance(self.cv, LeaveOneOut):
+            return []
+        if splits := list(check_cv(self.cv).split(u)):
+            return splits
+        raise ValueError(
+            "cv gives no split. Pass a splitter, or None for leave-one-out."
+        )
+
+    def _tabulate(self, grid: list[Any], outcomes: list[Outcome]) -> None:
+        size = len(outcomes) // len(grid)
+        groups = [outcomes[i : i + size] for i in range(0, len(outcomes), size)]
+        errors = [next((o.error for o in group if o.error), "") for group in groups]
+        if all(errors):
+            raise ValueError(f"No bandwidth could be fitted. The last: {errors[-1]}")
+        if failed := [
+            str(width) for width, error in zip(grid, errors, strict=True) if error
+        ]:
+            warn(
+                f"The bandwidths {', '.join(failed)} could not be fitted, and are left "
+                "out of the choice. The column 'error' of cv_results_ says why."
+            )
+        scores = pd.Series(
+            np.nan if error else np.mean([outcome.value for outcome in group])
+            for group, error in zip(groups, errors, strict=True)
+        )
+        ranks = scores.rank(ascending=False, method="min", na_option="bottom")
+        self.cv_results_ = pd.DataFrame(
+            {
+                "bandwidth": grid,
+                "mean_test_score": scores,
+                "rank_test_score": ranks.astype(int),
+                "error": errors,
+            }
+        )

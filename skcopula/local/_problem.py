@@ -1,0 +1,228 @@
+"""Scores at their times, the windows over them, and the fit at any time."""
+
+import itertools
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skcopula._typing import FloatArray, IntArray
+from skcopula._warn import warn
+from skcopula.estimation.censoring import REST, Regions
+from skcopula.estimation.law import inside
+from skcopula.estimation.sample import Sample, classified
+from skcopula.families._base import BaseCopula
+from skcopula.families._gaussian import GaussianCopula
+from skcopula.families._validation import MIN_ROWS
+from skcopula.local._path import EXACT, Effort, Path, Targets, Tracer
+from skcopula.local._windows import Windows
+from skcopula.margins._clock import Clock, read_clock
+from skcopula.margins._tables import format_label
+
+#: A causal path starts once so many rows lie behind it, and so many in the tails.
+WARM_UP, _WARM_UP_TAIL = 30, 5
+
+
+def read_times(X: Any, n_rows: int) -> tuple[Clock, pd.Index]:
+    """Return the time of each row, as a number and as a label."""
+    clock = read_clock(X, n_rows, distinct=False)
+    if not isinstance(X, pd.DataFrame):
+        return clock, pd.RangeIndex(n_rows)
+    if clock.kind == "rows" or not np.isfinite(clock.times).all():
+        raise ValueError(
+            f"The index of X must hold dates or finite numbers, and starts with "
+            f"{X.index[0]!r}. Convert it with pd.to_datetime, or number the rows with "
+            "X.reset_index(drop=True)."
+        )
+    return clock, X.index
+
+
+class Data(NamedTuple):
+    """Checked scores with their weights and times."""
+
+    u: FloatArray
+    weights: FloatArray
+    clock: Clock
+    labels: pd.Index
+
+    def take(self, rows: IntArray) -> "Data":
+        """Return some of the rows."""
+        clock = self.clock._replace(times=self.clock.times[rows])
+        return Data(self.u[rows], self.weights[rows], clock, self.labels[rows])
+
+
+class Survey(NamedTuple):
+    """What the window at each of some times holds."""
+
+    size: FloatArray  #: Kish's effective number of rows, or 0 with no tail point
+    total: FloatArray  #: the sum of the weights
+
+
+class Problem(NamedTuple):
+    """All that a local fit depends on. The rows are in the order of time."""
+
+    estimator: BaseCopula
+    sample: Sample
+    labels: pd.Index
+    windows: Windows
+    bandwidth: Any  #: as the user gave it
+
+    def survey(self, times: FloatArray) -> Survey:
+        """Measure the windows at these times."""
+        counts = self.sample.weights / self._unit
+        seen = counts * (self.sample.kinds != REST)
+        size, total = np.zeros((2, len(times)))
+        for i, time in enumerate(times):
+            window = self.windows.at(time)
+            kernel, rows = window.weights, window.rows
+            total[i] = kernel @ counts[rows]
+            if kernel @ seen[rows] > 0:
+                size[i] = total[i] ** 2 / (kernel**2 @ counts[rows])
+        return Survey(size, total * self._unit)
+
+    @property
+    def _unit(self) -> float:
+        """The weight of one row, if the weights are too small to be counts."""
+        weights = self.sample.weights
+        return min(1.0, float(weights[weights > 0].mean()))
+
+    def fitted_rows(self) -> IntArray:
+        """Return the first row at each time that has a fit."""
+        rows = np.unique(self.windows.times, return_index=True)[1]
+        if not self.windows.causal:
+            return rows
+        present = self.sample.weights > 0
+        tail = present & (self.sample.kinds != REST)
+        before, tail_before = (np.cumsum(flags) - flags for flags in (present, tail))
+        rows = rows[(before[rows] >= WARM_UP) & (tail_before[rows] >= _WARM_UP_TAIL)]
+        if not len(rows):
+            raise ValueError(
+                f"A causal fit needs {WARM_UP} earlier rows, {_WARM_UP_TAIL} of them "
+                "in the tails if it is censored, and no time has them. Give more data."
+            )
+        return rows
+
+    def check_windows(self, rows: IntArray) -> None:
+        """Refuse a bandwidth that leaves a window at these rows almost empty."""
+        survey = self.survey(self.windows.times[rows])
+        if (size := survey.size.min()) < MIN_ROWS:
+            label = format_label(self.labels[rows[survey.size.argmin()]])
+            censored = (
+                "" if size or self.estimator.censoring is None else " in the tails"
+            )
+            raise ValueError(
+                f"bandwidth={self.bandwidth} leaves the window at {label} almost "
+                f"empty: it is worth {size:.1f} rows{censored}, and a fit needs "
+                f"{MIN_ROWS}. Widen the bandwidth, which is in days for dates. "
+                "If the times have gaps, such as nights, count in rows with "
+                "X.reset_index(drop=True)."
+            )
+
+    def stand_ins(self, times: FloatArray) -> FloatArray:
+        """Return the time whose fit serves each of these, or NaN if none does.
+
+        A time has its own fit, unless it is beyond the ends or its window is almost
+        empty. Then the nearest fit serves, which for a causal path is an earlier one.
+        """
+        fitted = self.windows.times[self.fitted_rows()]
+        after = fitted.searchsorted(times, "right")
+        earlier, later = (
+            fitted[np.maximum(after - 1, 0)],
+            fitted[np.minimum(after, len(fitted) - 1)],
+        )
+        if self.windows.causal:
+            result = np.where(after > 0, earlier, np.nan)
+        else:
+            result = np.where(times - earlier <= later - times, earlier, later)
+        between = np.flatnonzero((earlier < times) & (times < later))
+        own = between[self.survey(times[between]).size >= MIN_ROWS]
+        result[own] = times[own]
+        return result
+
+    def solve(
+        self,
+        times: FloatArray,
+        n_jobs: int | None = None,
+        progress: bool = False,
+        left_out: IntArray | None = None,
+        effort: Effort = EXACT,
+    ) -> Path:
+        """Fit at sorted times, each perhaps without one row."""
+        sample = self.sample._replace(weights=self.sample.weights / self._unit)
+        targets = Targets(
+            times, np.full(len(times), -1) if left_out is None else left_out
+        )
+        return Tracer(self.estimator, sample, self.windows, effort).trace(
+            targets, n_jobs, progress
+        )
+
+    def theta_at(
+        self,
+        times: FloatArray,
+        known: tuple[FloatArray, FloatArray] | None = None,
+        n_jobs: int | None = None,
+    ) -> FloatArray:
+        """Return the parameters that serve any times, given some that are ``known``."""
+        wanted, rows = np.unique(self.stand_ins(times), return_inverse=True)
+        theta = np.full((len(wanted), len(self.estimator._parameters)), np.nan)
+        missing = ~np.isnan(wanted)
+        if known is not None:
+            found = np.isin(wanted, known[0])
+            theta[found] = known[1][known[0].searchsorted(wanted[found])]
+            missing &= ~found
+        if missing.any():
+            theta[missing] = self.solve(wanted[missing], n_jobs).theta
+        return theta[rows]
+
+    def draw(self, theta: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Draw a point for each row of parameters. Missing ones take the next."""
+        theta = pd.DataFrame(theta).bfill().to_numpy()
+        draws = [
+            self.estimator._law(theta[rows.start]).sample(rows.stop - rows.start, rng)
+            for rows in runs(theta)
+        ]
+        return inside(np.concatenate(draws))
+
+    def contributions(
+        self, theta: FloatArray, u: FloatArray, regions: Regions | None
+    ) -> FloatArray:
+        """Return each row's log contribution under its own parameters.
+
+        A row with none, in the first days of a causal path, is scored as independent.
+        """
+        likelihood = self.estimator._likelihood()._replace(regions=regions)
+        sample, values = classified(u, np.ones(len(u)), regions), np.empty(len(u))
+        for rows in runs(theta):
+            if np.isnan(theta[rows.start, 0]):
+                model = GaussianCopula()._likelihood_under(None, regions)
+                values[rows] = model.on(sample.take(rows)).values(np.zeros(1))
+            else:
+                values[rows] = likelihood.on(sample.take(rows)).values(
+                    theta[rows.start]
+                )
+        if not np.isfinite(values).all():
+            raise FloatingPointError(
+                f"{self.estimator._name} cannot be evaluated at row "
+                f"{np.argmin(np.isfinite(values))}. Choose another family."
+            )
+        return values
+
+
+def runs(theta: FloatArray) -> list[slice]:
+    """Split rows into runs of equal parameters."""
+    filled = np.nan_to_num(theta, nan=np.inf)
+    edges = [
+        0,
+        *(1 + np.flatnonzero((filled[1:] != filled[:-1]).any(axis=1))),
+        len(theta),
+    ]
+    return [slice(start, stop) for start, stop in itertools.pairwise(edges)]
+
+
+def warn_of_first_days(theta: FloatArray, consequence: str) -> None:
+    """Warn if some rows come before a causal path starts."""
+    if count := np.isnan(theta[:, 0]).sum():
+        warn(
+            f"{count} time(s) have too little past for a causal fit, which needs "
+            f"{WARM_UP} earlier rows. {consequence}"
+        )
