@@ -1,0 +1,1 @@
+"""Comparison, the bootstrap, tests and empirical tail coefficients."""

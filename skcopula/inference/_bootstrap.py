@@ -1,0 +1,290 @@
+"""The parametric and the block bootstrap."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+from sklearn.base import clone
+
+from skcopula._parallel import spawn_seeds
+from skcopula._typing import FloatArray, IntArray, Seed
+from skcopula.estimation.law import inside
+from skcopula.estimation.sample import classified
+from skcopula.families import _validation as check
+from skcopula.families._base import BaseCopula
+from skcopula.families._distribution import chi_at, chi_label
+from skcopula.inference._describe import tail_limits
+from skcopula.inference._resampling import (
+    BlockDraw,
+    ParametricDraw,
+    ranked,
+    ranked_like,
+    refit,
+    run_replicates,
+)
+from skcopula.local._copula import BaseLocalCopula
+from skcopula.local._problem import Problem
+
+_ENVELOPE_TIMES = 40
+# In standard errors. A larger correction would rest on the last few draws.
+_MOST_BIAS = 0.5
+Seeds = Sequence[np.random.SeedSequence]
+
+
+@dataclass(frozen=True, repr=False)
+class BootstrapResult:
+    """What `bootstrap` returns.
+
+    The quantities are the parameters, ``chi_lower(0.05)`` and its like, and the limits
+    ``chi_lower``, ``chi_upper``, ``eta_lower`` and ``eta_upper``. For a local copula,
+    each is labelled by a pair: its name, and a time.
+
+    Attributes
+    ----------
+    estimate : Series
+        The quantities on the data.
+    draws : DataFrame
+        A row for each replicate that succeeded, and a column for each quantity.
+    failures : Series
+        The reason for each replicate that failed.
+    """
+
+    estimate: pd.Series
+    draws: pd.DataFrame
+    failures: pd.Series
+
+    def __repr__(self) -> str:
+        table = pd.concat([self.estimate.rename("estimate"), self.conf_int()], axis=1)
+        return f"{len(self.draws)} replicates, and {self.n_failed} that failed\n{table}"
+
+    @property
+    def n_failed(self) -> int:
+        """The number of replicates that failed."""
+        return len(self.failures)
+
+    @property
+    def share_dependent(self) -> pd.Series | pd.DataFrame:
+        """The share of replicates in which each tail is asymptotically dependent."""
+        shares = {
+            tail: (self.draws[f"chi_{tail}"] > 0).mean() for tail in ("lower", "upper")
+        }
+        return (
+            pd.DataFrame(shares)
+            if self.draws.columns.nlevels > 1
+            else pd.Series(shares)
+        )
+
+    def conf_int(self, alpha: float = 0.05, *, method: str = "bc") -> pd.DataFrame:
+        """Compute intervals, which are pointwise for a local copula.
+
+        Parameters
+        ----------
+        alpha : float, default=0.05
+            One minus the coverage.
+        method : {"bc", "percentile"}, default="bc"
+            Efron's bias-corrected percentiles, or the plain ones. Ranks bias a weak
+            tail's chi upward, and plain percentiles count that bias twice.
+
+        Returns
+        -------
+        DataFrame
+            A row for each quantity, with the columns ``lower`` and ``upper``.
+        """
+        z = special.ndtri(check.check_level(alpha, "alpha") / 2) * np.array([1, -1])
+        draws, estimate = self.draws.to_numpy(), self.estimate.to_numpy()
+        bias = np.zeros(len(estimate))
+        if check.check_choice(method, "method", ("bc", "percentile")) == "bc":
+            below = ((draws < estimate).sum(axis=0) + 0.5) / (len(draws) + 1)
+            # An estimate that draws can equal is on a bound, where all lie to one side.
+            on_bound = (draws == estimate).any(axis=0)
+            bias[~on_bound] = np.clip(special.ndtri(below), -_MOST_BIAS, _MOST_BIAS)[
+                ~on_bound
+            ]
+        # The k-th of B draws is at the level k / (B + 1).
+        limits = [
+            np.quantile(column, special.ndtr(z + 2 * shift), method="weibull")
+            for column, shift in zip(draws.T, bias, strict=True)
+        ]
+        return pd.DataFrame(limits, self.draws.columns, ["lower", "upper"])
+
+
+def _quantities(
+    family: BaseCopula, theta: FloatArray, levels: Sequence[float]
+) -> pd.Series:
+    law = family._law(theta)
+    values = dict(zip((p.name for p in family._parameters), theta, strict=True))
+    values |= {chi_label(level): chi_at(law, level) for level in levels}
+    result = pd.Series(values | tail_limits(law))
+    if result.isna().any():
+        raise FloatingPointError(
+            f"{result.isna().idxmax()} is not a number at {theta}."
+        )
+    return result
+
+
+def _static_replicate(
+    family: BaseCopula,
+    draw: Callable[[Any], FloatArray],
+    levels: Sequence[float],
+    seed: Any,
+) -> pd.Series:
+    model = refit(family, draw(np.random.default_rng(seed)))
+    return _quantities(family, model._theta(), levels)
+
+
+def resample_static(
+    model: BaseCopula,
+    u: FloatArray,
+    seeds: Seeds,
+    levels: Sequence[float],
+    n_jobs: int | None,
+    progress: bool,
+    block_size: float | None = None,
+) -> BootstrapResult:
+    """Bootstrap a model that was fitted to ``u``, by blocks if they have a size."""
+    draw = BlockDraw(u, block_size) if block_size else ParametricDraw.like(model, u)
+    arguments = clone(model), draw, levels
+    draws, failures = run_replicates(
+        _static_replicate, arguments, seeds, n_jobs, progress
+    )
+    estimate = _quantities(model, model._theta(), levels)
+    return BootstrapResult(estimate, pd.DataFrame(draws).T, failures)
+
+
+def _path_quantities(
+    problem: Problem, rows: IntArray, theta: FloatArray, levels: Sequence[float]
+) -> pd.Series:
+    values = [_quantities(problem.estimator, row, levels) for row in theta]
+    return pd.DataFrame(values, problem.labels[rows].rename("time")).unstack()
+
+
+def _local_replicate(
+    problem: Problem,
+    path: FloatArray,
+    rows: IntArray,
+    levels: Sequence[float],
+    seed: Any,
+) -> pd.Series:
+    u, _, weights = problem.sample
+    draws = problem.draw(path, np.random.default_rng(seed))
+    scores = ranked_like(draws, np.sort(ranked(u), axis=0))
+    regions = problem.estimator._likelihood().regions
+    problem = problem._replace(sample=classified(scores, weights, regions))
+    problem.check_windows(rows)
+    fitted = problem.solve(problem.windows.times[rows])
+    if not fitted.converged.all():
+        raise RuntimeError("The local fit did not converge at every time.")
+    return _path_quantities(problem, rows, fitted.theta, levels)
+
+
+def resample_local(
+    model: BaseLocalCopula,
+    seeds: Seeds,
+    levels: Sequence[float],
+    n_jobs: int | None,
+    progress: bool,
+) -> BootstrapResult:
+    """Bootstrap a fitted path, at some evenly spread rows."""
+    problem = model._problem
+    fitted = problem.fitted_rows()
+    rows = np.unique(
+        fitted[np.linspace(0, len(fitted) - 1, _ENVELOPE_TIMES).astype(np.intp)]
+    )
+    path = model._theta_at(problem.windows.times)
+    arguments = problem, path, rows, levels
+    draws, failures = run_replicates(
+        _local_replicate, arguments, seeds, n_jobs, progress
+    )
+    estimate = _path_quantities(problem, rows, path[rows], levels)
+    return BootstrapResult(estimate, pd.DataFrame(draws).T, failures)
+
+
+def _block_size(block_size: Any, u: FloatArray) -> float:
+    if block_size is None:
+        from arch.bootstrap import optimal_block_length
+
+        z = special.ndtri(inside(u))
+        lengths = optimal_block_length(np.column_stack([z, z.prod(axis=1)]))
+        return float(np.nanmax([1.0, *lengths["stationary"]]))
+    if not (isinstance(block_size, Real) and 1 <= float(block_size) < len(u)):
+        raise ValueError(
+            f"block_size must be from 1 to under the {len(u)} rows, not "
+            f"{block_size!r}. Leave it out to have it chosen from the data."
+        )
+    return float(block_size)
+
+
+def bootstrap(
+    estimator: Any,
+    X: Any,
+    *,
+    n_resamples: int = 300,
+    method: str = "parametric",
+    block_size: float | None = None,
+    t: Any = (0.05, 0.95),
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> BootstrapResult:
+    """Fit a copula to the data, and again to many replicates of it.
+
+    Each replicate is ranked again, so the intervals allow for rank-based margins. A
+    local copula keeps its bandwidth, and is refitted at 40 evenly spread times.
+
+    Parameters
+    ----------
+    estimator : copula
+        A static or a local copula. A clone of it is fitted.
+    X : array-like of shape (n_samples, 2)
+        Uniform scores.
+    n_resamples : int, default=300
+        The number of replicates.
+    method : {"parametric", "block"}, default="parametric"
+        Draw from the fitted model, or draw blocks of consecutive rows with arch's
+        stationary bootstrap. Blocks do not assume that the model is right or that rows
+        are independent, but they need a static copula.
+    block_size : float, optional
+        The mean length of a block. By default arch chooses it.
+    t : float or array-like, default=(0.05, 0.95)
+        The thresholds of `chi`. One up to 1/2 is for the lower tail.
+    random_state : int, Generator or RandomState, optional
+        The seed. It gives the same draws for any `n_jobs` and any joblib backend.
+    n_jobs : int, optional
+        The number of joblib workers.
+    progress : bool, default=False
+        Show a progress bar.
+
+    Returns
+    -------
+    BootstrapResult
+        It has ``draws``, ``conf_int(alpha)``, ``share_dependent`` and ``n_failed``.
+
+    Warns
+    -----
+    FitFailedWarning
+        If some replicates failed. They are counted and left out.
+    """
+    model = clone(check.check_family(estimator, BaseCopula, BaseLocalCopula))
+    by_blocks = check.check_choice(method, "method", ("parametric", "block")) == "block"
+    if by_blocks and isinstance(model, BaseLocalCopula):
+        raise ValueError(
+            "Blocks would shuffle the times that a local copula follows. Use "
+            "method='parametric', or a static copula."
+        )
+    if block_size is not None and not by_blocks:
+        raise ValueError(
+            "block_size is only for blocks. Add method='block', or leave it out."
+        )
+    levels = check.check_levels(t, "t").ravel().tolist() if np.size(t) else []
+    size = check.check_count(n_resamples, "n_resamples", 2)
+    seeds = spawn_seeds(check.generator(random_state), size)
+    model.fit(X)
+    if isinstance(model, BaseLocalCopula):
+        return resample_local(model, seeds, levels, n_jobs, progress)
+    u = check.check_scores(X)
+    length = _block_size(block_size, u) if by_blocks else None
+    return resample_static(model, u, seeds, levels, n_jobs, progress, length)

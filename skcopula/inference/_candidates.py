@@ -1,0 +1,103 @@
+"""The models that a comparison ranks, and their names."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sklearn.base import clone
+
+from skcopula.estimation.censoring import Censoring, Regions, regions_of
+from skcopula.families._asym_laplace import AsymLaplaceCopula
+from skcopula.families._base import BaseCopula
+from skcopula.families._classic import FAMILIES, ClassicCopula, import_pyvinecopulib
+from skcopula.families._gaussian import GaussianCopula
+from skcopula.families._skew_normal import SkewNormalCopula
+from skcopula.families._skew_t import SkewTCopula
+from skcopula.families._skew_variant import SkewVariant
+from skcopula.families._student_t import StudentTCopula
+from skcopula.local._copula import BaseLocalCopula
+
+OWN_FAMILIES: dict[str, type[BaseCopula]] = {
+    "asym-laplace": AsymLaplaceCopula,
+    "skew-variant": SkewVariant,
+    "gaussian": GaussianCopula,
+    "skew-normal": SkewNormalCopula,
+    "student-t": StudentTCopula,
+    "skew-t": SkewTCopula,
+}
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-_ ]|copula$", "", name.lower())
+
+
+def models_named(name: str) -> list[BaseCopula]:
+    """Return the model, or the group of models, with this name."""
+    own = {_plain(key): family() for key, family in OWN_FAMILIES.items()}
+    classic: dict[str, BaseCopula] = {
+        f"{family}{rotation or ''}": ClassicCopula(family, rotation)
+        for family in FAMILIES
+        for rotation in ((0,) if family == "frank" else (0, 90, 180, 270))
+    }
+    groups = {key: [model] for key, model in (own | classic).items()}
+    groups |= {"default": [*own.values()], "classic": [*classic.values()]}
+    groups["all"] = groups["default"] + groups["classic"]
+    if (models := groups.get(_plain(name))) is None:
+        raise ValueError(
+            f"Unknown model {name!r}. Choose among {', '.join(OWN_FAMILIES)}; "
+            f"{', '.join(FAMILIES)}, perhaps rotated as in tawn-180; or the groups "
+            "default, classic and all."
+        )
+    if isinstance(models[-1], ClassicCopula):
+        import_pyvinecopulib()
+    return models
+
+
+def read_candidates(
+    estimators: Any, censoring: Censoring | None
+) -> tuple[dict[str, Any], Regions | None]:
+    """Return unfitted models by distinct names, and the one censoring of all."""
+    if (
+        estimators is None
+        or isinstance(estimators, str)
+        or not isinstance(estimators, Iterable)
+    ):
+        estimators = ["default" if estimators is None else estimators]
+    candidates: dict[str, Any] = {}
+    for item in estimators.items() if isinstance(estimators, Mapping) else estimators:
+        label, item = item if isinstance(item, tuple) else (None, item)
+        for model in models_named(item) if isinstance(item, str) else [item]:
+            model = clone(model)
+            own_name = getattr(model, "_name", type(model).__name__)
+            name = stem = own_name if label is None else str(label)
+            count = 1
+            while name in candidates:
+                count += 1
+                name = f"{stem} ({count})"
+            candidates[name] = model
+    if not candidates:
+        raise ValueError("estimators is empty. Give some copulas, or None for six.")
+    return candidates, _share_censoring(candidates, censoring)
+
+
+def _share_censoring(
+    candidates: dict[str, Any], censoring: Censoring | None
+) -> Regions | None:
+    used = {} if censoring is None else {regions_of(censoring): "the comparison"}
+    for name, model in candidates.items():
+        family = model._family() if isinstance(model, BaseLocalCopula) else model
+        if not isinstance(family, BaseCopula):
+            continue  # It fails in its turn, and is listed with the reason.
+        if family.censoring is None:
+            family.censoring = censoring and clone(censoring)
+        if family is not model:
+            model.estimator = family
+        used.setdefault(regions_of(family.censoring), name)
+    if len(used) > 1:
+        uses = [f"{name} has {regions or 'none'}" for regions, name in used.items()]
+        raise ValueError(
+            "Likelihoods under different censoring cannot be ranked together: "
+            f"{', and '.join(uses)}. Give one censoring to ModelComparison and none to "
+            "the estimators, or cross-validate them with censored_scorer."
+        )
+    return next(iter(used), None)

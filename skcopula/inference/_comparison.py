@@ -1,0 +1,330 @@
+"""The ranking of models by an information criterion."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, DensityMixin
+from sklearn.exceptions import FitFailedWarning
+from sklearn.utils.validation import check_is_fitted
+
+from skcopula._parallel import attempt, relay_warnings, run, spawn_seeds
+from skcopula._typing import FloatArray, Seed
+from skcopula._warn import warn
+from skcopula.estimation.censoring import Censoring
+from skcopula.estimation.sample import merged
+from skcopula.families import _validation as check
+from skcopula.families._base import BaseCopula
+from skcopula.inference._bootstrap import resample_static
+from skcopula.inference._candidates import read_candidates
+from skcopula.inference._describe import (
+    OWN_PARAMETERS,
+    TAIL_LIMITS,
+    describe,
+    parameter_columns,
+)
+from skcopula.local._copula import BaseLocalCopula
+
+_CRITERIA = ["loglik", "n_params", "aic", "bic", "delta", "weight"]
+
+
+def _fit(model: Any, X: Any, sample_weight: Any) -> tuple[Any, dict[str, Any]]:
+    model.fit(X, **({} if sample_weight is None else {"sample_weight": sample_weight}))
+    return check.check_family(model, BaseCopula, BaseLocalCopula), describe(model)
+
+
+class ModelComparison(DensityMixin, BaseEstimator):
+    """Fit several copulas to the same scores, and rank them by AIC or BIC.
+
+    Parameters
+    ----------
+    estimators : str, list or dict, optional
+        Static or local copulas, or a dict of them by name. A string names one model,
+        such as "student-t" or "tawn-180", or a group: "default" for the six families
+        of skcopula, "classic" for every `ClassicCopula`, or "all".
+    censoring : Censoring, optional
+        The censoring of every candidate. Likelihoods that were censored differently
+        are refused, because they cannot be compared.
+    criterion : {"aic", "bic"}, default="aic"
+        What to rank by.
+    n_jobs : int, optional
+        The number of joblib workers.
+    progress : bool, default=False
+        Show a progress bar.
+
+    Attributes
+    ----------
+    results_ : DataFrame
+        A row for each candidate, best first: ``loglik``, ``n_params``, ``aic``,
+        ``bic``, the distance ``delta`` from the best, the Akaike ``weight``, the
+        parameters, each tail's limiting chi and eta, and ``converged``. A candidate
+        that failed comes last, with its reason in ``error``. The `delta` of a BB family
+        is ``delta_bb``.
+    estimators_ : dict
+        The fitted candidates by name, best first.
+    best_estimator_ : copula
+        The first of them.
+
+    Examples
+    --------
+    >>> from skcopula import StudentTCopula
+    >>> X = StudentTCopula.from_params(rho=0.5, nu=2).sample(500, random_state=0)
+    >>> list(ModelComparison(["gaussian", "student-t"]).fit(X).results_.index)
+    ['StudentTCopula', 'GaussianCopula']
+    """
+
+    def __init__(
+        self,
+        estimators: Any = None,
+        *,
+        censoring: Censoring | None = None,
+        criterion: str = "aic",
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ):
+        self.estimators = estimators
+        self.censoring = censoring
+        self.criterion = criterion
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "results_")
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Fit and rank the candidates.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Uniform scores in [0, 1].
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), optional
+            How often each row counts.
+
+        Returns
+        -------
+        self
+            The fitted comparison.
+
+        Warns
+        -----
+        FitFailedWarning
+            If some candidates failed. The others are still ranked.
+        """
+        check.check_choice(self.criterion, "criterion", ("aic", "bic"))
+        candidates, regions = read_candidates(self.estimators, self.censoring)
+        with check.unchanged_on_failure(self):
+            u = check.pass_gate(self, X, reset=True)
+            check.check_fittable(
+                *merged(u, check.check_weights(sample_weight, len(u))), regions
+            )
+            tasks = [(_fit, model, X, sample_weight) for model in candidates.values()]
+            results = run(attempt, tasks, self.n_jobs, self.progress, "Models")
+            outcomes = dict(zip(candidates, results, strict=True))
+            errors = "; ".join(
+                f"{name}: {o.error}" for name, o in outcomes.items() if o.error
+            )
+            if all(outcome.error for outcome in results):
+                raise ValueError(f"No candidate could be fitted. {errors}")
+            self._rank(outcomes)
+            self._regions = regions
+        relay_warnings(results)
+        if errors:
+            warn(f"Some candidates are not ranked. {errors}", FitFailedWarning)
+        return self
+
+    def _rank(self, outcomes: dict[str, Any]) -> None:
+        models = {name: o.value[0] for name, o in outcomes.items() if not o.error}
+        rows = [
+            o.value[1] if o.value else {"converged": False} for o in outcomes.values()
+        ]
+        table = pd.DataFrame(rows, pd.Index(list(outcomes), name="model"))
+        table["error"] = [outcome.error for outcome in outcomes.values()]
+        table = table.sort_values(self.criterion, kind="stable")
+        table["delta"] = table[self.criterion] - table[self.criterion].min()
+        evidence = np.exp(-table["delta"] / 2)
+        table["weight"] = (evidence / evidence.sum()).fillna(0.0)
+        columns = [*_CRITERIA, *parameter_columns(models.values()), *TAIL_LIMITS]
+        self.results_ = table.reindex(columns=[*columns, "converged", "error"])
+        self.estimators_ = {
+            name: models[name] for name in table.index if name in models
+        }
+        self.best_estimator_ = models[table.index[0]]
+
+    def _best(self) -> Any:
+        check_is_fitted(self)
+        return self.best_estimator_
+
+    def score_samples(self, X: Any) -> FloatArray:
+        """Compute the log density of the best model.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The log density at each point.
+        """
+        return self._best().score_samples(X)
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Compute the mean log density of the best model.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), optional
+            The weights of the mean.
+
+        Returns
+        -------
+        float
+            Higher is better.
+        """
+        return self._best().score(X, sample_weight=sample_weight)
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Any:
+        """Draw random points from the best model.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+            How many.
+        random_state : int, Generator or RandomState, optional
+            The seed.
+
+        Returns
+        -------
+        array-like of shape (n_samples, 2)
+            Points inside the unit square.
+        """
+        return self._best().sample(n_samples, random_state)
+
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        *,
+        n_resamples: int | None = None,
+        random_state: Seed = None,
+    ) -> pd.DataFrame:
+        """Compute intervals for the parameters of every static candidate.
+
+        Parameters
+        ----------
+        alpha : float, default=0.05
+            One minus the coverage.
+        n_resamples : int, optional
+            Use a parametric `bootstrap` of this size, and not each model's
+            ``conf_int``.
+        random_state : int, Generator or RandomState, optional
+            The seed of the bootstrap.
+
+        Returns
+        -------
+        DataFrame
+            A row for each model and parameter, with the columns ``lower`` and
+            ``upper``.
+        """
+        self._best()
+        alpha = check.check_level(alpha, "alpha")
+        models = {
+            k: m for k, m in self.estimators_.items() if isinstance(m, BaseCopula)
+        }
+        if not models:
+            raise ValueError(
+                "Every candidate is local. Use bootstrap for their envelopes."
+            )
+        if n_resamples is None:
+            tasks = [(model, alpha) for model in models.values()]
+            tables = run(
+                BaseCopula.conf_int, tasks, self.n_jobs, self.progress, "Intervals"
+            )
+        else:
+            size = check.check_count(n_resamples, "n_resamples", 2)
+            seeds = spawn_seeds(check.generator(random_state), size)
+            results = [
+                resample_static(
+                    model, _rows(model), seeds, [], self.n_jobs, self.progress
+                )
+                for model in models.values()
+            ]
+            tables = [result.conf_int(alpha).drop(TAIL_LIMITS) for result in results]
+        for table in tables:
+            table.attrs = {}
+        return pd.concat(tables, keys=list(models), names=["model", "parameter"])
+
+    def summary(self, intervals: bool | pd.DataFrame = False) -> Any:
+        """Tabulate the ranking, the tails and the parameters.
+
+        Parameters
+        ----------
+        intervals : bool or DataFrame, default=False
+            Whether to add 95% intervals, or a result of `conf_int` to add.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            It prints as text, renders in notebooks, and has ``as_latex()``.
+        """
+        from skcopula._tabulation import TableSummary, cell
+
+        self._best()
+        table = self.results_.loc[list(self.estimators_)].rename_axis(None)
+        ranking = table[_CRITERIA].astype(object)
+        ranking["n_params"] = [f"{round(k, 1):g}" for k in table["n_params"]]
+        for name in ("loglik", "aic", "bic", "delta"):
+            ranking[name] = [cell(value, 1) for value in table[name]]
+        if intervals is True:
+            intervals = self.conf_int()
+        names = parameter_columns(self.estimators_.values())
+        groups = [
+            [n for n in names if (n in OWN_PARAMETERS) == own] for own in (True, False)
+        ]
+        frames = [ranking, table[TAIL_LIMITS].dropna()]
+        frames += [_estimates(table[group], intervals) for group in groups]
+        notes = [
+            f"{name} failed. {e}" for name, e in self.results_["error"].items() if e
+        ]
+        for name, model in self.estimators_.items():
+            if not model.converged_:
+                notes.append(f"{name} did not converge.")
+            if isinstance(model, BaseCopula) and model.at_bound_.any():
+                bound = ", ".join(model.params_.index[model.at_bound_])
+                notes.append(f"{name} has an estimate on its bound: {bound}.")
+        likelihood = (
+            f"censored by {self._regions}" if self._regions else "full likelihood"
+        )
+        title = f"Models by {self.criterion.upper()}, {likelihood}"
+        return TableSummary(title, [frame for frame in frames if frame.size], notes)
+
+
+def _estimates(table: pd.DataFrame, intervals: Any) -> pd.DataFrame:
+    """Return the parameters, with a row of any intervals under each model's."""
+    estimates = table.dropna(how="all")
+    if intervals is False:
+        return estimates
+    rows, labels = [], []
+    for name, row in estimates.iterrows():
+        limits = intervals.loc[name].rename({"delta": "delta_bb"})
+        rows += [row, {k: f"({a:.2f}, {b:.2f})" for k, a, b in limits.itertuples()}]
+        labels += [name, ""]
+    return pd.DataFrame(map(dict, rows), labels, estimates.columns)
+
+
+def _rows(model: BaseCopula) -> FloatArray:
+    """Return the rows that a model was fitted to, each as often as it counted."""
+    u, _, weights = model._fit.sample
+    if (weights != np.round(weights)).any():
+        raise ValueError(
+            "A bootstrap needs whole rows, and sample_weight was fractional. Leave "
+            "n_resamples out, for intervals from the likelihood."
+        )
+    return np.repeat(u, weights.astype(np.intp), axis=0)

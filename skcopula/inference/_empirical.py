@@ -1,0 +1,165 @@
+"""Tail coefficients that assume no model."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from skcopula._typing import FloatArray
+from skcopula._warn import warn
+from skcopula.families import _validation as check
+from skcopula.local._problem import read_times
+
+_DEFAULT_MASSES = np.arange(1, 51) / 100
+
+# From scores and a level, both in the lower tail: two columns whose sums give the
+# result.
+Terms = Callable[[FloatArray, float], FloatArray]
+
+
+def _sums(
+    X: Any, t: Any, tail: str, window: Any, terms: Terms
+) -> tuple[FloatArray, pd.Index]:
+    """Sum the terms at each threshold, or in the window around each time."""
+    u, lower = check.check_scores(X), check.check_tail(tail)
+    u = u if lower else 1 - u
+    if t is None:
+        masses = _DEFAULT_MASSES if window is None else 0.05
+        t = masses if lower else np.sort(np.round(1 - masses, 2), axis=None).squeeze()
+    if window is None:
+        levels = check.check_levels(t, "t").ravel()
+        sums = [
+            terms(u, mass).sum(axis=0) for mass in (levels if lower else 1 - levels)
+        ]
+        return np.array(sums).T, pd.Index(levels, name="t")
+    level = check.check_level(t, "With a window, t")
+    clock, labels = read_times(X, len(u))
+    order, width = (
+        np.argsort(clock.times, kind="stable"),
+        clock.length(window, "window"),
+    )
+    times = clock.times[order]
+    running = np.cumsum(
+        np.vstack([[0, 0], terms(u[order], level if lower else 1 - level)]), axis=0
+    )
+    sums = (
+        running[times.searchsorted(times + width, "right")]
+        - running[times.searchsorted(times - width)]
+    )
+    return np.array(sums).T, labels[order]
+
+
+def _table(
+    values: list[FloatArray], count: FloatArray, index: pd.Index
+) -> pd.DataFrame:
+    table = pd.DataFrame(np.column_stack(values), index, ["estimate", "lower", "upper"])
+    if (empty := count == 0).any():
+        table[empty] = np.nan
+        warn(
+            f"{empty.sum()} of {len(index)} estimates are NaN, because no point passes "
+            "the threshold. Move t toward 1/2, or use more rows."
+        )
+    return table
+
+
+def empirical_chi(
+    X: Any,
+    t: Any = None,
+    *,
+    tail: str = "lower",
+    window: Any = None,
+    alpha: float = 0.05,
+) -> pd.DataFrame:
+    """Estimate chi(t) by counting, against the threshold or over time.
+
+    It is the number of rows in which both columns pass `t`, over the mean number in
+    which each does. The band is Wilson's, for the share of joint exceedances among the
+    rows with any.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, 2)
+        Uniform scores.
+    t : float or array-like, optional
+        Thresholds, such as 0.05 for the lower tail and 0.95 for the upper one. The
+        default is 50 of them, or just that one with a `window`.
+    tail : {"lower", "upper"}, default="lower"
+        Joint losses, or joint gains.
+    window : float or Timedelta, optional
+        Estimate at each time from the rows this far on either side. It is in days for
+        an index of dates, and otherwise in the index's units.
+    alpha : float, default=0.05
+        One minus the pointwise coverage of the band.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``estimate``, ``lower`` and ``upper``, by threshold or by time.
+
+    Examples
+    --------
+    >>> X = [[0.1, 0.1], [0.2, 0.6], [0.6, 0.2], [0.9, 0.9]]
+    >>> float(empirical_chi(X, 0.25)["estimate"].iloc[0])
+    0.5
+    """
+
+    def terms(u: FloatArray, mass: float) -> FloatArray:
+        return np.column_stack([u.max(axis=1) <= mass, u.min(axis=1) <= mass])
+
+    z = special.ndtri(check.check_level(alpha, "alpha") / 2)
+    (both, either), index = _sums(X, t, tail, window, terms)
+    share = both / np.maximum(either, 1)
+    centre = (both + z * z / 2) / (either + z * z)
+    reach = z * np.sqrt(both * (1 - share) + z * z / 4) / (either + z * z)
+    shares = share, np.clip(centre + reach, 0, share), np.clip(centre - reach, share, 1)
+    return _table([2 * s / (1 + s) for s in shares], either, index)
+
+
+def empirical_eta(
+    X: Any,
+    t: Any = None,
+    *,
+    tail: str = "lower",
+    window: Any = None,
+    alpha: float = 0.05,
+) -> pd.DataFrame:
+    """Estimate eta by Hill's method, against the threshold or over time.
+
+    It uses the rows in which both columns pass `t`, and how far the less extreme of
+    the two passes it (Ledford and Tawn, 1996). The estimate is not held below 1. The
+    band is exact for a Pareto tail and known margins, and a little wide for ranks.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, 2)
+        Uniform scores.
+    t : float or array-like, optional
+        Thresholds, as in `empirical_chi`.
+    tail : {"lower", "upper"}, default="lower"
+        Joint losses, or joint gains.
+    window : float or Timedelta, optional
+        As in `empirical_chi`.
+    alpha : float, default=0.05
+        One minus the pointwise coverage of the band.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``estimate``, ``lower`` and ``upper``, by threshold or by time.
+    """
+
+    def terms(u: FloatArray, mass: float) -> FloatArray:
+        depth = np.log(mass / np.maximum(u.max(axis=1), 1e-10))
+        return np.column_stack([np.maximum(depth, 0), depth > 0])
+
+    half = check.check_level(alpha, "alpha") / 2
+    (total, count), index = _sums(X, t, tail, window, terms)
+    size = np.maximum(count, 1)
+    divisors = (
+        size,
+        special.gammaincinv(size, 1 - half),
+        special.gammaincinv(size, half),
+    )
+    return _table([total / divisor for divisor in divisors], count, index)

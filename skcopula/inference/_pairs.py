@@ -1,0 +1,96 @@
+"""One model for every pair of columns."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.exceptions import FitFailedWarning
+from sklearn.pipeline import Pipeline
+
+from skcopula._parallel import attempt, run
+from skcopula._warn import warn
+from skcopula.exceptions import DataWarning
+from skcopula.families._base import BaseCopula
+from skcopula.families._validation import check_family
+from skcopula.inference._comparison import ModelComparison
+from skcopula.inference._describe import describe
+from skcopula.local._copula import BaseLocalCopula
+
+
+def _last_step(estimator: Any) -> Any:
+    return estimator[-1] if isinstance(estimator, Pipeline) else estimator
+
+
+def _fit_pair(estimator: Any, *columns: pd.Series) -> dict[str, Any]:
+    pair = pd.concat(columns, axis=1).dropna()
+    model = _last_step(clone(estimator).fit(pair))
+    if isinstance(model, ModelComparison):
+        return {"model": model.results_.index[0], **describe(model.best_estimator_)}
+    return {"model": model._name, **describe(model)}
+
+
+def fit_pairs(
+    estimator: Any, X: Any, n_jobs: int | None = None, *, progress: bool = False
+) -> pd.DataFrame:
+    """Fit a model to every pair of columns, each on the rows that the two share.
+
+    Parameters
+    ----------
+    estimator : copula, ModelComparison or Pipeline
+        A clone of it is fitted to each pair. With a pipeline that ends in a copula,
+        `X` may hold returns, and each pair is ranked on its own rows.
+    X : array-like of shape (n_samples, n_columns)
+        What the estimator takes, with NaN for gaps.
+    n_jobs : int, optional
+        The number of joblib workers.
+    progress : bool, default=False
+        Show a progress bar.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair: its columns ``first`` and ``second``, ``n_obs``, the fit,
+        the parameters and each tail's limits. A pair that failed has its reason in
+        ``error``, and ``warnings`` holds what each fit warned of.
+
+    Warns
+    -----
+    FitFailedWarning
+        If some pairs failed.
+    """
+    check_family(_last_step(estimator), BaseCopula, BaseLocalCopula, ModelComparison)
+    if np.ndim(X) != 2 or np.shape(X)[1] < 2:
+        raise ValueError(
+            f"X must have two or more columns, but its shape is {np.shape(X)}."
+        )
+    frame = pd.DataFrame(X)
+    places = list(itertools.combinations(range(frame.shape[1]), 2))
+    present = frame.notna().to_numpy()
+    # Every task refers to the same columns, so memory does not grow with the pairs.
+    columns, estimator = [column for _, column in frame.items()], clone(estimator)
+    tasks = [(_fit_pair, estimator, columns[i], columns[j]) for i, j in places]
+    outcomes = run(attempt, tasks, n_jobs, progress, "Pairs")
+    table = pd.DataFrame(
+        {
+            "first": frame.columns[i],
+            "second": frame.columns[j],
+            "n_obs": np.count_nonzero(present[:, i] & present[:, j]),
+            **(outcome.value or {"converged": False}),
+        }
+        for (i, j), outcome in zip(places, outcomes, strict=True)
+    )
+    table["converged"] = table.pop("converged")
+    table["error"] = [outcome.error for outcome in outcomes]
+    table["warnings"] = [" ".join(map(str, outcome.warnings)) for outcome in outcomes]
+    for column, verb, category in (
+        ("error", "failed", FitFailedWarning),
+        ("warnings", "gave warnings", DataWarning),
+    ):
+        if count := (table[column] != "").sum():
+            warn(
+                f"{count} of {len(table)} pairs {verb}. See the column {column!r}.",
+                category,
+            )
+    return table

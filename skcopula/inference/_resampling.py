@@ -1,0 +1,88 @@
+"""Replicates of a sample of ranks, and what to do with those that fail."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.exceptions import FitFailedWarning
+
+from skcopula._parallel import attempt, run
+from skcopula._typing import FloatArray
+from skcopula._warn import warn
+from skcopula.families._base import BaseCopula
+
+
+def ranked(u: Any) -> FloatArray:
+    """Return average ranks over n + 1."""
+    return np.ascontiguousarray(pd.DataFrame(np.asarray(u)).rank() / (len(u) + 1))
+
+
+def ranked_like(draws: FloatArray, scores: FloatArray) -> FloatArray:
+    """Rank draws, with the ties of the observed scores, which are sorted by column."""
+    result = np.empty_like(scores)
+    np.put_along_axis(result, np.argsort(draws, axis=0), scores, axis=0)
+    return result
+
+
+class ParametricDraw(NamedTuple):
+    """Draws samples from a model, and ranks them as the data were."""
+
+    model: BaseCopula
+    scores: FloatArray
+
+    @classmethod
+    def like(cls, model: BaseCopula, u: FloatArray) -> "ParametricDraw":
+        """Prepare samples like ``u``, without the fit's data, to send to workers."""
+        return cls(model._at(model._theta()), np.sort(ranked(u), axis=0))
+
+    def __call__(self, rng: np.random.Generator) -> FloatArray:
+        """Return one sample."""
+        return ranked_like(self.model.sample(len(self.scores), rng), self.scores)
+
+
+class BlockDraw(NamedTuple):
+    """Draws stationary-bootstrap samples of the rows, and ranks them again."""
+
+    u: FloatArray
+    block_size: float
+
+    def __call__(self, rng: np.random.Generator) -> FloatArray:
+        """Return one sample."""
+        from arch.bootstrap import StationaryBootstrap
+
+        sampler = StationaryBootstrap(self.block_size, self.u, seed=rng)
+        return ranked(self.u[sampler.update_indices()])
+
+
+def refit(estimator: BaseCopula, u: FloatArray) -> BaseCopula:
+    """Fit a replicate, with no warning about its data."""
+    model = clone(estimator)._fit_scores(u, np.ones(len(u)))
+    if not model.converged_:
+        raise RuntimeError("The fit did not converge.")
+    return model
+
+
+def run_replicates(
+    function: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    seeds: Sequence[np.random.SeedSequence],
+    n_jobs: int | None,
+    progress: bool,
+) -> tuple[dict[int, Any], pd.Series]:
+    """Return ``function(*arguments, seed)`` by replicate, and why some failed."""
+    tasks = [(function, *arguments, seed) for seed in seeds]
+    outcomes = dict(enumerate(run(attempt, tasks, n_jobs, progress, "Replicates")))
+    failures = pd.Series(
+        {i: o.error for i, o in outcomes.items() if o.error}, dtype=object
+    )
+    if len(failures) == len(seeds):
+        raise RuntimeError(f"Every replicate failed. The first: {failures.iloc[0]}")
+    if len(failures):
+        warn(
+            f"{len(failures)} of {len(seeds)} replicates failed, and are left out. The "
+            f"first: {failures.iloc[0]}",
+            FitFailedWarning,
+        )
+    return {i: o.value for i, o in outcomes.items() if not o.error}, failures

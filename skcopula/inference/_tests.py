@@ -1,0 +1,220 @@
+"""Tests of a tail's class, of a model's fit, and of one model against another."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+from sklearn.base import clone
+
+from skcopula._kernels.dominance import empirical_copula
+from skcopula._parallel import spawn_seeds
+from skcopula._typing import FloatArray, Seed
+from skcopula._warn import warn
+from skcopula.estimation.sample import Sample
+from skcopula.estimation.sandwich import rank_effects, sandwich, scatter
+from skcopula.families import _validation as check
+from skcopula.families._base import BaseCopula
+from skcopula.inference._resampling import ParametricDraw, ranked, refit, run_replicates
+
+
+class Significance(NamedTuple):
+    """What a test returns."""
+
+    statistic: float
+    pvalue: float
+
+
+def _normal_test(z: float, alternative: str) -> Significance:
+    sides = {"two-sided": -abs(z), "greater": -z, "less": z}
+    chance = special.ndtr(sides[check.check_choice(alternative, "alternative", sides)])
+    return Significance(
+        float(z), float(2 * chance if alternative == "two-sided" else chance)
+    )
+
+
+def _fitted(estimator: Any, X: Any) -> BaseCopula:
+    return clone(check.check_family(estimator, BaseCopula)).fit(X)
+
+
+def tail_class_test(
+    estimator: BaseCopula,
+    X: Any,
+    *,
+    tail: str = "lower",
+    alternative: str = "two-sided",
+    known_margins: bool = False,
+) -> Significance:
+    """Test whether a tail's delta is 1/2, the border between its two classes.
+
+    The statistic is the signed root of the likelihood ratio, scaled by the sandwich of
+    ``cov_params``. It is about standard normal at delta = 1/2, and positive if the
+    estimate is asymptotically dependent.
+
+    Parameters
+    ----------
+    estimator : AsymLaplaceCopula or SkewVariant
+        The model, with any censoring. A clone of it is fitted.
+    X : array-like of shape (n_samples, 2)
+        Uniform scores.
+    tail : {"lower", "upper"}, default="lower"
+        Joint losses, or joint gains.
+    alternative : {"two-sided", "greater", "less"}, default="two-sided"
+        "greater" looks for asymptotic dependence, and "less" for independence.
+    known_margins : bool, default=False
+        As in ``cov_params``.
+
+    Returns
+    -------
+    Significance
+        It has ``statistic`` and ``pvalue``.
+    """
+    return class_significance(_fitted(estimator, X), tail, alternative, known_margins)
+
+
+def class_significance(
+    model: BaseCopula,
+    tail: str,
+    alternative: str = "two-sided",
+    known_margins: bool = False,
+) -> Significance:
+    """Return `tail_class_test` for a model that is fitted already."""
+    name = "delta_l" if check.check_tail(tail) else "delta_u"
+    sample, _, fixed, _ = model._record()
+    free = [other for other in model.params_.index if other not in fixed]
+    if name not in free:
+        raise ValueError(
+            f"{model._name} has no free {name}, so it assumes the class of its {tail} "
+            "tail. Test with AsymLaplaceCopula() or SkewVariant()."
+        )
+    border = clone(model).set_params(fixed={**fixed, name: 0.5})
+    border._fit_scores(sample.u, sample.weights)
+    # The scale at the estimate allows for a wrong model, and that on the border is
+    # the steadier under a true one. The larger of the two is the safe one.
+    at_estimate = model._uncertainty(known_margins)
+    on_border = sandwich(at_estimate.likelihood, sample, border._theta(), known_margins)
+    scales = np.fmax(at_estimate.sandwich.inflation, on_border.fallback_inflation)
+    inflation = scales[free.index(name)]
+    root = np.sqrt(2 * max(model.loglik_ - border.loglik_, 0) / inflation)
+    return _normal_test(np.copysign(root, model.params_[name] - 0.5), alternative)
+
+
+def _cramer_von_mises(model: BaseCopula, u: FloatArray) -> float:
+    return float(np.sum((empirical_copula(u) - model.cdf(u)) ** 2))
+
+
+def _gof_replicate(draw: ParametricDraw, seed: Any) -> float:
+    u = draw(np.random.default_rng(seed))
+    return _cramer_von_mises(refit(draw.model, u), u)
+
+
+def gof_test(
+    estimator: BaseCopula,
+    X: Any,
+    *,
+    n_resamples: int = 299,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Significance:
+    """Test whether a family fits, by Cramer-von Mises with a parametric bootstrap.
+
+    The statistic sums the squared differences between the empirical and the fitted
+    copula over the ranked data (Genest, Remillard and Beaudoin, 2009).
+
+    Parameters
+    ----------
+    estimator : copula
+        A static family. A clone of it is fitted.
+    X : array-like of shape (n_samples, 2)
+        Uniform scores, which are ranked first.
+    n_resamples : int, default=299
+        The number of replicates. The p-value is at least 1 / (n_resamples + 1).
+    random_state : int, Generator or RandomState, optional
+        The seed.
+    n_jobs : int, optional
+        The number of joblib workers.
+    progress : bool, default=False
+        Show a progress bar.
+
+    Returns
+    -------
+    Significance
+        It has ``statistic`` and ``pvalue``. A small p-value rejects the family.
+    """
+    size = check.check_count(n_resamples, "n_resamples")
+    seeds = spawn_seeds(check.generator(random_state), size)
+    u = ranked(check.check_scores(X))
+    model = _fitted(estimator, u)
+    statistic, draw = _cramer_von_mises(model, u), ParametricDraw.like(model, u)
+    draws = run_replicates(_gof_replicate, (draw,), seeds, n_jobs, progress)[0]
+    larger = sum(value >= statistic for value in draws.values())
+    return Significance(statistic, (1 + larger) / (1 + len(draws)))
+
+
+def vuong_test(
+    first: BaseCopula,
+    second: BaseCopula,
+    X: Any,
+    *,
+    correction: str | None = "aic",
+    alternative: str = "two-sided",
+    known_margins: bool = False,
+) -> Significance:
+    """Test whether two families are equally close to the truth.
+
+    The statistic is the difference of their log-likelihoods over its standard error
+    (Vuong, 1989), which allows for rank-based margins (Chen and Fan, 2006). If the
+    two fits are nearly the same copula, it warns, and the statistic is 0.
+
+    Parameters
+    ----------
+    first, second : copula
+        Static families under the same censoring. Clones of them are fitted.
+    X : array-like of shape (n_samples, 2)
+        Uniform scores.
+    correction : {"aic", "bic", None}, default="aic"
+        The penalty for each model's number of parameters.
+    alternative : {"two-sided", "greater", "less"}, default="two-sided"
+        "greater" looks for evidence that the first is closer.
+    known_margins : bool, default=False
+        As in ``cov_params``.
+
+    Returns
+    -------
+    Significance
+        It has ``statistic``, which is positive if the first is better, and ``pvalue``.
+    """
+    check.check_choice(correction, "correction", ("aic", "bic", None))
+    a, b = _fitted(first, X), _fitted(second, X)
+    sample, regions = a._fit.sample, a._fit.regions
+    if regions != b._fit.regions:
+        raise ValueError(
+            "The two models have different censoring, so their likelihoods cannot be "
+            "compared. Give both the same."
+        )
+
+    def difference(rows: Sample) -> FloatArray:
+        values = [
+            model._likelihood().on(rows).values(model._theta()) for model in (a, b)
+        ]
+        return (values[0] - values[1])[:, None]
+
+    influence = difference(sample)
+    if not known_margins:
+        better = a if a.loglik_ > b.loglik_ else b
+        influence += rank_effects(difference, sample, better._fitted_law(), regions)
+    variance = scatter(influence, sample.weights).item()
+    # Vuong's first step: two fits of one copula differ by about a chi-squared.
+    if variance < special.chdtri(max(a.n_params_, b.n_params_, 1), 0.05):
+        warn(
+            f"The fits of {a._name} and {b._name} are nearly the same copula, as when "
+            "one family contains the other, so the test cannot tell them apart and its "
+            "statistic is set to 0. Rank them with ModelComparison."
+        )
+        return _normal_test(0.0, alternative)
+    gains = {
+        None: a.loglik_ - b.loglik_,
+        "aic": (b.aic_ - a.aic_) / 2,
+        "bic": (b.bic_ - a.bic_) / 2,
+    }
+    return _normal_test(gains[correction] / np.sqrt(variance), alternative)
