@@ -1,0 +1,1 @@
+"""Simulated returns and risk measures."""

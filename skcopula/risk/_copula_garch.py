@@ -1,0 +1,351 @@
+"""A model of two assets' returns, from their margins and a copula."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+from sklearn.base import BaseEstimator, clone
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from skcopula._typing import FloatArray, Seed
+from skcopula.estimation.law import inside
+from skcopula.families import _validation as check
+from skcopula.families._asym_laplace import AsymLaplaceCopula
+from skcopula.families._base import BaseCopula
+from skcopula.inference._comparison import ModelComparison
+from skcopula.local._copula import BaseLocalCopula, LocalCopula
+from skcopula.local._problem import read_times
+from skcopula.margins import ArmaGarchFilter, PseudoObservations
+from skcopula.margins._tables import column_labels
+from skcopula.risk import _measures as measures
+from skcopula.risk._dynamics import Recursion
+from skcopula.risk._measures import RiskEstimate, check_confidence
+from skcopula.risk._residuals import EmpiricalResiduals, NormalResiduals
+
+_PATHS = 200_000
+
+
+def check_pair_of_returns(X: Any) -> None:
+    """Refuse other than two columns, and an index that cannot put the rows in order."""
+    if np.ndim(X) != 2 or np.shape(X)[1] != 2:
+        raise ValueError(
+            "X must have exactly two columns of returns, but its shape is "
+            f"{np.shape(X)}. Select one pair."
+        )
+    read_times(X, len(X))
+
+
+class CopulaGarch(BaseEstimator):
+    """ARMA-GARCH margins joined by any copula, for simulation and risk measures.
+
+    Every figure looks forward from the last row that was fitted, in the unit of the
+    returns. A return over several steps is their sum, and a portfolio's is the weighted
+    sum of its assets'. A loss is minus a return, so risk measures are positive.
+
+    Parameters
+    ----------
+    copula : copula, optional
+        A static or a local copula, or a `ModelComparison`. A local one holds its last
+        parameters. The default is ``AsymLaplaceCopula()``.
+    filter : ArmaGarchFilter, optional
+        The model of each asset's mean and variance; ``ArmaGarchFilter()`` by default.
+    margins : {"empirical", "normal"}, default="empirical"
+        The law of the standardised residuals. The empirical one has generalised Pareto
+        tails, so that simulation can pass the worst day seen.
+    tail_fraction : float, default=0.1
+        The share of the residuals in each of those tails.
+
+    Attributes
+    ----------
+    filter_ : ArmaGarchFilter
+        The fitted filter.
+    copula_ : copula
+        The copula, fitted to the ranks of the residuals.
+    forecast_ : DataFrame
+        The ``mean`` and the ``volatility`` of each asset's next return.
+    tails_ : DataFrame
+        The ``scale`` and the ``shape`` of each Pareto tail; empty for normal margins.
+    """
+
+    def __init__(
+        self,
+        copula: Any = None,
+        *,
+        filter: ArmaGarchFilter | None = None,
+        margins: str = "empirical",
+        tail_fraction: float = 0.1,
+    ):
+        self.copula = copula
+        self.filter = filter
+        self.margins = margins
+        self.tail_fraction = tail_fraction
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "forecast_")
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fit the filter, the law of the residuals, and the copula.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Finite returns. Rows without times run from oldest to newest.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted model.
+        """
+        with check.unchanged_on_failure(self):
+            return self._fit_returns(X, whole_path=True)
+
+    def _fit_returns(self, X: Any, whole_path: bool) -> Self:
+        copula = AsymLaplaceCopula() if self.copula is None else self.copula
+        copula = clone(
+            check.check_family(copula, BaseCopula, BaseLocalCopula, ModelComparison)
+        )
+        margins = ArmaGarchFilter() if self.filter is None else self.filter
+        if not isinstance(margins, ArmaGarchFilter):
+            raise TypeError(f"filter must be an ArmaGarchFilter, not {margins!r}.")
+        check.check_choice(self.margins, "margins", ("empirical", "normal"))
+        if check.check_level(self.tail_fraction, "tail_fraction") >= 0.5:
+            raise ValueError(
+                f"tail_fraction must be below 1/2, not {self.tail_fraction}."
+            )
+        check_pair_of_returns(X)
+        validate_data(self, X, skip_check_array=True)
+        margins = clone(margins)
+        residuals = margins.fit_transform(X)
+        scores = PseudoObservations().fit_transform(residuals)
+        if whole_path or not isinstance(copula, LocalCopula):
+            return self._with_parts(margins, residuals, copula.fit(scores))
+        return self._with_parts(margins, residuals, copula._fit_last(scores))
+
+    def _with_parts(
+        self, margins: ArmaGarchFilter, residuals: Any, copula: Any
+    ) -> Self:
+        names = column_labels(residuals, 2)
+        self.filter_, self.copula_ = margins, copula
+        best = getattr(copula, "best_estimator_", copula)
+        is_local = isinstance(best, BaseLocalCopula)
+        self._copula: BaseCopula = best.at(best.params_.index[-1]) if is_local else best
+        self._laws: list[Any] = [NormalResiduals(), NormalResiduals()]
+        tails: dict[tuple[Any, str], Any] = {}
+        if self.margins == "empirical":
+            columns = np.asarray(residuals).T
+            self._laws = [EmpiricalResiduals(z, self.tail_fraction) for z in columns]
+            for name, law in zip(names, self._laws, strict=True):
+                tails |= {(name, "lower"): law.lower, (name, "upper"): law.upper}
+        self.tails_ = pd.DataFrame(tails, ["scale", "shape"]).T
+        moments = [(float(r.mean), float(r.deviation)) for r in self._recursions()]
+        self.forecast_ = pd.DataFrame(moments, names, ["mean", "volatility"])
+        return self
+
+    def _recursions(self) -> list[Recursion]:
+        return [Recursion(state) for state in self.filter_._states]
+
+    def _draw_residuals(self, size: int, rng: np.random.Generator) -> list[FloatArray]:
+        u = self._copula.sample(size, rng)
+        return [
+            law.quantile(column) for law, column in zip(self._laws, u.T, strict=True)
+        ]
+
+    def _steps(self, horizon: int, n_paths: int, random_state: Seed) -> Any:
+        """Yield the returns of every path, a step at a time."""
+        check_is_fitted(self)
+        rng, size = check.generator(random_state), check.check_count(n_paths, "n_paths")
+        recursions = self._recursions()
+        for _ in range(check.check_count(horizon, "horizon")):
+            pairs = zip(recursions, self._draw_residuals(size, rng), strict=True)
+            yield np.column_stack([recursion.advance(z) for recursion, z in pairs])
+
+    def _losses(self, horizon: int, n_paths: int, random_state: Seed) -> FloatArray:
+        return -sum(self._steps(horizon, n_paths, random_state), np.zeros(()))
+
+    def _pair(self, values: Any, name: str) -> FloatArray:
+        check_is_fitted(self)
+        return measures.read_pair(values, name, self.forecast_.index)
+
+    def simulate(
+        self, horizon: int = 1, n_paths: int = 10_000, random_state: Seed = None
+    ) -> FloatArray:
+        """Simulate the returns that follow the last row.
+
+        Parameters
+        ----------
+        horizon : int, default=1
+            The number of steps.
+        n_paths : int, default=10_000
+            The number of paths.
+        random_state : int, Generator or RandomState, optional
+            The seed.
+
+        Returns
+        -------
+        ndarray of shape (n_paths, horizon, 2)
+            Each step's returns, not cumulated.
+        """
+        return np.stack(list(self._steps(horizon, n_paths, random_state)), axis=1)
+
+    def value_at_risk(
+        self,
+        weights: Any = (0.5, 0.5),
+        level: float = 0.99,
+        *,
+        horizon: int = 1,
+        n_paths: int = _PATHS,
+        random_state: Seed = None,
+    ) -> RiskEstimate:
+        """Estimate the portfolio loss that is passed with the chance 1 - `level`.
+
+        Parameters
+        ----------
+        weights : pair or dict, default=(0.5, 0.5)
+            The exposure to each asset, negative if short. They are not normalised.
+        level : float, default=0.99
+            The confidence.
+        horizon, n_paths, random_state
+            As in `simulate`.
+
+        Returns
+        -------
+        RiskEstimate
+            The ``value``, and its Monte Carlo ``std_error``.
+        """
+        exposure, level = self._pair(weights, "weights"), check_confidence(level)
+        return measures.value_at_risk(
+            self._losses(horizon, n_paths, random_state) @ exposure, level
+        )
+
+    def expected_shortfall(
+        self,
+        weights: Any = (0.5, 0.5),
+        level: float = 0.99,
+        *,
+        horizon: int = 1,
+        n_paths: int = _PATHS,
+        random_state: Seed = None,
+    ) -> RiskEstimate:
+        """Estimate the mean portfolio loss beyond the `value_at_risk`.
+
+        Parameters
+        ----------
+        weights, level
+            As in `value_at_risk`.
+        horizon, n_paths, random_state
+            As in `simulate`.
+
+        Returns
+        -------
+        RiskEstimate
+            The ``value``, and its Monte Carlo ``std_error``.
+        """
+        exposure, level = self._pair(weights, "weights"), check_confidence(level)
+        losses = self._losses(horizon, n_paths, random_state) @ exposure
+        return measures.expected_shortfall(losses, level)
+
+    def covar(
+        self,
+        level: float = 0.95,
+        *,
+        given: int | str = 0,
+        distress: float | None = None,
+        condition: str = "beyond",
+        horizon: int = 1,
+        n_paths: int = _PATHS,
+        random_state: Seed = None,
+    ) -> RiskEstimate:
+        """Compute one asset's value at risk, given that the other is in distress.
+
+        It is exact for one step, and simulated for more.
+
+        Parameters
+        ----------
+        level : float, default=0.95
+            The confidence of the value at risk.
+        given : int or str, default=0
+            The position or the name of the asset in distress.
+        distress : float, optional
+            The confidence of that asset's own value at risk; `level` by default.
+        condition : {"beyond", "at"}, default="beyond"
+            Whether it loses at least its value at risk (Girardi and Ergun, 2013), or
+            exactly that (Adrian and Brunnermeier, 2016). "at" is for one step only.
+        horizon, n_paths, random_state
+            As in `simulate`.
+
+        Returns
+        -------
+        RiskEstimate
+            The ``value``, and its Monte Carlo ``std_error``.
+        """
+        check_is_fitted(self)
+        places = {0: 0, 1: 1} | {name: i for i, name in enumerate(self.forecast_.index)}
+        source = places[check.check_choice(given, "given", places)]
+        level = check_confidence(level)
+        distress = level if distress is None else check_confidence(distress, "distress")
+        exactly = check.check_choice(condition, "condition", ("beyond", "at")) == "at"
+        if check.check_count(horizon, "horizon") == 1:
+            u = self._conditional_quantile(source, 1 - distress, 1 - level, exactly)
+            mean, volatility = self.forecast_.iloc[1 - source]
+            return RiskEstimate(
+                -float(mean + volatility * self._laws[1 - source].quantile(u)), 0.0
+            )
+        if exactly:
+            raise ValueError("condition='at' needs horizon=1. Use condition='beyond'.")
+        losses = self._losses(horizon, n_paths, random_state)
+        in_distress = losses[:, source] >= np.quantile(losses[:, source], distress)
+        return measures.value_at_risk(losses[in_distress, 1 - source], level)
+
+    def _conditional_quantile(
+        self, source: int, mass: float, chance: float, exactly: bool
+    ) -> float:
+        law = self._copula._fitted_law()
+        law = law.swapped() if source else law
+        if exactly:
+            return law.hinv(np.array([[mass, chance]]))[0]
+
+        def miss(logit: float) -> float:
+            return (
+                law.corner(np.array([[mass, special.expit(logit)]]))[0] - mass * chance
+            )
+
+        # The Frechet bounds bracket the root.
+        low, high = special.logit([mass * chance / 2, 1 - mass * (1 - chance) / 2])
+        return special.expit(optimize.brentq(miss, low, high, xtol=1e-10))
+
+    def joint_loss_probability(
+        self,
+        loss: Any,
+        *,
+        horizon: int = 1,
+        n_paths: int = _PATHS,
+        random_state: Seed = None,
+    ) -> RiskEstimate:
+        """Compute the chance that both assets lose more than so much.
+
+        It is exact for one step, and simulated for more.
+
+        Parameters
+        ----------
+        loss : float, pair or dict
+            The loss of both assets or of each, such as 0.1 for a return below -0.1.
+        horizon, n_paths, random_state
+            As in `simulate`.
+
+        Returns
+        -------
+        RiskEstimate
+            The ``value``, and its Monte Carlo ``std_error``.
+        """
+        limits = self._pair((loss, loss) if np.isscalar(loss) else loss, "loss")
+        if check.check_count(horizon, "horizon") > 1:
+            losses = self._losses(horizon, n_paths, random_state)
+            return measures.probability((losses > limits).all(axis=1))
+        z = (-limits - self.forecast_["mean"]) / self.forecast_["volatility"]
+        levels = inside(
+            np.array([law.cdf(x) for law, x in zip(self._laws, z, strict=True)])
+        )
+        return RiskEstimate(self._copula.joint_exceedance(*levels), 0.0)
