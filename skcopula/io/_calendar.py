@@ -1,0 +1,175 @@
+"""Read calendar dates, and settle the order of day, month and year."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from skcopula.io._options import DAY_ORDER, CellError
+from skcopula.io._words import fold, word_set
+
+_MONTH_NAMES = (
+    "january januar jänner janvier enero gennaio janeiro januari styczeń stycznia "
+    "января январь",
+    "february februar février febrero febbraio fevereiro februari luty lutego февраля "
+    "февраль",
+    "march märz maerz mrz mars marzo março maart mrt marzec marca марта",
+    "april avril abril aprile kwiecień kwietnia апреля апрель",
+    "may mai mayo maggio maio mei maja мая май",
+    "june juni juin junio giugno junho czerwiec czerwca июня июнь",
+    "july juli juillet julio luglio julho lipiec lipca июля июль",
+    "august août agosto augustus augusti sierpień sierpnia августа",
+    "september septembre septiembre settembre setembro wrzesień września сентября "
+    "сентябрь",
+    "october oktober octobre octubre ottobre outubro październik października "
+    "октября октябрь",
+    "november novembre noviembre novembro listopada ноября ноябрь",
+    "december dezember décembre diciembre dicembre dezembro grudzień grudnia декабря "
+    "декабрь",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in word_set(names)
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_IGNORED = word_set(
+    """monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu
+    thur thurs fri sat sun montag dienstag mittwoch donnerstag freitag samstag sonntag
+    mo di mi do fr sa so lundi mardi mercredi jeudi vendredi samedi dimanche lunes
+    martes miércoles jueves viernes sábado domingo lunedì martedì mercoledì giovedì
+    venerdì sabato domenica lun mer mié jeu jue gio ven vie sam sab dim dom maandag
+    dinsdag woensdag donderdag vrijdag zaterdag zondag st nd rd th er de of r
+    \N{CYRILLIC SMALL LETTER GHE}"""
+)
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_FIXED = "fixed"
+
+
+@lru_cache(maxsize=2**15)
+def readings(text: str) -> dict[str, int]:
+    """Give the day since 1970 that a text means under each order that it allows."""
+    text = fold(text[:60]).strip("'\"")
+    if re.fullmatch(r"(1[6-9]|2[01])\d{6}", text):
+        return _valid({_FIXED: (text[:4], text[4:6], text[6:])})
+    # pandas writes a week as its first and last days.
+    if match := re.fullmatch(r"[-\d]{10}/([-\d]{10})", text):
+        return readings(match[1])
+    if match := re.fullmatch(r"(\d{4})年 ?(\d\d?)月 ?(\d\d?)日", text):
+        return _valid({_FIXED: (match[1], match[2], match[3])})
+    if match := re.fullmatch(r"(\d{4})[- ]?q([1-4])", text):
+        return _valid({_FIXED: (match[1], str(3 * int(match[2]) - 2), "1")})
+    if match := re.fullmatch(r"(\d{4})[-/m](\d\d)", text):
+        return _valid({_FIXED: (match[1], match[2], "1")})
+    if match := re.fullmatch(r"(\d\d?)[-/](\d{4})", text):
+        return _valid({_FIXED: (match[2], match[1], "1")})
+    if match := re.fullmatch(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", text):
+        a, _, b, c = match.groups()
+        if len(a) == 4:
+            return _valid({_FIXED: (a, b, c)})
+        return _valid({"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)})
+    return _worded_readings(text)
+
+
+def _worded_readings(text: str) -> dict[str, int]:
+    names = [w for w in re.findall(r"[^\W\d_]+", text) if w not in _IGNORED]
+    numbers = re.findall(r"\d+", text)
+    if not re.search(r"[^\W\d_]", text) or any(w not in _MONTHS for w in names):
+        return {}
+    if not names:  # A weekday beside a date in figures.
+        figures = re.search(r"\d+[-/.]\d+[-/.]\d+", text)
+        return readings(figures[0]) if figures and len(numbers) == 3 else {}
+    # "mar" can be Tuesday, and then comes before the month.
+    if names[:-1] not in ([], ["mar"]):
+        return {}
+    month = str(_MONTHS[names[-1]])
+    if len(numbers) == 1 and len(numbers[0]) == 4:
+        return _valid({_FIXED: (numbers[0], month, "1")})
+    if len(numbers) != 2:
+        return {}
+    a, b = numbers
+    return _valid({_FIXED: (a, month, b) if len(a) == 4 else (b, month, a)})
+
+
+def month_number(text: str) -> float:
+    """Read the name of a month, or give NaN."""
+    return _MONTHS.get(fold(text).rstrip("."), np.nan)
+
+
+def _valid(candidates: dict[str, tuple[str, str, str]]) -> dict[str, int]:
+    days = {}
+    for order, (year_text, month, day) in candidates.items():
+        if len(year_text) not in (2, 4) or len(day) > 2:
+            continue
+        year = int(year_text)
+        if len(year_text) == 2:
+            # Prices lie in the past.
+            year += 2000 if 2000 + year <= datetime.date.today().year + 1 else 1900
+        try:
+            date = datetime.date(year, int(month), int(day))
+        except ValueError:
+            continue
+        if 1678 <= year <= 2261:  # The range of a nanosecond timestamp.
+            days[order] = date.toordinal() - _EPOCH
+    return days
+
+
+def parse_days(texts: Sequence[str], dayfirst: bool | None) -> np.ndarray:
+    """Convert distinct dates, in the order of the file, to days since 1970."""
+    found = [readings(text) for text in texts]
+    tables = {
+        order: np.array([r.get(_FIXED, r.get(order, np.nan)) for r in found], float)
+        for order in ("dmy", "mdy", "ymd")
+    }
+    valid = {order: d for order, d in tables.items() if not np.isnan(d).any()}
+    loose = [row for row, reading in enumerate(found) if _FIXED not in reading]
+    if "ymd" in valid and loose and not _year_may_lead(tables):
+        del valid["ymd"]
+    if not valid:
+        best = min(("dmy", "mdy"), key=lambda order: np.isnan(tables[order]).sum())
+        raise CellError(
+            int(np.isnan(tables[best]).argmax()),
+            "is not a date with day, month and year in the order of the others. "
+            "Correct it, or write the dates as YYYY-MM-DD",
+        )
+    if "ymd" in valid and _in_order(valid["ymd"]):
+        valid = {order: days for order, days in valid.items() if _in_order(days)}
+    days = next(iter(valid.values()))
+    differ = np.any([other != days for other in valid.values()], axis=0)
+    if differ.any():
+        chosen = {True: "dmy", False: "mdy", None: ""}[dayfirst]
+        if chosen not in valid:
+            raise CellError(
+                int(differ.argmax()),
+                "can be read with its day, month and year in more than one order, as "
+                f"can every date here. Pass {DAY_ORDER}, or write them as YYYY-MM-DD",
+            )
+        days = valid[chosen]
+    # A spreadsheet in another locale converts the dates that it can, wrongly.
+    if 0 < len(loose) < len(found) and not _in_order(days):
+        raise CellError(
+            loose[0],
+            "is written unlike other dates here, and they are out of order: a "
+            "spreadsheet may have swapped days and months. Export the file again",
+        )
+    return days.astype(np.int64)
+
+
+def _in_order(days: np.ndarray) -> bool:
+    steps = np.diff(days)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _year_may_lead(tables: dict[str, np.ndarray]) -> bool:
+    """Tell whether dates like 21-03-04 make as much sense with the year first.
+
+    Taking a day of the month for a year scatters the rows over decades.
+    """
+    others = [tables[order][~np.isnan(tables[order])] for order in ("dmy", "mdy")]
+    others = [days for days in others if 2 * len(days) > len(tables["ymd"])]
+    if not _in_order(tables["ymd"]) and any(map(_in_order, others)):
+        return False
+    return all(np.ptp(tables["ymd"]) < np.ptp(days) for days in others)

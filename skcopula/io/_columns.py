@@ -1,0 +1,375 @@
+"""Choose the columns that hold the times, the assets' names and the values."""
+
+import re
+from collections import Counter
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from skcopula.io import _words as vocabulary
+from skcopula.io._bars import ENOUGH_ROWS, find_close
+from skcopula.io._layout import (
+    CLOCK,
+    DATE,
+    EMPTY,
+    NUMBER,
+    TEXT,
+    Column,
+    Layout,
+    time_style,
+)
+from skcopula.io._numbers import looks_numeric
+from skcopula.io._options import PRICE_COLUMN, Options, listing
+from skcopula.io._times import as_float, is_date
+from skcopula.io._words import Field, fold, meaning, names_time, symbol_rank, words
+
+_TICKER = re.compile(r"[A-Z]{1,4}([-.][A-Z]{1,3})?")
+
+
+class Timing(NamedTuple):
+    """The columns that give a row's time, and how.
+
+    `style` is "text", "number", "parts" (year, month and so on) or "count".
+    """
+
+    columns: list[Column]
+    style: str
+    clock: Column | None = None
+
+
+class Pick(NamedTuple):
+    """A column of values, and the asset's name if the header gives it."""
+
+    column: Column
+    asset: str
+
+
+def find_named(layout: Layout, name: str | int | None) -> list[Column]:
+    """Find the columns with a label, or the one at a place counted from 1."""
+    if name is None:
+        return []
+    if isinstance(name, str):
+        for same in (str.strip, fold, lambda text: re.sub(r"[\W_]", "", fold(text))):
+            found = [c for c in layout.columns if same(c.label) == same(name) != ""]
+            if found:
+                return found
+    return [c for c in layout.columns if str(c.place + 1) == str(name)]
+
+
+def _is_counter(column: Column) -> bool:
+    cells = [cell for cell in column.sample if looks_numeric(cell)]
+    numbered = column.place == 0 and cells[:5] == ["1", "2", "3", "4", "5"]
+    return (
+        column.holds == NUMBER
+        and (numbered or words(column.label) <= vocabulary.COUNTER | vocabulary.TIME)
+        and not column.label.isdigit()
+        and len(cells) > 0
+        and all(cell.isdigit() for cell in cells)
+    )
+
+
+def time_columns(layout: Layout) -> list[Column]:
+    """List the columns that hold whole dates or times."""
+    found = []
+    for column in layout.columns:
+        style, label = time_style(column), column.label
+        named = names_time(label) and (
+            words(label) <= vocabulary.TIME
+            or style in ("epoch", "%Y%m%d")
+            or (style in ("year", "%Y%m") and _steady(column))
+        )
+        leading = column.place == 0 and (not label or _is_counter(column))
+        if style == "serial" and DATE not in (c.holds for c in layout.columns):
+            # Unlabelled, a number like this is more likely a price or a row number.
+            named = named or names_time(label)
+        unnamed = leading or (column.place == 0 and style in ("epoch", "%Y%m%d"))
+        whole = all(as_float(cell) % 1 == 0 for cell in column.sample[:2])
+        steady = style != "serial" and unnamed and whole and _steady(column)
+        packed = len(column.sample) > 3 and all(map(is_date, column.sample[:20]))
+        if style == "text" or (style and (named or steady or packed)):
+            found.append(column)
+    return found
+
+
+def _steady(column: Column) -> bool:
+    numbers = np.array([as_float(cell) for cell in column.sample])
+    steps = np.sign(np.diff(numbers[np.isfinite(numbers)]))
+    return bool(abs(steps.sum()) >= 0.8 * np.abs(steps).sum())
+
+
+def find_timing(layout: Layout, options: Options) -> Timing | None:
+    """Choose the columns that give the times, if there are any."""
+    named = find_named(layout, options.date_column)[:1]
+    candidates = named or time_columns(layout)
+    if not any(column.holds == DATE for column in candidates):
+        parts = _date_parts(layout)
+        if len(parts) > 1 and (not named or named[0] in parts):
+            clock = _find_clock(layout, parts[-1]) if len(parts) <= 3 else None
+            return Timing(parts, "parts", clock)
+    if not candidates:
+        first = layout.columns[0]
+        counts = _is_counter(first) and len(layout.columns) > 1
+        unique = len(set(first.sample)) == len(first.sample)
+        if counts and ((layout.has_header and unique) or _steady(first)):
+            return Timing([first], "count")
+        return None
+    column = max(candidates, key=_claim_to_be_the_time)
+    style = time_style(column)
+    counted = style is None or (style == "year" and options.kind != "prices")
+    if column.holds == NUMBER and counted:
+        return Timing([column], "count")
+    kind = "number" if column.holds == NUMBER else "text"
+    timed = style == "epoch" or any(":" in cell for cell in column.sample[:1])
+    midnight = all(cell.endswith(" 00:00:00") for cell in column.sample[:3])
+    clock = _find_clock(layout, column) if midnight or not timed else None
+    return Timing([column], kind, clock)
+
+
+def _claim_to_be_the_time(column: Column) -> tuple[int, bool, bool, bool]:
+    named = names_time(column.label) or not column.label
+    plain = words(column.label) <= vocabulary.TIME | {"open", "close"}
+    return len(set(column.sample)), column.holds == DATE, named, plain
+
+
+def _date_parts(layout: Layout) -> list[Column]:
+    """Find the year, the month, the day and so on, as far as each has a column."""
+    parts: list[Column] = []
+    for known, least, most in (
+        (vocabulary.YEAR, 1678, 2261),
+        (vocabulary.MONTH, 1, 12),
+        (vocabulary.DAY, 1, 31),
+        (vocabulary.HOUR, 0, 24),
+        (vocabulary.MINUTE, 0, 59),
+    ):
+        found = [c for c in layout.columns if fold(c.label) in known]
+        if not layout.has_header:
+            found = [
+                column
+                for column in layout.columns[len(parts) : -1][:1]
+                if all(c.isdecimal() and least <= int(c) <= most for c in column.sample)
+                if not parts or _cycles(column, parts)
+            ]
+        if not found:
+            break
+        parts.append(found[0])
+    # An hour alone is read as a clock, as it may be written 0930 or 09:30.
+    return parts[:3] if len(parts) == 4 and layout.has_header else parts
+
+
+def _cycles(column: Column, coarser: list[Column]) -> bool:
+    """Tell whether a column counts up within each year or month, which repeats."""
+    keys = zip(*(map(int, c.sample) for c in [*coarser, column]), strict=True)
+    rows = list(keys)
+    return len({row[:-1] for row in rows}) < len(rows) and rows == sorted(rows)
+
+
+def _find_clock(layout: Layout, date: Column) -> Column | None:
+    clocks = [
+        column
+        for column in layout.columns
+        if column.holds == CLOCK
+        or (
+            column is not date
+            and fold(column.label).strip("<>") in ("time", "hour")
+            and re.fullmatch(r"\d{1,6}", column.sample[0])
+        )
+    ]
+    return min(clocks, key=lambda c: abs(c.place - date.place - 0.5), default=None)
+
+
+def symbol_columns(layout: Layout, taken: set[int]) -> list[Column]:
+    """List the columns that could name a row's asset, the likeliest first."""
+    times = [c.sample for c in layout.columns if c.place in taken]
+    shared = len(set(zip(*times, strict=True))) < len(layout.columns[0].sample)
+
+    def rank(column: Column) -> int:
+        found = symbol_rank(column.label)
+        return 3 if found is None else found
+
+    def is_code(column: Column) -> bool:
+        coded = all(re.fullmatch(r"\d*", cell) for cell in column.sample[:20])
+        distinct = len(set(column.sample))
+        runs = len(list(groupby(column.sample)))
+        repeats = 2 * distinct <= len(column.sample) and (shared or runs == distinct)
+        rest = words(column.label) - vocabulary.COUNTER
+        bare = all(symbol_rank(word) is not None for word in rest)
+        numbered = re.search(r"\d", column.label)  # "Station 1" holds values.
+        return rank(column) < 3 and bare and coded and repeats and not numbered
+
+    found = [
+        column
+        for column in layout.columns
+        if column.place not in taken
+        and meaning(column.label).field < Field.RETURN
+        and (column.holds == TEXT or is_code(column))
+    ]
+    return sorted(found, key=rank)
+
+
+def pick_values(layout: Layout, taken: set[int], options: Options) -> list[Pick]:
+    """Choose the column of values for each asset that the header shows."""
+    free = [column for column in layout.columns if column.place not in taken]
+    if named := find_prices(layout, options.price_column):
+        wide = meaning(named[0].label).field == Field.UNKNOWN and len(free) > 1
+        fields = any(meaning(column.label).field >= Field.RANGE for column in free)
+        own = wide and not fields
+        return _one_each(
+            [Pick(c, c.group or (c.label if own else _asset(c))) for c in named]
+        )
+    numeric = [
+        column
+        for column in free
+        if (column.holds == NUMBER or (column.holds == EMPTY and column.label))
+        or (column.holds == TEXT and meaning(column.label).field >= Field.PRICE)
+        if not _is_index(column, layout, dated=bool(taken))
+    ]
+    prices = options.kind == "prices"
+    if not layout.has_header:
+        close = find_close(numeric, time_columns(layout)) if prices else None
+        return [Pick(column, "") for column in ([close] if close else numeric)]
+    picks = _pick_by_label(numeric, prices=prices)
+    columns = [pick.column for pick in picks]
+    unknown = sum(meaning(c.label).field < Field.PRICE for c in columns)
+    few = 4 <= unknown < 10 and len(columns[0].sample) > ENOUGH_ROWS + 3
+    # Labels in a language that is not known must not turn one asset into four.
+    if prices and few and not _are_tickers(columns) and find_close(columns, []):
+        raise _no_column("closing price", columns)
+    return picks
+
+
+def _no_column(what: str, columns: list[Column]) -> ValueError:
+    return ValueError(
+        f"found no {what} among {listing([c.label for c in columns])}. Name the "
+        f"column to read with {PRICE_COLUMN}"
+    )
+
+
+def find_prices(layout: Layout, name: str | int | None) -> list[Column]:
+    """Find the columns that `price_column` names, in any language."""
+    found = find_named(layout, name)
+    if found or not isinstance(name, str) or meaning(name).asset:
+        return found
+    if meaning(name).field >= Field.RETURN:
+        field = meaning(name).field
+        return [c for c in layout.columns if meaning(c.label).field == field]
+    return [c for c in layout.columns if words(name) and words(name) <= words(c.label)]
+
+
+def _is_index(column: Column, layout: Layout, *, dated: bool) -> bool:
+    """Tell row numbers and parts of a date from an asset with whole prices."""
+    if not _is_counter(column):
+        return False
+    if (dated and names_time(column.label)) or column.label.startswith("Unnamed"):
+        return True
+    steps = np.abs(np.diff([as_float(cell) for cell in column.sample]))
+    unlabelled = layout.has_header and not column.label and column.place == 0
+    alone = sum(c.holds == NUMBER for c in layout.columns) == 1
+    return not alone and (unlabelled or bool(len(steps) and np.mean(steps == 1) > 0.7))
+
+
+def _asset(column: Column) -> str:
+    field, asset = meaning(column.label)
+    return column.group or ("" if field == Field.UNKNOWN else asset)
+
+
+def _pick_by_label(numeric: list[Column], *, prices: bool) -> list[Pick]:
+    fields = _fields(numeric)
+    labels = [fold(column.label) for column in numeric]
+    if {"o", "h", "l", "c"} <= set(labels) and len(labels) < 10:
+        return [Pick(numeric[labels.index("c")], "")]
+    bars = list(fields.values()).count(Field.RANGE) >= 2
+    if not bars and _are_tickers(numeric):
+        return [Pick(column, column.label) for column in numeric]
+    wanted = range(Field.PRICE, Field.ADJUSTED + 1) if prices else [Field.RETURN]
+    found = [column for column in numeric if fields[column.place] in wanted]
+    found = [column for column in found if column.holds != EMPTY] + [
+        column for column in found if column.holds == EMPTY and _may_start_late(column)
+    ]
+    if not found:
+        kept = _series_among(numeric, fields, prices=prices)
+        return [Pick(c, " ".join(filter(None, [c.group, c.label]))) for c in kept]
+    best: dict[str, Field] = {}
+    for column in found:
+        asset = _asset(column)
+        best[asset] = max(best.get(asset, Field.UNKNOWN), fields[column.place])
+    picks = [Pick(c, _asset(c)) for c in found if fields[c.place] == best[_asset(c)]]
+    if "" in best:
+        # Beside a bare "Close", "Close EMA" is not another asset.
+        top = max(best.values())
+        bare = best[""] == top or best[""] == Field.CLOSE
+        picks = [pick for pick in picks if (pick.asset == "") == bare]
+        if best[""] < top == Field.ADJUSTED:
+            picks = [Pick(c, "") for c in found if fields[c.place] == top]
+    elif not bars and not any(column.group for column in found):
+        plain = [c for c in numeric if fields[c.place] == Field.UNKNOWN]
+        picks += [Pick(c, c.label) for c in plain if c.label not in best]
+    return _one_each(sorted(picks, key=lambda pick: pick.column.place))
+
+
+def _fields(numeric: list[Column]) -> dict[int, Field]:
+    """Give each column's field, and none to a name like "Large Cap"."""
+    assets = Counter(meaning(column.label).asset for column in numeric)
+    fields = {}
+    for column in numeric:
+        field, asset = meaning(column.label)
+        own = words(asset) - vocabulary.CURRENCIES - {"market", "total"}
+        known = words(column.label) & vocabulary.NOT_A_NAME
+        name = own and assets[asset] == 1 and known <= vocabulary.IN_NAMES
+        plain = " " in column.label and "%" not in column.label and not column.group
+        fields[column.place] = Field.UNKNOWN if name and plain else field
+    return fields
+
+
+def _series_among(
+    numeric: list[Column], fields: dict[int, Field], *, prices: bool
+) -> list[Column]:
+    """Choose among columns of which none is labelled as the field that is wanted."""
+    ranges = list(fields.values()).count(Field.RANGE)
+    if 3 * ranges >= len(numeric) and ranges >= (2 if prices else 3):
+        raise _no_column("closing price" if prices else "returns, only prices", numeric)
+    labels = {words(column.label) - {"px"}: column for column in numeric}
+    if prices and {frozenset(["bid"]), frozenset(["ask"])} <= labels.keys():
+        if mid := labels.get(frozenset(["mid"])):
+            return [mid]
+        raise _no_column("closing price", numeric)
+    measured = [column for column in numeric if not _is_attribute(column)]
+    if len(measured) == 1 and words(measured[0].label) & vocabulary.VALUE:
+        return measured
+    return [
+        column
+        for column in numeric
+        if not prices
+        or fields[column.place] not in (Field.OTHER, Field.RETURN)
+        or _TICKER.fullmatch(column.label)  # In a wide file, DIV is a ticker.
+    ]
+
+
+def _is_attribute(column: Column) -> bool:
+    """Tell whether a column only repeats a few codes, such as a unit's."""
+    cells = set(column.sample)
+    few = 5 * len(cells) <= len(column.sample)
+    return few and all(re.fullmatch(r"\d*", cell) for cell in cells)
+
+
+def _may_start_late(column: Column) -> bool:
+    return bool(_asset(column)) or len(column.sample) > 200
+
+
+def _are_tickers(columns: list[Column]) -> bool:
+    """Tell whether a label like NAV is one ticker among others, and not a field."""
+    unknown = [c for c in columns if not words(c.label) <= vocabulary.NOT_A_NAME]
+    shaped = all(_TICKER.fullmatch(c.label) and not c.group for c in columns)
+    return shaped and len(unknown) >= max(2, len(columns) / 2)
+
+
+def _one_each(picks: list[Pick]) -> list[Pick]:
+    assets = [pick.asset for pick in picks]
+    rivals = [pick.column for pick in picks if assets.count(pick.asset) > 1]
+    if len({tuple(column.sample) for column in rivals}) > 1:
+        raise ValueError(
+            f"columns {', '.join(str(c.place + 1) for c in rivals[:12])} "
+            f"({listing([c.label for c in rivals])}) could each be the one to read. "
+            f"Give the label or the number of one with {PRICE_COLUMN}"
+        )
+    return [pick for i, pick in enumerate(picks) if pick.asset not in assets[:i]]

@@ -1,0 +1,89 @@
+"""Fitted copulas as plain JSON files. docs/storage.md describes the format."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from skcopula.io._atomic import write_atomically
+from skcopula.io._records import decode, encode
+
+FORMAT, FORMAT_VERSION = "skcopula-model", 1
+
+
+def save(model: Any, path: str | os.PathLike[str]) -> None:
+    """Write a static or a local copula to a JSON file that later releases can read.
+
+    The file holds the settings, the results and the scores of the fit. An earlier file
+    at that path stays whole until the new one is complete.
+
+    Parameters
+    ----------
+    model : copula
+        A family of skcopula, fitted or from ``from_params``; or a fitted `LocalCopula`
+        or `LocalCopulaCV` with a named kernel.
+    path : str or path-like
+        The file to write.
+    """
+    document = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "model": encode(model),
+    }
+    text = json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n"
+    target = Path(path).expanduser().resolve()
+    if target.is_dir():
+        raise IsADirectoryError(f"{path} is a folder. Give the name of a file.")
+    if not target.parent.is_dir():
+        raise FileNotFoundError(
+            f"The folder {target.parent} does not exist. Create it first."
+        )
+    write_atomically({target: text.encode()})
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read a copula that `save` wrote. No code in the file is run.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read.
+
+    Returns
+    -------
+    copula
+        A model that scores exactly as the saved one did.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is not a saved model, or is from a later release.
+    """
+    content = Path(path).expanduser().read_bytes()
+    foreign = f"{path} is not a skcopula model. Give a file that skcopula.save wrote."
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        if not content.strip() or content.lstrip().startswith(b"{"):
+            raise ValueError(
+                f"{path} is truncated or damaged: it is not valid JSON ({error}). "
+                "Restore it from a copy, or save the model again."
+            ) from None
+        raise ValueError(foreign) from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(foreign)
+    version = document.get("format_version")
+    if type(version) is int and version > FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has the newer format version {version}, and this release reads up "
+            f"to {FORMAT_VERSION}. Upgrade skcopula."
+        )
+    try:
+        if type(version) is not int or version < 1:
+            raise ValueError(f"format_version is {version!r}")
+        return decode(document["model"])
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"{path} is damaged ({type(error).__name__}: {error}). Restore it from a "
+            "copy, or save the model again."
+        ) from None

@@ -1,0 +1,202 @@
+"""Spellings of numbers and times."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from skcopula.exceptions import DataWarning
+from skcopula.io.prices import read_prices
+
+reusing_the_file = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+
+
+def with_prices(cells, sep=","):
+    rows = [f'2021-03-{i + 1:02}{sep}"{cell}"' for i, cell in enumerate(cells)]
+    return "\n".join([f"Date{sep}Close", *rows])
+
+
+def with_times(cells):
+    return "Date,Close\n" + "".join(f'"{c}",{i}.5\n' for i, c in enumerate(cells))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "1,234.5",
+        "1.234,5",
+        "1 234,5",
+        "1\N{NARROW NO-BREAK SPACE}234,50 €",
+        "CHF 1'234.50",
+        "R$ 1.234,50",
+        "US$1,234.5",
+        "1234,5 zł",
+        "1234.5 USD",
+        "1.2345E+03",
+        "\N{FULLWIDTH DIGIT ONE}234.5",
+    ],
+)
+def test_numbers(write, cell):
+    assert read_prices(write(with_prices([cell, "7"])))["coin"].tolist() == [1234.5, 7]
+
+
+@pytest.mark.parametrize(
+    "mark", ["", ".", "-", "null", "NA", "#N/A N/A", "NaN", "n.d."]
+)
+@pytest.mark.parametrize("sep", ",;")
+def test_missing_marks(write, mark, sep):
+    prices = read_prices(write(with_prices([mark, "1.5", mark, "2.5"], sep)))
+    np.testing.assert_array_equal(prices["coin"], [np.nan, 1.5, np.nan, 2.5])
+
+
+def test_zero_is_a_gap(write):
+    with pytest.warns(DataWarning, match="line 3"):
+        prices = read_prices(write(with_prices(["1.5", "0", "2.5"])))
+    np.testing.assert_array_equal(prices["coin"], [1.5, np.nan, 2.5])
+
+
+@pytest.mark.parametrize(
+    ("cells", "sep", "point", "comma"),
+    [
+        (["1,234", "1,250"], ",", 1234, 1.234),
+        (["1.234", "1.250"], ";", 1.234, 1234),
+        (["1.234", "998"], ",", 1.234, 1234),
+    ],
+)
+def test_ambiguous_decimal_mark(write, cells, sep, point, comma):
+    path = write(with_prices(cells, sep))
+    with pytest.raises(ValueError, match=r"line 2.*decimal=.*--decimal"):
+        read_prices(path)
+    assert read_prices(path, decimal=".").iloc[0, 0] == point
+    assert read_prices(path, decimal=",").iloc[0, 0] == comma
+
+
+def test_another_column_settles_the_decimal_mark(write):
+    path = write("Datum;Kurs;+/- %\n13.01.2021;1.234;0,5%\n14.01.2021;1.250;1,3%\n")
+    assert read_prices(path)["coin"].tolist() == [1234, 1250]
+
+
+@reusing_the_file
+@given(
+    st.lists(st.floats(1e-12, 1e12), min_size=1, max_size=20),
+    st.sampled_from(",;\t"),
+)
+def test_floats_survive_exactly(write, values, sep):
+    values = [*values, 0.5]
+    assert read_prices(write(with_prices(values, sep)))["coin"].tolist() == values
+
+
+@reusing_the_file
+@given(
+    st.dates(pd.Timestamp("1975").date(), pd.Timestamp("2023").date()),
+    st.sampled_from(
+        [
+            "%d/%m/%Y",
+            "%m/%d/%Y",
+            "%d.%m.%y",
+            "%m-%d-%y",
+            "%y-%m-%d",
+            "%d %b %y",
+            "%Y%m%d",
+        ]
+    ),
+    st.integers(2, 70),
+    st.booleans(),
+)
+def test_dates_are_right_or_refused(write, start, form, count, newest_first):
+    dates = pd.date_range(start, periods=count)[:: -1 if newest_first else 1]
+    try:
+        prices = read_prices(write(with_times(dates.strftime(form))))
+    except ValueError as error:
+        assert "--day-order" in str(error)
+        assert count < 13 or "%y" in form
+    else:
+        assert list(prices["coin"].sort_values().index) == list(dates)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2021-03-15 00:00:00+09:00",
+        "2021-03-15 00:00:00-04:00",
+        "2021-03-15T23:59:59.999Z",
+        "2021-03-15 16:00 EDT",
+        "15. März 2021",
+        "15 de marzo de 2021",
+        "15 mars 2021",
+        "15MAR2021",
+        "2021年3月15日",
+        "2021-03-09/2021-03-15",
+        "March 15th, 2021",
+        "Mo, 15.03.2021",
+        "1615766400",
+        "1615766400.0",
+        "1615852799999",
+        "1615766400000000000",
+    ],
+)
+def test_daily_times_land_on_their_date(write, cell):
+    assert list(read_prices(write(with_times([cell]))).index) == [
+        pd.Timestamp("2021-03-15")
+    ]
+
+
+@pytest.mark.parametrize(
+    "zone",
+    ["Asia/Tokyo", "Asia/Kolkata", "Europe/London", "Europe/Paris", "America/New_York"],
+)
+@pytest.mark.parametrize("in_utc", [False, True])
+def test_exchange_midnights(write, zone, in_utc):
+    dates = pd.bdate_range("2021-03-01", "2021-04-30")
+    stamps = dates.tz_localize(zone).tz_convert("UTC" if in_utc else zone)
+    assert list(read_prices(write(with_times(stamps))).index) == list(dates)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["2021-11-07 01:00:00-04:00", "2021-11-07 01:00:00-05:00"],
+        ["07.11.2021 07:00:00.000 GMT+0200", "07.11.2021 08:00:00.000 GMT+0200"],
+        ["11/7/2021 5:00 AM", "11/7/2021 6:00 AM"],
+        ["2021-11-07 05-AM", "2021-11-07 06-AM"],
+        ["1636261200000", "1636264800000000"],
+        ["202111070500", "202111070600"],
+    ],
+)
+def test_intraday_times(write, cells):
+    prices = read_prices(write(with_times(cells)), dayfirst="." in cells[0])
+    assert list(prices.index.strftime("%F %T")) == [
+        "2021-11-07 05:00:00",
+        "2021-11-07 06:00:00",
+    ]
+
+
+@pytest.mark.parametrize("clocks", [("09:30", "10:00"), ("93000", "100000")])
+def test_clock_in_its_own_column(write, clocks):
+    text = "Date,Time,Close\n20210315,{},1.5\n20210315,{},2.5\n".format(*clocks)
+    assert list(read_prices(write(text)).index.strftime("%d %R")) == [
+        "15 09:30",
+        "15 10:00",
+    ]
+
+
+def test_utc_days_on_a_local_clock(write):
+    dates = pd.date_range("2021-03-10", periods=9)
+    stamps = dates.tz_localize("UTC").tz_convert("America/New_York")
+    assert list(read_prices(write(with_times(stamps))).index) == list(dates)
+
+
+def test_hour_and_minute_in_their_own_columns(write):
+    text = "Year,Month,Day,Hour,Minute,Close\n2021,3,15,9,30,1.5\n2021,3,15,10,0,2.5\n"
+    assert list(read_prices(write(text)).index.strftime("%R")) == ["09:30", "10:00"]
+
+
+def test_dayfirst_settles_only_what_is_ambiguous(write):
+    vague = write(with_times(["01/02/2021", "01/03/2021"]), "a.csv")
+    clear = write(with_times(["02/01/2021", "02/13/2021"]), "b.csv")
+    with pytest.raises(ValueError, match=r"a.csv, line 2.*dayfirst=.*--day-order"):
+        read_prices(vague, clear)
+    shared = read_prices(vague, clear, dayfirst=True).dropna()
+    assert list(shared.index) == [pd.Timestamp("2021-02-01")]
+    assert read_prices(vague, dayfirst=False).index[0] == pd.Timestamp("2021-01-02")
