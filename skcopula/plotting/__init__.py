@@ -1,0 +1,20 @@
+"""Matplotlib figures. Each function draws on ``ax``, or a new one, and returns it."""
+
+from skcopula.plotting._data import plot_prices, plot_residuals, plot_returns
+from skcopula.plotting._paths import plot_chi_path, plot_cv, plot_parameter_path
+from skcopula.plotting._square import plot_censoring, plot_scatter
+from skcopula.plotting._tails import plot_chi, plot_ranking, plot_tail_matrix
+
+__all__ = [
+    "plot_censoring",
+    "plot_chi",
+    "plot_chi_path",
+    "plot_cv",
+    "plot_parameter_path",
+    "plot_prices",
+    "plot_ranking",
+    "plot_residuals",
+    "plot_returns",
+    "plot_scatter",
+    "plot_tail_matrix",
+]

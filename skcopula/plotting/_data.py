@@ -1,0 +1,146 @@
+"""Figures of prices, returns and residuals."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from skcopula.families._validation import check_choice
+from skcopula.plotting import _style as style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MARKERS = "o^sDvP"
+_LAGS = 20
+
+
+def _columns(table: Any) -> list[tuple[str, pd.Series]]:
+    columns = [(style.literal(k), v.dropna()) for k, v in pd.DataFrame(table).items()]
+    if not (columns := [(name, column) for name, column in columns if len(column)]):
+        raise ValueError("There is nothing to plot. Give a table that holds numbers.")
+    return columns
+
+
+def plot_prices(prices: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw each price over its first value, on a logarithmic scale.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        A column for each asset.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    from matplotlib import ticker
+
+    columns, ax = _columns(prices), style.axes(ax)
+    for number, (name, column) in enumerate(columns):
+        x = style.time_values(column.index)
+        ax.plot(
+            x,
+            column / column.iloc[0],
+            label=name,
+            linewidth=1,
+            **style.line_style(number),
+        )
+    ax.set(yscale="log", ylabel="price over its first value")
+    low, high = ax.get_ylim()
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("{x:g}" if high < 8 * low else ticker.NullFormatter())
+    style.tidy_dates(ax.xaxis)
+    style.legend(ax, loc="upper left")
+    return ax
+
+
+def plot_returns(returns: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw each asset's returns in its own lane, all to one scale.
+
+    Parameters
+    ----------
+    returns : DataFrame
+        A column for each asset.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    columns, ax = _columns(returns), style.axes(ax)
+    reach = max(column.abs().max() for _, column in columns) or 1.0
+    tick, ticks, labels = float(f"{reach / 2:.1g}"), [], []
+    for number, (name, column) in enumerate(columns):
+        offset, colour = -2 * reach * number, style.line_style(number)["color"]
+        ax.plot(
+            style.time_values(column.index),
+            column + offset,
+            color=colour,
+            linewidth=0.5,
+        )
+        ticks += [offset + tick, offset, offset - tick]
+        labels += [f"{tick:+g}", name, f"{-tick:+g}"]
+    ax.set_yticks(ticks, labels)
+    ax.set_ylabel("return")
+    style.tidy_dates(ax.xaxis)
+    return ax
+
+
+def plot_residuals(
+    residuals: Any, *, kind: str = "qq", ax: "Axes | None" = None
+) -> "Axes":
+    """Draw a diagnostic of standardised residuals.
+
+    Parameters
+    ----------
+    residuals : DataFrame
+        A column for each asset, as `ArmaGarchFilter` gives.
+    kind : {"qq", "acf", "acf_squared"}, default="qq"
+        Their quantiles against the normal's; or the autocorrelations of the residuals
+        or of their squares, with the 95% band of white noise.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    check_choice(kind, "kind", ("qq", "acf", "acf_squared"))
+    columns, ax = _columns(residuals), style.axes(ax)
+    for number, (name, column) in enumerate(columns):
+        z = column.to_numpy()
+        if kind == "qq":
+            x, y = special.ndtri((np.arange(len(z)) + 0.5) / len(z)), np.sort(z)
+        else:
+            z = z if kind == "acf" else z * z
+            z, x = z - z.mean(), np.arange(1, _LAGS + 1)
+            y = np.array([z[lag:] @ z[:-lag] for lag in x]) / (z @ z)
+        colour, marker = (
+            style.line_style(number)["color"],
+            _MARKERS[number % len(_MARKERS)],
+        )
+        ax.plot(
+            x, y, marker, color=colour, markersize=3 if kind == "qq" else 5, label=name
+        )
+    if kind == "qq":
+        ax.axline((0, 0), slope=1, color=style.GREY, linewidth=1)
+        ax.set(xlabel="normal quantile", ylabel="residual")
+    else:
+        reach = 1.96 / np.sqrt(min(len(column) for _, column in columns))
+        ax.axhspan(-reach, reach, color=style.GREY, alpha=0.15, linewidth=0)
+        subject = "residuals" if kind == "acf" else "squared residuals"
+        ax.set(
+            xlabel="lag",
+            ylabel=f"autocorrelation of {subject}",
+            xticks=[1, 5, 10, 15, 20],
+        )
+    style.legend(ax)
+    return ax

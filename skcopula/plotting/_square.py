@@ -1,0 +1,142 @@
+"""Figures on the unit square."""
+
+import itertools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from skcopula.estimation.censoring import EXACT, REST, Censoring, regions_of
+from skcopula.families import _validation as check
+from skcopula.families._base import BaseCopula
+from skcopula.margins._tables import format_label
+from skcopula.plotting import _style as style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MASSES = np.array([0.99, 0.9, 0.5])
+_DENSITIES = [0.5, 1, 2, 4, 8]
+_MOST_POINTS = 20_000
+
+
+def _draw_contours(ax: "Axes", model: Any, normal: bool, reach: float) -> None:
+    z = np.linspace(-reach, reach, 91)
+    u = special.ndtr(z)
+    density = model.pdf(np.dstack(np.meshgrid(u, u)).reshape(-1, 2)).reshape(len(z), -1)
+    if normal:
+        density *= np.exp(-np.add.outer(z * z, z * z) / 2)
+        heights = np.sort(density, axis=None)[::-1]
+        levels = heights[(np.cumsum(heights) / heights.sum()).searchsorted(_MASSES)]
+        labels = {
+            level: f"{mass:.0%}" for level, mass in zip(levels, _MASSES, strict=True)
+        }
+    else:
+        labels = {level: f"{level:g}" for level in _DENSITIES}
+    if np.ptp(density) > 1e-6:
+        x = z if normal else u
+        lines = ax.contour(
+            x, x, density, sorted(labels), colors=style.VERMILION, linewidths=1
+        )
+        ax.clabel(lines, fmt=labels, fontsize="x-small")
+
+
+def plot_scatter(
+    X: Any, model: Any = None, *, scale: str = "normal", ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the scores, shaded by time, under a model's density contours.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, 2)
+        Uniform scores, oldest first. Of more than 20,000, an even spread is drawn.
+    model : copula, optional
+        A static copula. On the normal scale its contours hold 50%, 90% and 99% of the
+        mass, and on the uniform scale they are labelled by the density.
+    scale : {"normal", "uniform"}, default="normal"
+        The scale of both axes.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    normal = check.check_choice(scale, "scale", ("normal", "uniform")) == "normal"
+    u = check.check_scores(X)
+    if model is not None:
+        model = check.check_family(getattr(model, "best_estimator_", model), BaseCopula)
+    ax, rows = style.axes(ax), np.arange(0, len(u), -(-len(u) // _MOST_POINTS))
+    z = special.ndtri(np.clip(u[rows], 1e-10, 1 - 1e-10))
+    x, y = (z if normal else u[rows]).T
+    points = ax.scatter(x, y, c=rows, s=5, cmap="cividis_r", linewidths=0)
+    if model is not None:
+        _draw_contours(ax, model, normal, max(np.abs(z).max(), 3.5))
+    bar = ax.figure.colorbar(points, cax=ax.inset_axes((1.03, 0, 0.035, 1)))
+    marks = rows[[0, len(rows) // 2, -1]]
+    labels = X.index[marks] if isinstance(X, pd.DataFrame) else marks
+    bar.set_ticks(
+        marks.tolist(),
+        labels=[style.literal(format_label(t))[:16].replace(" ", "\n") for t in labels],
+        fontsize="x-small",
+    )
+    first, second = (f"{name}, {scale} scale" for name in style.column_names(X))
+    ax.set(xlabel=first, ylabel=second, aspect="equal")
+    return ax
+
+
+def plot_censoring(
+    censoring: Censoring, X: Any = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the regions in which a point counts exactly, in part, or only as the rest.
+
+    Parameters
+    ----------
+    censoring : Censoring
+        The levels and the scheme.
+    X : array-like of shape (n_samples, 2), optional
+        Uniform scores to draw over the regions.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    from matplotlib.patches import Patch, Rectangle
+
+    if (regions := regions_of(censoring)) is None:
+        raise ValueError("The full likelihood has no regions. Pass a Censoring.")
+    looks: dict[str, dict[str, Any]] = {
+        "density": {"facecolor": style.BLUE},
+        "interval": {"facecolor": "#F5D58F"},
+        "rest": {"facecolor": "white"},
+    }
+    ax, edges = style.axes(ax), np.unique([0, regions.lower, 0.5, regions.upper, 1])
+    for (x, right), (y, top) in itertools.product(itertools.pairwise(edges), repeat=2):
+        kind = int(regions.classify(np.array([[x + right, y + top]]) / 2)[0])
+        look = looks[{EXACT: "density", REST: "rest"}.get(kind, "interval")]
+        ax.add_patch(Rectangle((x, y), right - x, top - y, edgecolor="#DDDDDD", **look))
+    if X is not None:
+        ax.plot(
+            *check.check_scores(X)[:_MOST_POINTS].T, ".", color="black", markersize=1.5
+        )
+    first, second = style.column_names(X)
+    ax.set(xlim=(0, 1), ylim=(0, 1), xlabel=first, ylabel=second, aspect="equal")
+    handles = [
+        Patch(label=name, edgecolor=style.GREY, **look) for name, look in looks.items()
+    ]
+    style.legend(
+        ax,
+        handles=handles,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=3,
+        handlelength=1,
+        columnspacing=1,
+        title=str(regions),
+    )
+    return ax

@@ -1,0 +1,164 @@
+"""Figures that compare the tails of models, and of pairs."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import check_is_fitted
+
+from skcopula.families import _validation as check
+from skcopula.families._base import BaseCopula
+from skcopula.inference._comparison import ModelComparison
+from skcopula.inference._empirical import empirical_chi
+from skcopula.plotting import _style as style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _named_models(models: Any) -> list[tuple[str, BaseCopula]]:
+    if isinstance(models, ModelComparison):
+        check_is_fitted(models)
+        static = [
+            item
+            for item in models.estimators_.items()
+            if isinstance(item[1], BaseCopula)
+        ]
+        return static[: len(style.COLOURS)]
+    if isinstance(models, Mapping):
+        return [(name, check.check_family(m, BaseCopula)) for name, m in models.items()]
+    models = models if isinstance(models, list | tuple) else [models]
+    return [(check.check_family(model, BaseCopula)._name, model) for model in models]
+
+
+def plot_chi(
+    X: Any, models: Any = (), *, tail: str = "lower", ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the empirical chi(t) with its 95% band, under the curves of models.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, 2)
+        Uniform scores.
+    models : copula, list, dict or ModelComparison, optional
+        Fitted static copulas. Of a comparison, the best six are drawn.
+    tail : {"lower", "upper"}, default="lower"
+        Joint losses, or joint gains.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    named, u, lower = (
+        _named_models(models),
+        check.check_scores(X),
+        check.check_tail(tail),
+    )
+    # The empirical curve starts where a few points lie in the tail.
+    deepest = np.sort((u if lower else 1 - u).min(axis=1))[min(8, len(u) - 1)]
+    masses = np.linspace(0.03, 1, 40) ** 2 / 2
+    levels = masses if lower else 1 - masses
+    empirical = empirical_chi(u, levels[masses >= min(deepest, 0.5)], tail=tail)
+    ax = style.axes(ax)
+    style.draw_band(ax, empirical, style.GREY, None)
+    ax.plot(
+        empirical["estimate"], color="black", linewidth=1, label="empirical, 95% band"
+    )
+    for number, (name, model) in enumerate(named):
+        ax.plot(
+            levels,
+            model.chi(levels, tail=tail),
+            label=style.literal(name),
+            **style.line_style(number),
+        )
+    ax.set(xlabel="threshold t", ylabel=f"chi(t), {tail} tail", ylim=(0, 1))
+    place = "upper" if empirical["estimate"].median() < 0.45 else "lower"
+    style.legend(ax, loc=f"{place} center", ncols=2, fontsize="x-small")
+    return ax
+
+
+def plot_ranking(comparison: ModelComparison, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw how far each model's criterion is above the best.
+
+    Parameters
+    ----------
+    comparison : ModelComparison
+        A fitted comparison.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    if not isinstance(comparison, ModelComparison):
+        raise TypeError(
+            f"This figure needs a fitted ModelComparison, not {comparison!r}."
+        )
+    check_is_fitted(comparison)
+    ax, delta = style.axes(ax), comparison.results_["delta"]
+    bars = ax.barh(range(len(delta)), delta.fillna(0), color=style.BLUE)
+    labels = [
+        "failed" if np.isnan(d) else f"{d:.1f}" if i else "best"
+        for i, d in enumerate(delta)
+    ]
+    ax.bar_label(bars, labels, padding=3, fontsize="small")
+    size = "medium" if len(delta) <= 12 else "xx-small"
+    ax.set_yticks(
+        range(len(delta)), list(map(style.literal, delta.index)), fontsize=size
+    )
+    ax.set(xlim=(0, 1.2 * max(delta.max(), 1)), ylim=(len(delta) - 0.4, -0.6))
+    ax.set_xlabel(f"{comparison.criterion.upper()} above the best")
+    return ax
+
+
+def plot_tail_matrix(pairs: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw chi for all pairs: the lower tail below the diagonal, the upper above.
+
+    Parameters
+    ----------
+    pairs : DataFrame
+        What `fit_pairs` returns for a static copula, or any table with the columns
+        ``first``, ``second``, ``chi_lower`` and ``chi_upper``.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+    """
+    columns = ["first", "second", "chi_lower", "chi_upper"]
+    if not set(columns) <= set(getattr(pairs, "columns", ())):
+        raise ValueError(
+            f"pairs needs the columns {columns}. Use fit_pairs with a static copula."
+        )
+    names = list(dict.fromkeys(pairs[columns[:2]].to_numpy().ravel()))
+    matrix = np.full((len(names), len(names)), np.nan)
+    for first, second, lower, upper in pairs[columns].itertuples(index=False):
+        i, j = sorted(map(names.index, (first, second)))
+        matrix[j, i], matrix[i, j] = lower, upper
+    ax, few = style.axes(ax), len(names) <= 10
+    image = ax.imshow(matrix, vmin=0, vmax=1, cmap="cividis_r")
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label="chi")
+    for i, j in np.argwhere(~np.isnan(matrix) & few):
+        colour = "white" if matrix[i, j] > 0.45 else "black"
+        ax.text(
+            j,
+            i,
+            f"{matrix[i, j]:.2f}",
+            ha="center",
+            va="center",
+            color=colour,
+            fontsize="small",
+        )
+    labels, size = list(map(style.literal, names)), "medium" if few else "xx-small"
+    ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
+    ax.set_yticks(range(len(names)), labels, fontsize=size)
+    ax.set_title("losses below the diagonal, gains above", fontsize="medium")
+    return ax
