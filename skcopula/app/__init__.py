@@ -1,0 +1,1 @@
+"""The command: its arguments, the analysis and the report."""

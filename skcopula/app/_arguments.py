@@ -1,0 +1,153 @@
+"""The command's arguments."""
+
+import argparse
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from skcopula import __version__
+from skcopula.estimation.censoring import Censoring, regions_of
+from skcopula.inference._candidates import OWN_FAMILIES, read_candidates
+
+_DESCRIPTION = """\
+When one asset crashes or soars, does the other follow? This filters each pair's
+returns, ranks copulas by AIC, and says what each tail does. With no file it uses the
+S&P 500 and NASDAQ prices that the arch package ships."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"skcopula: {' '.join(message.split())} (see --help)\n")
+
+
+def _number(
+    kind: type, accepts: Callable[[Any], bool], wanted: str
+) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            if accepts(value := kind(text)):
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+
+    return read
+
+
+def _bandwidth(text: str) -> float | str:
+    if text.lower() == "cv":
+        return "cv"
+    return _number(float, lambda x: 0 < x < math.inf, "a positive number or 'cv'")(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser("skcopula", description=_DESCRIPTION, allow_abbrev=False)
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="CSV, TSV or xlsx files"
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"skcopula {__version__}"
+    )
+
+    add = parser.add_argument_group("data").add_argument
+    add("--assets", nargs=2, metavar=("A", "B"), help="one pair (default: all pairs)")
+    add("--start", metavar="DATE", help="the first date to use, such as 2020-01-31")
+    add("--end", metavar="DATE", help="the last date to use")
+    add(
+        "--input",
+        choices=["prices", "returns", "uniform"],
+        default="prices",
+        help="what the files hold (default: prices)",
+    )
+    add("--date-column", metavar="NAME", help="its label, or its number from 1")
+    add("--price-column", metavar="NAME", help="its label, or its number from 1")
+    add("--day-order", choices=["dmy", "mdy"], help="for dates such as 01/02/2024")
+    add(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help="for numbers such as 1,234",
+    )
+    add("--encoding", metavar="NAME", help="the code page of the files, such as cp1250")
+
+    add = parser.add_argument_group("analysis").add_argument
+    add(
+        "--models",
+        nargs="+",
+        default=["default"],
+        metavar="NAME",
+        help=f"among {', '.join(OWN_FAMILIES)} (together: default); classical families "
+        "such as gumbel or tawn-180 (together: classic); or all",
+    )
+    add(
+        "--censor",
+        type=_number(float, lambda x: 0 < x < 0.5, "between 0 and 0.5"),
+        metavar="LEVEL",
+        help="fit to the tails beyond this level, such as 0.1",
+    )
+    add("--scheme", type=int, choices=[1, 2, 3], help="of the censoring (default: 1)")
+    add(
+        "--bandwidth",
+        type=_bandwidth,
+        metavar="DAYS|cv",
+        help="also follow the dependence over time; cv lets the data choose",
+    )
+    add(
+        "--bootstrap",
+        type=_number(int, lambda x: x >= 2, "a whole number from 2"),
+        metavar="N",
+        help="add bootstrap intervals and envelopes, from N replicates",
+    )
+    add(
+        "--weights",
+        nargs=2,
+        type=_number(float, math.isfinite, "a finite number"),
+        metavar=("WA", "WB"),
+        help="the portfolio of the risk figures, negative if short (default: 0.5 0.5)",
+    )
+    add(
+        "--seed",
+        type=_number(int, lambda x: x >= 0, "a whole number from 0"),
+        default=0,
+        help="of the bootstrap and the risk figures (default: 0)",
+    )
+    add(
+        "--jobs",
+        type=_number(int, bool, "a number of processes, or -1 for all"),
+        metavar="N",
+        help="processes (default: all cores for long work, else 1)",
+    )
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON, and no text")
+    add("--out", metavar="DIR", help="write report.html, results.json and CSV tables")
+    return parser
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Return the checked arguments, with the ``censoring`` that they describe."""
+    parser = _parser()
+    args = parser.parse_intermixed_args(argv)
+    if args.scheme and args.censor is None:
+        parser.error("--scheme needs a level. Add --censor 0.1, for example")
+    if args.input != "prices" and not args.files:
+        parser.error(f"--input {args.input} needs a file: the built-in data are prices")
+    if args.weights and args.input == "uniform":
+        parser.error("--weights needs prices or returns: uniform scores have no losses")
+    if args.weights == [0, 0]:
+        parser.error("--weights are both zero. Give at least one asset some weight")
+    args.models = [name for text in args.models for name in text.split(",") if name]
+    args.scheme = args.censor and (args.scheme or 1)
+    args.censoring = args.censor and Censoring(args.censor, scheme=args.scheme)
+    try:
+        read_candidates(args.models, args.censoring)
+    except (ImportError, ValueError) as error:
+        parser.error(str(error))
+    return args
+
+
+def describe(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the settings that the results depend on."""
+    regions = regions_of(args.censoring)
+    settings = {k: v for k, v in vars(args).items() if k not in ("jobs", "json", "out")}
+    return settings | {"censoring": regions and str(regions)}

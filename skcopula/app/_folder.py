@@ -1,0 +1,119 @@
+"""The report's files, and the care not to replace any but the command's own."""
+
+import contextlib
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from skcopula.app._page import SIGNATURE
+from skcopula.app._words import Record
+from skcopula.io._atomic import write_atomically
+
+_RESULTS, _PAGE = "results.json", "report.html"
+_TABLES = "ranking.csv", "tails.csv", "risk.csv", "paths.csv"
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _own_files(folder: Path) -> set[str]:
+    """Return the names of the files that are as an earlier report left them."""
+    own = set()
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        results = json.loads((folder / _RESULTS).read_bytes())
+        if results["format"] == "skcopula-results":
+            digests = dict(results["files"])
+            own.add(_RESULTS)
+            for name in _TABLES:
+                path = folder / name
+                if path.is_file() and _digest(path.read_bytes()) == digests.get(name):
+                    own.add(name)
+    with contextlib.suppress(OSError), open(folder / _PAGE, "rb") as page:
+        if SIGNATURE.encode() in page.read(500):
+            own.add(_PAGE)
+    return own
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that cannot be written, or where a user's file is in the way."""
+    nearest = next(
+        path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)
+    )
+    if not nearest.is_dir():
+        raise NotADirectoryError(f"{nearest} is not a folder. Choose another --out.")
+    if not os.access(nearest, os.W_OK):
+        raise PermissionError(f"{nearest} cannot be written to. Choose another --out.")
+    own = _own_files(folder)
+    for name in (_RESULTS, _PAGE, *_TABLES):
+        if os.path.lexists(folder / name) and (
+            name not in own or (folder / name).is_dir()
+        ):
+            raise FileExistsError(
+                f"{folder / name} is not as an earlier report left it, so it will not "
+                "be replaced. Move it, or choose another --out."
+            )
+
+
+def _inert(cell: Any) -> Any:
+    """Keep a spreadsheet from reading text as a formula."""
+    if isinstance(cell, list):
+        cell = " ".join(map(str, cell))
+    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
+    return f"'{cell}" if risky else cell
+
+
+def _tail_row(tail: str, found: Record) -> Record:
+    row = {
+        "tail": tail,
+        **found,
+        **{f"bootstrap_{k}": v for k, v in (found["bootstrap"] or {}).items()},
+    }
+    del row["bootstrap"]
+    for key in [key for key in row if key.endswith("_interval")]:
+        row[f"{key}_lower"], row[f"{key}_upper"] = row.pop(key)
+    return row
+
+
+def _tables(pairs: list[Record], paths: list[pd.DataFrame | None]) -> dict[str, bytes]:
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in _TABLES}
+    for pair, path in zip(pairs, paths, strict=True):
+        if pair["error"]:
+            continue
+        contents = (
+            pair["ranking"],
+            [_tail_row(*item) for item in pair["tails"].items()],
+            pair["risk"] and pair["risk"]["figures"],
+            None if path is None else path.reset_index(names="time"),
+        )
+        for name, content in zip(_TABLES, contents, strict=True):
+            if content is not None:
+                table = pd.DataFrame(content)
+                table.insert(0, "first", pair["assets"][0])
+                table.insert(1, "second", pair["assets"][1])
+                parts[name].append(table.astype(object).map(_inert))
+    return {
+        name: pd.concat(tables).to_csv(index=False).encode(errors="replace")
+        for name, tables in parts.items()
+        if tables
+    }
+
+
+def write_folder(
+    folder: Path, results: Record, page: str, paths: list[pd.DataFrame | None]
+) -> Path:
+    """Write the report, drop an earlier one's other tables, and return the page."""
+    check_folder(folder)
+    tables, earlier = _tables(results["pairs"], paths), _own_files(folder)
+    digests = {name: _digest(content) for name, content in tables.items()}
+    listed = json.dumps(results | {"files": digests}, indent=1, allow_nan=False)
+    files = {_RESULTS: listed.encode(), **tables, _PAGE: page.encode(errors="replace")}
+    folder.mkdir(parents=True, exist_ok=True)
+    write_atomically({folder / name: content for name, content in files.items()})
+    for name in earlier - set(files):
+        (folder / name).unlink(missing_ok=True)
+    return folder / _PAGE

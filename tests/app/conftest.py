@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from skcopula.app.cli import main
+from tests.models import LAPLACE, garch_returns
+
+
+@pytest.fixture
+def prices():
+    return 100 * np.exp(garch_returns(LAPLACE, 400).cumsum()).rename_axis("date")
+
+
+@pytest.fixture
+def file(tmp_path, prices):
+    prices.to_csv(tmp_path / "prices.csv")
+    return tmp_path / "prices.csv"
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command with two quick models, and return its status and output."""
+
+    def run(*arguments, models="asym-laplace,gaussian"):
+        try:
+            status = main([*map(str, arguments), "--jobs", "1", "--models", models])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return (
+            status,
+            out,
+            [line for line in err.splitlines() if "compiling" not in line],
+        )
+
+    return run
