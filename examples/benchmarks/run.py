@@ -1,0 +1,260 @@
+"""Time skcopula against its peers, warm and on one thread. Run nothing else meanwhile.
+
+It uses the BTC-ETH scores in the folder that SKCOPULA_DATA names, or simulated ones. A
+"peer fit" is pyvinecopulib's Student-t maximum-likelihood fit to the same points.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import paper_rule
+import pyvinecopulib as pv
+from sklearn.base import clone
+from threadpoolctl import threadpool_limits
+
+import skcopula as sk
+
+TRUTH = sk.AsymLaplaceCopula.from_params(delta_l=0.725, delta_u=0.597, rho=-0.948)
+PEER = pv.Bicop(family=pv.BicopFamily.student, parameters=np.array([[0.58], [2.5]]))
+LARGE_FIT = """
+import resource, time, skcopula as sk
+truth = sk.AsymLaplaceCopula.from_params(delta_l=0.725, delta_u=0.597, rho=-0.948)
+sk.AsymLaplaceCopula().fit(truth.sample(1000, 0))
+for n in (100_000, 1_000_000):
+    X, start = truth.sample(n, 0), time.perf_counter()
+    sk.AsymLaplaceCopula().fit(X)
+    print(time.perf_counter() - start)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
+"""
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def report(name, value, unit, target, note=""):
+    print(f"{name:<44}{value:>9.2f} {unit:<14}{target:<14}{note}", flush=True)
+
+
+def race(name, ours, theirs, unit, target, rounds=5):
+    """Alternate the two, so that a change in the machine's speed meets both."""
+    times = [
+        (seconds(ours), min(seconds(theirs), seconds(theirs))) for _ in range(rounds)
+    ]
+    mine, peer = np.min(times, axis=0)
+    report(
+        name,
+        mine / peer,
+        unit,
+        target and f"at most {target}",
+        f"{mine:.4f} s, {peer:.4f} s",
+    )
+
+
+def against_peer_fit(name, ours, u, target, rounds=5):
+    controls = pv.FitControlsBicop(parametric_method="mle", num_threads=1)
+
+    def peer_fit():
+        pv.Bicop(family=pv.BicopFamily.student).fit(u, controls=controls)
+
+    race(name, ours, peer_fit, "peer fits", target, rounds)
+
+
+def density(u):
+    race(
+        "AsymLaplaceCopula.score_samples",
+        lambda: TRUTH.score_samples(u),
+        lambda: PEER.pdf(u),
+        "x Student-t",
+        1.5,
+        50,
+    )
+    race(
+        "the paper's rule, 10,000 steps a point",
+        lambda: paper_rule.log_pdf(u, *TRUTH.params_),
+        lambda: PEER.pdf(u),
+        "x Student-t",
+        "",
+        1,
+    )
+    errors = np.abs(paper_rule.log_pdf(u, *TRUTH.params_) - TRUTH.score_samples(u))
+    print(
+        f"  its error in the log density: median {np.median(errors):.0e}, largest "
+        f"{errors.max():.0e}"
+    )
+    race(
+        "a million draws",
+        lambda: TRUTH.sample(10**6, 0),
+        lambda: PEER.sample(10**6),
+        "x Student-t",
+        1,
+        2,
+    )
+
+
+def fits(u):
+    from skfolio.distribution import StudentTCopula
+
+    for family, target in ((sk.StudentTCopula, 1), (sk.AsymLaplaceCopula, "")):
+        race(
+            f"{family.__name__}.fit",
+            lambda f=family: f().fit(u),
+            lambda: StudentTCopula(itau=False).fit(u),
+            "x skfolio's t",
+            target,
+            10,
+        )
+    targets = {
+        sk.AsymLaplaceCopula: (1, 2),
+        sk.SkewNormalCopula: (4, 8),
+        sk.SkewTCopula: (4, 8),
+        sk.SkewVariant: (10, 25),
+    }
+    for family, limits in targets.items():
+        for censoring, target in zip((None, sk.Censoring(0.1)), limits, strict=True):
+            name = f"{family.__name__}.fit{', scheme 1' if censoring else ''}"
+            model = family(censoring)
+            against_peer_fit(name, lambda m=model: m.fit(u), u, target, 3)
+
+
+def local(u):
+    path = sk.LocalCopula(bandwidth=500)
+    against_peer_fit("the path at bandwidth 500", lambda: path.fit(u), u, 30, 2)
+    against_peer_fit(
+        "the causal path", lambda: clone(path).set_params(causal=True).fit(u), u, "", 1
+    )
+    against_peer_fit(
+        "leave-one-out among 8 bandwidths", lambda: sk.LocalCopulaCV().fit(u), u, 120, 1
+    )
+    returns = sk.log_returns(one_asset())[: len(u)]
+    against_peer_fit(
+        "moving margins for one asset",
+        lambda: sk.ArmaGarchFilter(window=500).fit(returns),
+        u,
+        30,
+        2,
+    )
+    long = np.vstack([u, u[::-1]] * 5)
+    race(
+        "a path ten times as long",
+        lambda: path.fit(long),
+        lambda: path.fit(u),
+        "x",
+        12,
+        1,
+    )
+
+
+def one_asset():
+    """Return BTC's prices, or else the last 1,582 of the NASDAQ, on daily dates."""
+    if (path := data_file("crypto_2016_2020.csv")) is not None:
+        return sk.read_prices(path)[["BTC"]]
+    from arch.data import nasdaq
+
+    return nasdaq.load()[["Adj Close"]][-1582:].set_axis(
+        pd.date_range("2016", periods=1582)
+    )
+
+
+def bootstrap(u):
+    def resample(n_jobs, size=300):
+        sk.bootstrap(
+            sk.AsymLaplaceCopula(), u, n_resamples=size, random_state=0, n_jobs=n_jobs
+        )
+
+    serial = []
+    against_peer_fit(
+        "300 bootstrap replicates",
+        lambda: serial.append(seconds(lambda: resample(1))),
+        u,
+        300,
+        1,
+    )
+    resample(2, 20)
+    report(
+        "the same on two warm workers",
+        serial[0] / seconds(lambda: resample(2)),
+        "x faster",
+        "at least 1.7",
+    )
+
+
+def scale(u):
+    output = subprocess.run(
+        [sys.executable, "-c", LARGE_FIT], capture_output=True, check=True
+    ).stdout
+    small, large, memory = map(float, output.split())
+    report(
+        "a fit at n = 1,000,000",
+        large / small,
+        "x n = 100,000",
+        "at most 11",
+        f"{large:.1f} s",
+    )
+    report("its process's memory", memory, "GB", "at most 1")
+
+
+def command(u):
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+
+        def run(*arguments):
+            line = [sys.executable, "-m", "skcopula", *arguments]
+            return seconds(
+                lambda: subprocess.run(
+                    line, env=environment, capture_output=True, check=True
+                )
+            )
+
+        report("the command's very first run", run(), "s", "at most 60")
+        report("its second run", run(), "s", "")
+        if (path := data_file("crypto_2016_2020.csv")) is not None:
+            arguments = str(path), "--bandwidth", "500", "--out", f"{folder}/report"
+            run(*arguments, "--assets", "BTC", "ETH")
+            report(
+                "a report on ten pairs, on all cores",
+                run(*arguments),
+                "s",
+                "at most 90",
+            )
+
+
+def data_file(name):
+    path = Path(os.environ.get("SKCOPULA_DATA", "")) / name
+    return path if path.is_file() else None
+
+
+def main():
+    parts = {
+        part.__name__: part
+        for part in (density, fits, local, bootstrap, scale, command)
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    args = parser.parse_args()
+
+    if (path := data_file("crypto_2016_2020_uniform.csv")) is not None:
+        u = pd.read_csv(path)[["BTC", "ETH"]].to_numpy()
+    else:
+        print("SKCOPULA_DATA is not set, so the scores are simulated.")
+        u = sk.PseudoObservations().fit_transform(TRUTH.sample(1581, 0))
+    warnings.simplefilter("ignore", sk.DataWarning)
+    u = np.array(u, order="F")
+    sk.LocalCopula().fit(u[:100])
+    with threadpool_limits(1):
+        for name in args.parts:
+            parts[name](u)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""Run every study at a tiny size."""
+
+import runpy
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.models import LAPLACE, dated, garch_returns, ranks
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+@pytest.mark.parametrize(
+    ("line", "printed"),
+    [
+        ("paper_samples.py --replicates 2", "empirical chi(t)"),
+        ("paper_well_specified.py --replicates 1", "IQR"),
+        ("paper_misspecified.py --replicates 1", "Coles-Tawn"),
+        ("paper_dynamic.py --replicates 1 --rows 330", "median"),
+        (
+            "paper_application.py prices.csv --replicates 2 --models asym-laplace "
+            "gaussian",
+            "censored by scheme 1",
+        ),
+        ("interval_coverage.py --replicates 1", "gof_test, Gaussian"),
+        ("global_search.py --replicates 2 --sizes 100 --starts 3", "2 of 2"),
+        ("backtest_crypto.py prices.csv --assets a b --start 2020-10-20", "Student-t"),
+        ("forward_score.py scores.csv --start 250", "pairs led"),
+        ("benchmarks/run.py --parts density", "a million draws"),
+    ],
+    ids=lambda text: text.split()[0],
+)
+def test_it_runs(line, printed, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    np.exp(garch_returns(LAPLACE, 300).cumsum()).to_csv("prices.csv")
+    dated(ranks(LAPLACE, 300)).to_csv("scores.csv")
+    script, *arguments = line.split()
+    monkeypatch.syspath_prepend((EXAMPLES / script).parent)
+    monkeypatch.setattr(sys, "argv", [script, *arguments])
+    runpy.run_path(str(EXAMPLES / script), run_name="__main__")
+    assert printed in capsys.readouterr().out
+    assert bool(list(tmp_path.rglob("*.png"))) == script.startswith("paper_")
