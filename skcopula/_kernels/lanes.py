@@ -124,7 +124,8 @@ _HALF_LOG2 = math.log(2) / 2
 _EXP_SERIES = (
     np.polynomial.Chebyshev.interpolate(np.exp, 9, [-_HALF_LOG2, _HALF_LOG2])
     .convert(kind=np.polynomial.Polynomial)
-    .coef.tolist()
+    .coef.astype(np.float64)
+    .tolist()
 )
 
 

@@ -26,7 +26,12 @@ from skcopula.local._problem import Data, read_times
 Record = dict[str, Any]
 
 # A file can only name these classes, whose constructors do nothing but store.
-_MODELS = [*OWN_FAMILIES.values(), ClassicCopula, LocalCopula, LocalCopulaCV]
+_MODELS: list[type] = [
+    *OWN_FAMILIES.values(),
+    ClassicCopula,
+    LocalCopula,
+    LocalCopulaCV,
+]
 _SPLITTERS = {
     model_selection.KFold: ("n_splits", "shuffle", "random_state"),
     model_selection.LeaveOneOut: (),
