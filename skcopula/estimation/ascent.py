@@ -18,6 +18,8 @@ _MAX_STEPS = 300
 _MEMORY = 6
 # An ascent that heads to within this log-likelihood of a known peak has found it.
 _SAME_PEAK = 0.02
+# A peak that has lost is placed only this well: on a flat ridge, more takes long.
+_LOSER_GAIN = 1e-4
 
 
 class Peak(NamedTuple):
@@ -55,7 +57,7 @@ def ascend(
             here.gradient, curvature, lower - point, upper - point, radius
         )
         length = max(map(abs, step.tolist()), default=0.0)
-        if gain < tolerance:
+        if gain < tolerance or (gain < _LOSER_GAIN and here.value < to_beat):
             # Rounding noise may stall a climb, but only right beside its maximum.
             free_gain = box_step(
                 here.gradient, curvature, lower - point, upper - point, 0.01
