@@ -64,7 +64,7 @@ class PairAnalysis:
             seeds = spawn_seeds(np.random.default_rng(args.seed), args.bootstrap)
             u = self.scores.to_numpy()
             self.resampled = resample_static(self.laplace, u, seeds, LEVELS, **work)
-            if self.local:
+            if self.local and args.out:
                 self.envelope = resample_local(self.local, seeds, LEVELS, **work)
 
     def _score(self, frame: pd.DataFrame) -> pd.DataFrame:
