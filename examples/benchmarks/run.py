@@ -145,14 +145,10 @@ def local(u):
         2,
     )
     long = np.vstack([u, u[::-1]] * 5)
-    race(
-        "a path ten times as long",
-        lambda: path.fit(long),
-        lambda: path.fit(u),
-        "x",
-        12,
-        1,
-    )
+    # The best of a few short runs would catch a fast spell that the long one cannot.
+    runs = [seconds(lambda x=x: path.fit(x)) for x in [*[u] * 4, long, *[u] * 4]]
+    longer = runs.pop(4)
+    report("a path ten times as long", longer / np.mean(runs), "x", "at most 12")
 
 
 def one_asset():
