@@ -32,7 +32,8 @@ def options(description, replicates):
     return parser
 
 
-def _quietly(trial, *arguments):
+def quietly(trial, *arguments):
+    """Call a function, and hide its warnings about the data."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)
         return trial(*arguments)
@@ -42,7 +43,7 @@ def replicate(trial, settings, args):
     """Call ``trial(*setting, seed)`` for every replicate, and stack its rows."""
     trial = Memory(args.cache, verbose=0).cache(trial)
     calls = [
-        delayed(_quietly)(trial, *setting, [args.seed, number])
+        delayed(quietly)(trial, *setting, [args.seed, number])
         for number in range(args.replicates)
         for setting in settings
     ]

@@ -28,6 +28,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
         ("global_search.py --replicates 2 --sizes 100 --starts 3", "2 of 2"),
         ("backtest_crypto.py prices.csv --assets a b --start 2020-10-20", "Student-t"),
         ("forward_score.py scores.csv --start 250", "pairs led"),
+        ("path_accuracy.py scores.csv --step 100", "largest shortfall"),
         ("benchmarks/run.py --parts density", "a million draws"),
     ],
     ids=lambda text: text.split()[0],

@@ -36,7 +36,7 @@ class Effort(NamedTuple):
 
 
 #: Within 0.02 of each window's maximum.
-EXACT = Effort(spacing=0.4, trusted_gain=0.06, surprise=0.5, reach=4.0)
+EXACT = Effort(spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=4.0)
 #: Enough for a sum of held-out scores, in which the errors cancel.
 ROUGH = Effort(spacing=1.4, trusted_gain=0.5, surprise=math.inf, reach=1.0)
 
