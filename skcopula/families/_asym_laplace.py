@@ -109,6 +109,10 @@ class AsymLaplaceCopula(BaseCopula):
             [deltas[small], *smaller], [deltas[large], *larger]
         ):
             hops.append(_with_deltas(correlation, np.array(pair)[[small, large]]))
+        # The likelihood is flat in a delta near zero, so a climb cannot leave it.
+        for stuck in np.flatnonzero(deltas < 0.08):
+            freed = np.where(np.arange(2) == stuck, 0.25, deltas)
+            hops.append(_with_deltas(correlation, freed))
         return hops[1:]
 
 
