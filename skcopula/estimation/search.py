@@ -16,6 +16,8 @@ from skcopula.estimation.sample import Sample, condensed
 
 _SMALLEST_STAND_IN = 200
 _GROWTH = 16
+# A stand-in this large loses so little that the smaller ones can be made from it.
+_FAITHFUL = 50_000
 
 
 def find_peaks(
@@ -41,9 +43,10 @@ def find_peaks(
     sizes = [size for size in sizes if 2 * size < len(sample.u)]
     if likelihood.regions is not None:
         sizes = sizes or [_SMALLEST_STAND_IN]
-    stages = [condensed(sample, size, likelihood.exchangeable) for size in sizes] + [
-        sample
-    ]
+    stages, source = [sample], sample
+    for size in reversed(sizes):
+        stages.insert(0, condensed(source, size, likelihood.exchangeable))
+        source = stages[0] if size >= _FAITHFUL else source
 
     points = [space.point(theta) for theta in starts]
     for number, stage in enumerate(stages):
