@@ -23,7 +23,8 @@ from skcopula.local._copula import BaseLocalCopula, LocalCopula
 from skcopula.local._cv import LocalCopulaCV
 from skcopula.margins import ArmaGarchFilter, PseudoObservations, log_returns
 from skcopula.margins._tables import format_label
-from skcopula.risk._copula_garch import CopulaGarch
+from skcopula.risk._copula_garch import PATHS, CopulaGarch
+from skcopula.risk._measures import expected_shortfall, value_at_risk
 
 #: Each tail's parameter, and the threshold at which its chi is quoted.
 TAILS = {"lower": ("delta_l", 0.05), "upper": ("delta_u", 0.95)}
@@ -163,15 +164,13 @@ class PairAnalysis:
                 "more."
             )
             return None
-        weights, seed = self.args.weights or [0.5, 0.5], self.args.seed
-        names = list(self.scores)
+        weights, names = self.args.weights or [0.5, 0.5], list(self.scores)
+        losses = model._portfolio_losses(weights, 1, PATHS, self.args.seed)
         figures = {}
         for level in (0.95, 0.99):
-            figures[f"value at risk, {level:.0%}"] = model.value_at_risk(
-                weights, level, random_state=seed
-            )
-            figures[f"expected shortfall, {level:.0%}"] = model.expected_shortfall(
-                weights, level, random_state=seed
+            figures[f"value at risk, {level:.0%}"] = value_at_risk(losses, level)
+            figures[f"expected shortfall, {level:.0%}"] = expected_shortfall(
+                losses, level
             )
         for given in (0, 1):
             figures[f"CoVaR of {names[1 - given]} given {names[given]}, 95%"] = (

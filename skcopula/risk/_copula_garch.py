@@ -23,7 +23,7 @@ from skcopula.risk._dynamics import Recursion
 from skcopula.risk._measures import RiskEstimate, check_confidence
 from skcopula.risk._residuals import EmpiricalResiduals, NormalResiduals
 
-_PATHS = 200_000
+PATHS = 200_000
 
 
 def check_pair_of_returns(X: Any) -> None:
@@ -165,6 +165,12 @@ class CopulaGarch(BaseEstimator):
     def _losses(self, horizon: int, n_paths: int, random_state: Seed) -> FloatArray:
         return -sum(self._steps(horizon, n_paths, random_state), np.zeros(()))
 
+    def _portfolio_losses(
+        self, weights: Any, horizon: int, n_paths: int, random_state: Seed
+    ) -> FloatArray:
+        exposure = self._pair(weights, "weights")
+        return self._losses(horizon, n_paths, random_state) @ exposure
+
     def _pair(self, values: Any, name: str) -> FloatArray:
         check_is_fitted(self)
         return measures.read_pair(values, name, self.forecast_.index)
@@ -196,7 +202,7 @@ class CopulaGarch(BaseEstimator):
         level: float = 0.99,
         *,
         horizon: int = 1,
-        n_paths: int = _PATHS,
+        n_paths: int = PATHS,
         random_state: Seed = None,
     ) -> RiskEstimate:
         """Estimate the portfolio loss that is passed with the chance 1 - `level`.
@@ -215,10 +221,9 @@ class CopulaGarch(BaseEstimator):
         RiskEstimate
             The ``value``, and its Monte Carlo ``std_error``.
         """
-        exposure, level = self._pair(weights, "weights"), check_confidence(level)
-        return measures.value_at_risk(
-            self._losses(horizon, n_paths, random_state) @ exposure, level
-        )
+        level = check_confidence(level)
+        losses = self._portfolio_losses(weights, horizon, n_paths, random_state)
+        return measures.value_at_risk(losses, level)
 
     def expected_shortfall(
         self,
@@ -226,7 +231,7 @@ class CopulaGarch(BaseEstimator):
         level: float = 0.99,
         *,
         horizon: int = 1,
-        n_paths: int = _PATHS,
+        n_paths: int = PATHS,
         random_state: Seed = None,
     ) -> RiskEstimate:
         """Estimate the mean portfolio loss beyond the `value_at_risk`.
@@ -243,8 +248,8 @@ class CopulaGarch(BaseEstimator):
         RiskEstimate
             The ``value``, and its Monte Carlo ``std_error``.
         """
-        exposure, level = self._pair(weights, "weights"), check_confidence(level)
-        losses = self._losses(horizon, n_paths, random_state) @ exposure
+        level = check_confidence(level)
+        losses = self._portfolio_losses(weights, horizon, n_paths, random_state)
         return measures.expected_shortfall(losses, level)
 
     def covar(
@@ -255,7 +260,7 @@ class CopulaGarch(BaseEstimator):
         distress: float | None = None,
         condition: str = "beyond",
         horizon: int = 1,
-        n_paths: int = _PATHS,
+        n_paths: int = PATHS,
         random_state: Seed = None,
     ) -> RiskEstimate:
         """Compute one asset's value at risk, given that the other is in distress.
@@ -321,7 +326,7 @@ class CopulaGarch(BaseEstimator):
         loss: Any,
         *,
         horizon: int = 1,
-        n_paths: int = _PATHS,
+        n_paths: int = PATHS,
         random_state: Seed = None,
     ) -> RiskEstimate:
         """Compute the chance that both assets lose more than so much.
