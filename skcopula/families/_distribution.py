@@ -29,14 +29,20 @@ def exceedance(
     return joint if given is None else joint / mass[:, given]
 
 
+def nearer_tail(level: float) -> str:
+    """Return the tail that a threshold stands for."""
+    return "lower" if level <= 0.5 else "upper"
+
+
 def chi_at(law: Law, level: float) -> float:
     """Return chi(t) in the tail that the level is nearer to."""
-    return float(exceedance(law, np.full((1, 2), level), level <= 0.5, given=0)[0])
+    lower = nearer_tail(level) == "lower"
+    return float(exceedance(law, np.full((1, 2), level), lower, given=0)[0])
 
 
 def chi_label(level: float) -> str:
     """Return what tables call `chi_at` this level."""
-    return f"chi_{'lower' if level <= 0.5 else 'upper'}({level:.12g})"
+    return f"chi_{nearer_tail(level)}({level:.12g})"
 
 
 class ParametricCopula(DensityMixin, BaseEstimator, ABC):

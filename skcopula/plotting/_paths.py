@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._warn import collecting
 from skcopula.families import _validation as check
-from skcopula.families._distribution import chi_label
+from skcopula.families._distribution import chi_label, nearer_tail
 from skcopula.inference._bootstrap import BootstrapResult
 from skcopula.inference._empirical import empirical_chi
 from skcopula.local._copula import BaseLocalCopula
@@ -125,7 +125,7 @@ def plot_chi_path(
         The axes drawn on.
     """
     _check_local(model)
-    tail = "lower" if check.check_level(t, "t") <= 0.5 else "upper"
+    tail = nearer_tail(check.check_level(t, "t"))
     ax, problem = style.axes(ax), model._problem
     _draw_path(ax, model.chi(t, tail=tail), chi_label(t), envelope, alpha)
     if empirical:
