@@ -103,17 +103,15 @@ class AsymLaplaceCopula(BaseCopula):
         small, large = np.argsort(deltas)
         smaller = [0.001] if 0.001 < deltas[small] < 0.55 else []
         larger = [0.999, 0.98] if deltas[large] > 0.8 else []
-        correlation = rho + (1 - rho) * _common_share(deltas)
-        hops = []
-        for pair in itertools.product(
+        _unmoved, *pairs = itertools.product(
             [deltas[small], *smaller], [deltas[large], *larger]
-        ):
-            hops.append(_with_deltas(correlation, np.array(pair)[[small, large]]))
+        )
+        moves = [np.array(pair)[[small, large]] for pair in pairs]
         # The likelihood is flat in a delta near zero, so a climb cannot leave it.
         for stuck in np.flatnonzero(deltas < 0.08):
-            freed = np.where(np.arange(2) == stuck, 0.25, deltas)
-            hops.append(_with_deltas(correlation, freed))
-        return hops[1:]
+            moves.append(np.where(np.arange(2) == stuck, 0.25, deltas))
+        correlation = rho + (1 - rho) * _common_share(deltas)
+        return [_with_deltas(correlation, moved) for moved in moves]
 
 
 def _common_share(deltas: FloatArray) -> float:
