@@ -9,7 +9,7 @@ from skcopula.estimation._sandwich import (
     scatter,
     smooth_rank_effects,
 )
-from skcopula.estimation._search import climb_all, find_peaks
+from skcopula.estimation._search import REACH, climb_all, find_peaks
 from skcopula.estimation._uncertainty import Interval, Uncertainty
 from skcopula.estimation.law import Law, TailLimit, graded_rule, limit, rotated, toward
 from skcopula.estimation.parameters import (
@@ -27,6 +27,7 @@ __all__ = [
     "BELOW_ONE",
     "FISHER",
     "LOG",
+    "REACH",
     "Interval",
     "Law",
     "Objective",

@@ -1,25 +1,16 @@
-"""A trust-region ascent to the nearest maximum within a box.
+"""A trust-region ascent to the nearest maximum within a box."""
 
-Its curvature is the scores' outer product (BHHH), which is free and nearly right,
-corrected by the last few steps (BFGS), which makes up for a model that is wrong.
-"""
-
-import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from skcopula._kernels.steps import box_step, correct
+from skcopula._kernels import ascent
 from skcopula._typing import FloatArray
 from skcopula.estimation._objective import Totals
 
 _MAX_STEPS = 300
 _MEMORY = 6
-# An ascent that heads to within this log-likelihood of a known peak has found it.
-_SAME_PEAK = 0.02
-# A peak that has lost is placed only this well: on a flat ridge, more takes long.
-_LOSER_GAIN = 1e-4
 
 
 class Peak(NamedTuple):
@@ -29,6 +20,12 @@ class Peak(NamedTuple):
     value: float
     curvature: FloatArray
     converged: bool
+
+    def scaled(self, factor: float) -> "Peak":
+        """Return the same peak of a multiple of the objective."""
+        return self._replace(
+            value=self.value * factor, curvature=self.curvature * factor
+        )
 
 
 def ascend(
@@ -44,57 +41,22 @@ def ascend(
     Stop short, unconverged, if there is no prospect of reaching ``to_beat``. Return
     None if the start has no finite likelihood, or the climb leads to a ``known`` peak.
     """
-    here = objective(point)
-    if not _is_finite(here):
-        return None
-    lower, upper = box
-    history = np.zeros((_MEMORY, 2, len(point)))
-    radius, converged = 0.7, False
+    size, target = len(point), np.array(point, dtype=np.float64)
+    quadratics = np.zeros((1 + len(known), 2 + size, size + 1))
+    here, curvature = quadratics[0], np.empty((size, size))
+    here[0, size] = -np.inf
+    for packed, peak in zip(quadratics[1:], known, strict=True):
+        packed[0, :size], packed[0, size] = peak.point, peak.value
+        packed[2:, :size] = peak.curvature
+    history = np.zeros((_MEMORY, 2, size))
+    state = target, here, curvature, history, np.array([ascent.FIRST_RADIUS, 0, 0])
+    limits = *box, quadratics[1:], float(tolerance), float(to_beat)
     for _ in range(_MAX_STEPS):
-        curvature = here.information.copy()
-        correct(curvature, history)
-        step, gain = box_step(
-            here.gradient, curvature, lower - point, upper - point, radius
-        )
-        length = max(map(abs, step.tolist()), default=0.0)
-        if gain < tolerance or (gain < _LOSER_GAIN and here.value < to_beat):
-            # Rounding noise may stall a climb, but only right beside its maximum.
-            free_gain = box_step(
-                here.gradient, curvature, lower - point, upper - point, 0.01
-            )[1]
-            converged = free_gain < max(0.01, 10 * tolerance)
+        value, gradient, information = objective(target.copy())
+        outcome = ascent.advance(value, gradient, information, *state, *limits)
+        if outcome != ascent.GOES_ON:
             break
-        target = np.minimum(np.maximum(point + step, lower), upper)
-        if length < radius:
-            if any(_leads_to(peak, target, here) for peak in known):
-                return None
-            if here.value + 10 * gain < to_beat:
-                break
-        there = objective(target)
-        if not _is_finite(there):
-            radius = length / 4
-            continue
-        history[:-1], history[-1] = history[1:], (step, here.gradient - there.gradient)
-        achieved = (there.value - here.value) / gain
-        if achieved < 0.2:
-            radius = length / (2 if achieved > 0 else 3)
-        elif achieved > 0.6:
-            radius = min(max(radius, 2 * length), 2.0)
-        if achieved > 0:
-            point, here = target, there
-    if any(_leads_to(peak, point, here) for peak in known):
+    if outcome == ascent.NOTHING_NEW:
         return None
-    return Peak(point, here.value, curvature, converged)
-
-
-def _is_finite(totals: Totals) -> bool:
-    return math.isfinite(totals.value + sum(totals.information.ravel().tolist()))
-
-
-def _leads_to(peak: Peak, target: FloatArray, here: Totals) -> bool:
-    offset = target - peak.point
-    return bool(
-        here.value <= peak.value + 1e-4
-        and offset @ offset < 0.1
-        and offset @ peak.curvature @ offset < 2 * _SAME_PEAK
-    )
+    point, value = here[0, :size], float(here[0, size])
+    return Peak(point, value, curvature, outcome == ascent.CONVERGED)

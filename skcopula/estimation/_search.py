@@ -5,13 +5,18 @@ could still be the best are then climbed again on larger stand-ins, and last on 
 objective itself.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.estimation._ascent import Peak, ascend
 from skcopula.estimation._objective import Objective, StandIn
+
+#: A climb is given up if it has no prospect of coming this near to the best peak.
+REACH = 0.5
+# How far a stand-in's peak may rise above the point of the true one.
+_MISPLACED = 0.3
 
 
 def find_peaks(
@@ -20,6 +25,8 @@ def find_peaks(
     seeds: Iterable[FloatArray] = (),
     nearby_starts: Callable[[FloatArray], Iterable[FloatArray]] = lambda theta: (),
     rough: bool = False,
+    known: Sequence[Peak] = (),
+    reach: float = REACH,
 ) -> list[Peak]:
     """Return the highest maxima, best first.
 
@@ -27,6 +34,7 @@ def find_peaks(
     objective itself, so the result is never worse than any of them. ``nearby_starts``
     gives more starts beside the best peak, for maxima too slight to show on a small
     stand-in. If ``rough``, the peaks are only climbed to within about 0.001.
+    The ``known`` peaks, best first, are among the result, and no climb goes on to one.
     """
     # Tolerances are in log units, so tiny weights would end every climb at once.
     unit = min(1.0, float(objective.weights.mean()))
@@ -35,22 +43,25 @@ def find_peaks(
     stages = [*objective.stand_ins(), StandIn(objective, 0.0)]
 
     points = [space.point(theta) for theta in starts]
+    known = [peak.scaled(1 / unit) for peak in known]
     for number, (stage, doubt) in enumerate(stages):
         last = stage is objective
+        marks = known
+        if known and not last:
+            # On a stand-in the known peaks are about where they were, but not as high.
+            shift = stage.totals(known[0].point).value - known[0].value + _MISPLACED
+            marks = [peak._replace(value=peak.value + shift) for peak in known]
         coarse = rough or not last
         tolerance = max(1e-3, 1e-7 * total) if coarse else max(1e-6, 1e-9 * total)
         points += [space.point(theta) for theta in seeds if last]
-        peaks = climb_all(stage, points, tolerance, prune=number > 0)
+        peaks = climb_all(stage, points, tolerance, number > 0, marks, reach)
         if peaks and number == min(1, len(stages) - 1):
             beside = map(space.point, nearby_starts(space.theta(peaks[0].point)))
-            peaks = climb_all(stage, list(beside), tolerance, prune=True, known=peaks)
+            peaks = climb_all(stage, list(beside), tolerance, True, peaks, reach)
         if peaks and not last:
-            points = [
-                peak.point for peak in peaks if peak.value > peaks[0].value - doubt
-            ]
-    return [
-        p._replace(value=p.value * unit, curvature=p.curvature * unit) for p in peaks
-    ]
+            new = [peak for peak in peaks if not any(peak is old for old in marks)]
+            points = [peak.point for peak in new if peak.value > peaks[0].value - doubt]
+    return [peak.scaled(unit) for peak in peaks]
 
 
 def climb_all(
@@ -59,15 +70,16 @@ def climb_all(
     tolerance: float,
     prune: bool,
     known: Iterable[Peak] = (),
+    reach: float = REACH,
 ) -> list[Peak]:
     """Return the distinct peaks above these points, best first.
 
     With ``prune``, the points are near their peaks already, and a climb that cannot
-    reach the best so far stops short.
+    come within ``reach`` of the best so far stops short.
     """
     box, peaks = (objective.space.lower, objective.space.upper), list(known)
     for point in np.array(list(dict.fromkeys(map(tuple, points)))):
-        to_beat = peaks[0].value - 0.5 if prune and peaks else -np.inf
+        to_beat = peaks[0].value - reach if prune and peaks else -np.inf
         if peak := ascend(objective.totals, point, box, tolerance, peaks, to_beat):
             peaks = sorted([*peaks, peak], key=lambda peak: -peak.value)
     return peaks

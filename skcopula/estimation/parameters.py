@@ -117,6 +117,8 @@ class Space:
         )
         self.lower = np.array([p.scale.forward(p.lower) for p in self._free])
         self.upper = np.array([p.scale.forward(p.upper) for p in self._free])
+        walls = self.free.tolist(), self.lower.tolist(), self.upper.tolist()
+        self._coordinates = list(zip(self._free, *walls, strict=True))
 
     def holding(self, values: Mapping[str, float]) -> "Space":
         """Return the space in which these parameters are fixed too."""
@@ -128,17 +130,15 @@ class Space:
             return np.array([self.theta(row) for row in point]).reshape(
                 -1, len(self.names)
             )
-        values = []
-        for p, z in zip(self._free, point.tolist(), strict=True):
-            # Bounds are met exactly, whatever the round trip through the scale does.
-            if z <= p.scale.forward(p.lower):
-                values.append(p.lower)
-            elif z >= p.scale.forward(p.upper):
-                values.append(p.upper)
-            else:
-                values.append(min(max(p.scale.inverse(z), p.lower), p.upper))
         theta = self._template.copy()
-        theta[self.free] = values
+        for (p, i, low, high), z in zip(self._coordinates, point.tolist(), strict=True):
+            # Bounds are met exactly, whatever the round trip through the scale does.
+            if z <= low:
+                theta[i] = p.lower
+            elif z >= high:
+                theta[i] = p.upper
+            else:
+                theta[i] = min(max(p.scale.inverse(z), p.lower), p.upper)
         return theta
 
     def point(self, theta: FloatArray) -> FloatArray:
@@ -151,7 +151,7 @@ class Space:
     def jacobian(self, theta: FloatArray) -> FloatArray:
         """Return the derivative of ``theta`` in the point, a column a coordinate."""
         matrix, values = np.zeros((len(theta), len(self._free))), theta.tolist()
-        for k, (i, p) in enumerate(zip(self.free.tolist(), self._free, strict=True)):
+        for k, (p, i, _, _) in enumerate(self._coordinates):
             matrix[i, k] = p.scale.slope(values[i])
         return matrix
 

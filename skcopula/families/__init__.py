@@ -21,7 +21,7 @@ from skcopula.families._doors import (
     static_pair,
     with_parameters,
 )
-from skcopula.families._family import Family
+from skcopula.families._family import Family, Sweep
 from skcopula.families._gaussian import GaussianCopula
 from skcopula.families._likelihood import Likelihood, censored_rank_effects
 from skcopula.families._moving import MovingPair, class_starts
@@ -73,6 +73,7 @@ __all__ = [
     "SkewTCopula",
     "SkewVariant",
     "StudentTCopula",
+    "Sweep",
     "censored_rank_effects",
     "censored_scorer",
     "censoring_of",

@@ -11,6 +11,7 @@ from scipy import special
 
 from skcopula._kernels.bivariate import normal_pairs
 from skcopula._kernels.inner_gaussian import GaussianInner, correlation
+from skcopula._kernels.laplace_fit import density_jets
 from skcopula._kernels.laplace_inverse import conditional_quantiles
 from skcopula._kernels.laplace_rows import log_densities, log_hfuncs
 from skcopula._typing import FloatArray
@@ -46,6 +47,12 @@ class _AsymLaplaceLaw(LaplaceLaw):
 
     def swapped(self) -> Self:
         return self
+
+    def log_pdf(self, u: FloatArray) -> FloatArray:
+        u, theta = np.ascontiguousarray(u), np.array(self.theta, dtype=float)
+        if self.basis is None:
+            return density_jets(u, theta, np.empty((3, 0)))[:, 0]
+        return density_jets(u, theta, self.basis)
 
     def hinv(self, u: FloatArray) -> FloatArray:
         return _hinv(u, np.array([self.theta], dtype=float))

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from skcopula._typing import FloatArray
 from skcopula.core import inside
-from skcopula.estimation import Law, Parameter, Peak, Space, find_peaks, rotated
+from skcopula.estimation import REACH, Law, Parameter, Peak, Space, find_peaks, rotated
 from skcopula.families._censoring import Regions
 from skcopula.families._likelihood import Likelihood
 from skcopula.families._row_laws import groups
 from skcopula.families._sample import Sample, classified
+
+_POINTS_PER_PARAMETER = 32
 
 
 class Hooks(NamedTuple):
@@ -25,6 +27,29 @@ class Hooks(NamedTuple):
     nearby_starts: Callable[[FloatArray], Sequence[ArrayLike]]
     exchangeable: bool
     motion: Mapping[str, float]
+
+
+class Sweep(NamedTuple):
+    """A search as one of many, on samples that overlap.
+
+    What one misses the next will find. So once some peaks are known, it begins on a
+    smaller stand-in, and the starts may take turns.
+    """
+
+    reach: float  #: peaks that are this far below the best are wanted too
+    known: Sequence[Peak] = ()  #: best first
+    turn: int = 0
+    turns: int = 1
+
+    def share(self, starts: list[FloatArray]) -> list[FloatArray]:
+        """Return the starts whose turn it is, at least two if there are so many."""
+        turns = max(min(self.turns, len(starts) // 2), 1)
+        # Starts often come in pairs of opposite signs, and a turn takes some of each.
+        places = [(i + i // turns - self.turn) % turns for i in range(len(starts))]
+        return [start for start, place in zip(starts, places, strict=True) if not place]
+
+
+_ALONE = Sweep(REACH)
 
 
 class Family(NamedTuple):
@@ -84,17 +109,30 @@ class Family(NamedTuple):
         """Return starts where a slightly higher maximum may lie beside this one."""
         return list(map(np.asarray, self.hooks.nearby_starts(theta)))
 
-    def find_peaks(self, sample: Sample, rough: bool = False) -> list[Peak]:
+    def find_peaks(
+        self, sample: Sample, rough: bool = False, sweep: Sweep = _ALONE
+    ) -> list[Peak]:
         """Return the highest maxima of the likelihood, best first."""
         if self.rotation and self.regions is None:
             # Turning the points back gives exactly the family's own search.
             u = sample.u[:, ::-1] if self.rotation % 180 else sample.u
             high = self.rotation > 90, self.rotation < 270
             turned = sample._replace(u=inside(np.where(high, 1 - u, u)).copy("C"))
-            return self._replace(rotation=0).find_peaks(turned, rough)
-        surface, nested = self.likelihood().on(sample), self._nested_peaks(sample)
-        starts = self.starts(sample, nested)
-        if peaks := find_peaks(surface, starts, nested[:1], self.nearby_starts, rough):
+            return self._replace(rotation=0).find_peaks(turned, rough, sweep)
+        likelihood, nested = self.likelihood(), self._nested_peaks(sample)
+        if sweep.known and self.regions is None:
+            size = _POINTS_PER_PARAMETER * len(self.parameters)
+            likelihood = likelihood._replace(smallest=size)
+        starts = sweep.share(self.starts(sample, nested))
+        if peaks := find_peaks(
+            likelihood.on(sample),
+            starts,
+            nested[:1],
+            self.nearby_starts,
+            rough,
+            sweep.known,
+            sweep.reach,
+        ):
             return peaks
         raise ValueError(
             f"{self.name} has no finite likelihood on these data at any start. Look "

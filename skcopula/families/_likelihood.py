@@ -15,7 +15,6 @@ from skcopula.families._sample import Sample, classified, condensed
 
 # Rows are evaluated this many at a time, which keeps a large sample in the cache.
 _CHUNK = 16_384
-_SMALLEST_STAND_IN = 200
 _GROWTH = 16
 # A stand-in this large loses so little that the smaller ones can be made from it.
 _FAITHFUL = 50_000
@@ -31,6 +30,8 @@ class Likelihood(NamedTuple):
     space: Space
     regions: Regions | None
     exchangeable: bool
+    #: About how many points the smallest stand-in has.
+    smallest: int = 200
 
     def on(self, sample: Sample) -> "Surface":
         """Return the likelihood of one sample."""
@@ -68,10 +69,10 @@ class Surface(Objective):
         """Return the likelihoods of condensed samples, the smallest first."""
         likelihood = self._likelihood._replace(space=self.space)
         source = self._sample._replace(weights=self.weights)
-        sizes = [_SMALLEST_STAND_IN * _GROWTH**k for k in range(8)]
+        sizes = [likelihood.smallest * _GROWTH**k for k in range(8)]
         sizes = [size for size in sizes if 2 * size < len(source.u)]
         if likelihood.regions is not None:
-            sizes = sizes or [_SMALLEST_STAND_IN]
+            sizes = sizes or [likelihood.smallest]
         found = []
         for size in reversed(sizes):
             sample = condensed(source, size, likelihood.exchangeable)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import skcopula as sk
+from skcopula.families import Sweep
 from tests.models import LAPLACE, ranks
 
 
@@ -25,3 +26,12 @@ def test_stand_ins_of_a_stand_in_lead_to_the_maximum(censoring):
     gain = model.loglik_ - truth.set_params(censoring=censoring).loglik(u)
     # Twice the gain is chi-squared with three degrees of freedom.
     assert 0 < 2 * gain < 16
+
+
+@pytest.mark.parametrize("turns", [1, 2, 4])
+@pytest.mark.parametrize("count", [1, 3, 8, 10])
+def test_a_round_of_turns_climbs_from_every_start(count, turns):
+    starts = list(range(count))
+    shares = [Sweep(1.0, turn=5 + k, turns=turns).share(starts) for k in range(turns)]
+    assert {start for share in shares for start in share} == set(starts)
+    assert min(map(len, shares)) >= min(count, 2)
