@@ -6,138 +6,180 @@ its maximum, with no new integral. The anchor moves once that maximum is too far
 for the quadratic to be trusted.
 """
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 
-from skcopula._kernels.steps import box_step, is_definite
+from skcopula._kernels.following import (
+    ARRIVED,
+    ENDED,
+    NEAR,
+    SAME,
+    TO_THE_TOP,
+    UNTRUSTED,
+    glide,
+    newton_step,
+    separation,
+)
 from skcopula._typing import FloatArray
-from skcopula.estimation import ascend
-from skcopula.families import Likelihood, Sample
+from skcopula.estimation import Peak, ascend
+from skcopula.local._course import Course
 from skcopula.local._windows import Window
 
 _STEP = 1e-3
-_NEAR = 0.3
-_FLAT = 1e-6
-# A maximum that is so far behind the best may be placed this much less exactly.
-_SLACK_PER_DEFICIT = 0.25
-
-
-def window_sample(sample: Sample, window: Window) -> Sample:
-    """Return the rows that have weight in a window."""
-    rows = sample.take(window.rows)._replace(weights=window.weights)
-    return rows.take(np.flatnonzero(window.weights))
-
-
-def _newton_step(
-    gradient: FloatArray,
-    curvature: FloatArray,
-    lower: FloatArray,
-    upper: FloatArray,
-    radius: float,
-) -> tuple[FloatArray, float, float]:
-    """Return `box_step` for a quadratic that need not be concave.
-
-    The third result is how much more a step of any length up to 1 would gain.
-    """
-    if is_definite(curvature, _FLAT):
-        near, gain = box_step(gradient, curvature, lower, upper, radius)
-        return near, gain, box_step(gradient, curvature, lower, upper, 1.0)[1] - gain
-    # A maximum on a wall need not be concave across it.
-    held = ((lower >= 0) & (gradient <= 0)) | ((upper <= 0) & (gradient >= 0))
-    concave = np.where(held | held[:, None], np.diag(held), curvature)
-    if not is_definite(concave, _FLAT):
-        values, vectors = np.linalg.eigh(concave)
-        concave = (vectors * np.maximum(values, _FLAT)) @ vectors.T
-    near, far = (box_step(gradient, concave, lower, upper, r)[0] for r in (radius, 1.0))
-    gain, far_gain = (float((gradient - curvature @ s / 2) @ s) for s in (near, far))
-    return near, gain, max(far_gain - gain, 0.0)
+# A stride grows while the last quadratic proves to have misplaced the maximum, and to
+# have misjudged its height, by less than these shares of the trusted gain.
+_MISPLACED, _MISJUDGED, _LONGEST_STRIDE = 0.01, 0.1, 3.0
+_NOT_CLIMBED = (math.nan, True)
 
 
 class Branch:
-    """A maximum, at ``point`` and of height ``value`` in the last window it saw."""
+    """A maximum, at ``point`` and of height ``value`` at the last target it saw."""
 
-    def __init__(self, likelihood: Likelihood, sample: Sample, point: FloatArray):
-        self.likelihood, self.sample = likelihood, sample
-        self.point, self.value, self.converged = point, -math.inf, True
-        #: Whether its last move was so long that it may have come to another maximum.
-        self.leapt = False
-        self._rows = slice(0, 0)
+    def __init__(self, course: Course, target: int, peak: Peak):
+        self.course, self._space = course, course.likelihood.space
+        self.point, self.curvature = peak.point.copy(), peak.curvature.copy()
+        self._numbers = np.array([peak.value, 0.0, 1.0])
+        self._seen = course.window(target).rows
+        self._rest_at(course.window(target), peak)
+        if course.trusted_gains[target] <= TO_THE_TOP:
+            # The search's climb was too rough to rest on.
+            self._climb = _NOT_CLIMBED
+        #: The targets at which it moved so far that it may have come to another
+        #: maximum, each with a copy of it there.
+        self.leaps: list[tuple[int, Branch]] = []
 
-    def follow(self, window: Window, trusted_gain: float, best: float) -> None:
-        """Move to the maximum in a new window, where the best so far is ``best``."""
-        before = self.point
-        self._move(window, trusted_gain, best)
-        self.leapt = math.dist(before.tolist(), self.point.tolist()) > _NEAR
+    @property
+    def value(self) -> float:
+        """Its height."""
+        return float(self._numbers[0])
 
-    def _move(self, window: Window, trusted_gain: float, best: float) -> None:
-        rows = window.rows
-        covered = self._rows.start <= rows.start and rows.stop <= self._rows.stop
-        if covered and self._predict(window, trusted_gain, best):
-            return
-        last = self.point
-        self._anchor(window)
-        if self._predict(window, trusted_gain, best):
-            return
-        space = self.likelihood.space
-        objective = self.likelihood.on(window_sample(self.sample, window)).totals
-        peak = ascend(objective, last, (space.lower, space.upper), trusted_gain / 500)
-        if peak is None:
-            self.point, self.value = last, -math.inf
-            return
-        self.point = peak.point
-        self._anchor(window)
-        self._predict(window, trusted_gain, best)
-        # A climb has shown that what the quadratic promises farther out is not there.
-        self._false_promise = self._promise
-        self.point, self.value, self.converged = peak.point, peak.value, peak.converged
+    def peak(self) -> Peak:
+        """Return it as the search would have."""
+        return Peak(self.point, self.value, self.curvature, True)
+
+    def copy(self) -> Self:
+        """Return a branch that moves on its own from here."""
+        other = copy.copy(self)
+        own = {
+            "point": self.point,
+            "curvature": self.curvature,
+            "_numbers": self._numbers,
+        }
+        vars(other).update({name: x.copy() for name, x in own.items()}, leaps=[])
+        return other
 
     def is_at(self, point: FloatArray) -> bool:
         """Return whether a point is this maximum, for all that the window can tell."""
-        return (
-            math.dist(point.tolist(), self.point.tolist()) < _NEAR
-            and self.fall_to(point) < 0.025
+        distance, fall = separation(self.point, point, self.curvature)
+        return distance < NEAR and fall < SAME
+
+    def follow(
+        self, first: int, last: int, surprise: float = math.inf
+    ) -> tuple[int, int]:
+        """Visit the targets from first to last, and enter it where it is the best.
+
+        It stops after a move of more than ``surprise`` log units. It ends if it falls
+        out of reach or meets the best. Return where it stopped, and why.
+        """
+        way = 1 if last >= first else -1
+        while True:
+            stop = self.course.block_end(first, last)
+            first, outcome = self._glide(first, stop, surprise)
+            if outcome == UNTRUSTED:
+                outcome = self._catch_up(first, surprise)
+            if outcome != ARRIVED or first == last:
+                return first, outcome
+            first += way
+
+    def _glide(self, first: int, last: int, surprise: float) -> tuple[int, int]:
+        course, rows, space = self.course, self._rows, self._space
+        climb, self._climb = self._climb, _NOT_CLIMBED
+        return glide(
+            first,
+            last,
+            (
+                self._table,
+                rows.start,
+                rows.stop,
+                self._centre,
+                space.lower,
+                space.upper,
+            ),
+            course.block(first),
+            (course.points, course.values, course.converged, course.trusted_gains),
+            (course.reach, surprise),
+            (self.point, self.curvature, self._numbers),
+            climb,
         )
 
-    def fall_to(self, point: FloatArray) -> float:
-        """Return how far the quadratic at a point is from this maximum."""
-        offset = point - self.point
-        return abs(float(offset @ self._curvature @ offset)) / 2
+    def _catch_up(self, target: int, surprise: float) -> int:
+        """Reach the maximum at one target, by a new anchor or else by a climb."""
+        course, box = self.course, (self._space.lower, self._space.upper)
+        window, before = course.window(target), self._centre
+        trusted_gain, expected = course.trusted_gains[target], self._sums(window)
+        self._anchor(window, self.point.copy())
+        if course.drifts and expected is not None:
+            errors = self._errors(expected, self._sums(window), before) / trusted_gain
+            growth = (errors / [_MISPLACED, _MISJUDGED] + 1e-9) ** [-1 / 4, -1 / 3]
+            stride = self._numbers[2] * min(*growth, 1.6)
+            self._numbers[2] = min(max(stride, 1.0), _LONGEST_STRIDE)
+        if (outcome := self._glide(target, target, surprise)[1]) == UNTRUSTED:
+            objective = course.likelihood.on(course.window_sample(window)).totals
+            if not (peak := ascend(objective, self.point, box, trusted_gain / 500)):
+                return ENDED
+            self._rest_at(window, peak)
+            outcome = self._glide(target, target, surprise)[1]
+        if outcome != ENDED and math.dist(before, self.point) > NEAR:
+            self.leaps.append((target, self.copy()))
+        return outcome
 
-    def _anchor(self, window: Window) -> None:
-        rows, spare = window.rows, 16 + len(window.weights) // 20
-        self._rows = slice(max(rows.start - spare, 0), rows.stop + spare)
-        surface, space = (
-            self.likelihood.on(self.sample.take(self._rows)),
-            self.likelihood.space,
-        )
-        jets = surface.jets(self.point)
-        steps = np.where(self.point + _STEP > space.upper, -_STEP, _STEP)
+    def _rest_at(self, window: Window, peak: Peak) -> None:
+        self._numbers[2], self._climb = 1.0, (peak.value, peak.converged)
+        self._anchor(window, peak.point)
+
+    def _anchor(self, window: Window, centre: FloatArray) -> None:
+        # It has room for the window to move twice as far as it did on the last one.
+        rows, spare = window.rows, 8 + len(window.weights) // 40
+        back, on = self._seen.start - rows.start, rows.stop - self._seen.stop
+        back, on = (min(max(2 * n, spare), 10 * spare) for n in (back, on))
+        self._seen, self._rows = rows, slice(max(rows.start - back, 0), rows.stop + on)
+        surface = self.course.likelihood.on(self.course.sample.take(self._rows))
+        jets = surface.jets(centre)
+        steps = np.where(centre + _STEP > self._space.upper, -_STEP, _STEP)
         falls = np.empty((len(jets), len(steps), len(steps)))
         for k, step in enumerate(np.diag(steps)):
-            falls[:, k] = (jets - surface.jets(self.point + step))[:, 1:] / steps[k]
+            falls[:, k] = (jets - surface.jets(centre + step))[:, 1:] / steps[k]
         symmetric = (falls + falls.transpose(0, 2, 1)) / 2
         self._table = np.hstack([jets, symmetric.reshape(len(jets), -1)])
-        self._centre, self._false_promise = self.point, 0.0
-        self._walls = space.lower - self.point, space.upper - self.point
+        self._centre, self._numbers[1] = centre, 0.0
 
-    def _predict(self, window: Window, trusted_gain: float, best: float) -> bool:
-        """Move to the quadratic's maximum, and return whether it can be trusted."""
-        size, start = len(self.point), window.start - self._rows.start
-        sums = window.weights @ self._table[start : start + len(window.weights)]
-        self._curvature = sums[1 + size :].reshape(size, size)
-        slack = max(trusted_gain, _SLACK_PER_DEFICIT * (best - sums[0]) / 2)
-        # A longer step could leave a flat ridge where it bends.
-        radius = min(1.2 * slack, 0.5)
-        if not math.isfinite(sum(sums.tolist())):
-            self._promise = 0.0
-            return False
-        step, gain, self._promise = _newton_step(
-            sums[1 : 1 + size], self._curvature, self._walls[0], self._walls[1], radius
+    def _sums(self, window: Window) -> FloatArray | None:
+        """Return the quadratic of a window, if the table covers it and is finite."""
+        if window.start < self._rows.start or window.rows.stop > self._rows.stop:
+            return None
+        rows = self._table[window.start - self._rows.start :][: len(window.weights)]
+        return sums if np.isfinite(sums := window.weights @ rows).all() else None
+
+    def _errors(
+        self, old: FloatArray, new: FloatArray | None, before: FloatArray
+    ) -> FloatArray:
+        """Return how far the last quadratic erred in place and height, in log units."""
+        if new is None:
+            return np.full(2, np.inf)
+        size, step = len(before), self._centre - before
+        (old_slope, old_bend), (slope, bend) = (
+            (sums[1 : 1 + size], sums[1 + size :].reshape(size, size))
+            for sums in (old, new)
         )
-        space = self.likelihood.space
-        self.point = np.minimum(
-            np.maximum(self._centre + step, space.lower), space.upper
+        fall = old_bend @ step
+        lower, upper = (
+            self._space.lower - self._centre,
+            self._space.upper - self._centre,
         )
-        self.value, self.converged = sums[0] + gain, True
-        return -1e-3 < gain < slack and self._promise - self._false_promise < slack / 10
+        is_held = ((lower >= 0) & (slope <= 0)) | ((upper <= 0) & (slope >= 0))
+        miss = np.where(is_held, slope, slope - old_slope + fall)
+        height = old[0] + (old_slope - fall / 2) @ step
+        return np.abs([newton_step(miss, bend, lower, upper, 1.0)[1], new[0] - height])

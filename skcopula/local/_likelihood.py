@@ -18,11 +18,15 @@ from skcopula.families import (
     Sample,
     family_of,
 )
-from skcopula.local._path import CLOSE, Effort, Targets, Trace, Tracer
+from skcopula.local._between import trace_between
+from skcopula.local._course import Targets
+from skcopula.local._path import CLOSE, Effort, Trace, Tracer
 from skcopula.local._windows import Windows
 
 #: A causal path starts once so many rows lie behind it, and so many in the tails.
 WARM_UP, _WARM_UP_TAIL = 30, 5
+# Fits that are this many bandwidths apart show the way for those between them.
+_CLOSE_GAP = 0.1
 
 
 class Data(NamedTuple):
@@ -59,12 +63,12 @@ class LocalLikelihood(NamedTuple):
         counts = self.sample.weights / self._unit
         seen = counts * (self.sample.kinds != REST)
         size, total = np.zeros((2, len(times)))
-        for i, time in enumerate(times):
-            window = self.windows.at(time)
-            kernel, rows = window.weights, window.rows
-            total[i] = kernel @ counts[rows]
-            if kernel @ seen[rows] > 0:
-                size[i] = total[i] ** 2 / (kernel**2 @ counts[rows])
+        for part in self.windows.parts(times):
+            block = self.windows.around(times[part])
+            kernel, rows = block.weights, block.rows
+            total[part], squares = kernel @ counts[rows], kernel**2 @ counts[rows]
+            has_tail = kernel @ seen[rows] > 0
+            np.divide(total[part] ** 2, squares, out=size[part], where=has_tail)
         return WindowSizes(size, total * self._unit)
 
     @property
@@ -135,13 +139,14 @@ class LocalLikelihood(NamedTuple):
         effort: Effort = CLOSE,
     ) -> Trace:
         """Fit at sorted times, each perhaps without one row."""
-        sample = self.sample._replace(weights=self.sample.weights / self._unit)
         targets = Targets(
             times, np.full(len(times), -1) if left_out is None else left_out
         )
-        return Tracer(self.family, sample, self.windows, effort).trace(
-            targets, n_jobs, progress
-        )
+        return self._tracer(effort).trace(targets, n_jobs, progress)
+
+    def _tracer(self, effort: Effort) -> Tracer:
+        sample = self.sample._replace(weights=self.sample.weights / self._unit)
+        return Tracer(self.family, sample, self.windows, effort)
 
     def theta_at(
         self,
@@ -157,9 +162,28 @@ class LocalLikelihood(NamedTuple):
             found = np.isin(wanted, known[0])
             theta[found] = known[1][known[0].searchsorted(wanted[found])]
             missing &= ~found
+            theta[missing] = self._between(wanted[missing], *known)
+            missing &= np.isnan(theta[:, 0])
         if missing.any():
             theta[missing] = self.solve(wanted[missing], n_jobs).theta
         return theta[rows]
+
+    def _between(
+        self, times: FloatArray, known_times: FloatArray, known: FloatArray
+    ) -> FloatArray:
+        """Fit at those times that two known fits closely enclose. The rest are NaN."""
+        theta, windows = np.full((len(times), known.shape[1]), np.nan), self.windows
+        after = known_times.searchsorted(times)
+        gaps = known_times[after] - known_times[after - 1]
+        is_close = gaps < _CLOSE_GAP * windows.bandwidth * min(windows.kernel.reach, 1)
+        if windows.causal or not is_close.any():
+            return theta
+        targets = Targets(times[is_close], np.full(is_close.sum(), -1))
+        course = self._tracer(CLOSE._replace(reach=0.1)).course(targets)
+        rows = np.column_stack([after - 1, after])[is_close].ravel()
+        points = np.array(list(map(course.likelihood.space.point, known[rows])))
+        theta[is_close] = trace_between(course, points.reshape(len(rows) // 2, 2, -1))
+        return theta
 
     def draw(self, theta: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Draw a point for each row of parameters. Missing ones take the next."""

@@ -5,24 +5,24 @@ knots, a global search looks for new ones. Those that it finds are followed forw
 and also backward unless the fit is causal.
 """
 
-import copy
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from skcopula._kernels.following import ARRIVED, ENDED
 from skcopula._typing import BoolArray, FloatArray, IntArray
 from skcopula.core import run
-from skcopula.families import Family, Sample
-from skcopula.local._branch import Branch, window_sample
-from skcopula.local._windows import Window, Windows
+from skcopula.families import Family, Sample, Sweep
+from skcopula.local._branch import Branch
+from skcopula.local._course import Course, Targets
+from skcopula.local._knots import FRESH, KNOT, first_doubt, place_knots
+from skcopula.local._windows import Windows
 
 # Stretches of so many knots are solved apart, whether or not in parallel.
-_KNOTS_PER_STRETCH = 8
-# A causal path cannot look back. It searches once new rows have favoured other
-# parameters by so many log units, and at the latest after so many rows.
-_FAVOUR, _MOST_ROWS = 0.8, 40
+_KNOTS_PER_STRETCH = 16
+# The starts are shared out among so many searches: more if these are so frequent.
+_TURNS, _CAUSAL_TURNS = 2, 4
 
 
 class Effort(NamedTuple):
@@ -40,13 +40,6 @@ CLOSE = Effort(spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=4.0)
 ROUGH = Effort(spacing=1.4, trusted_gain=0.5, surprise=math.inf, reach=1.0)
 
 
-class Targets(NamedTuple):
-    """Sorted times to fit at, and the row that each fit leaves out, or -1."""
-
-    times: FloatArray
-    left_out: IntArray
-
-
 class Trace(NamedTuple):
     """The parameters at each target, and whether their climb converged."""
 
@@ -62,23 +55,23 @@ class Tracer(NamedTuple):
     windows: Windows
     effort: Effort
 
-    def window(self, time: float, left_out: int = -1) -> Window:
-        """Return the rows' weights at a time."""
-        window = self.windows.at(time)
-        # In a gap all weights are small, which would loosen every tolerance.
-        kernel = window.weights / window.weights.max()
-        weights = kernel * self.sample.weights[window.rows]
-        if 0 <= left_out - window.start < len(weights):
-            weights[left_out - window.start] = 0.0
-        return Window(window.start, weights)
+    def course(self, targets: Targets) -> Course:
+        """Return a course through some targets, with no maximum yet."""
+        family, sample, windows, effort = self
+        likelihood, limits = family.likelihood(), (effort.trusted_gain, effort.reach)
+        return Course(likelihood, sample, windows, targets, *limits)
 
     def trace(self, targets: Targets, n_jobs: int | None, progress: bool) -> Trace:
         """Return the path at the targets."""
         # The data decide the direction, so that reversing time reverses the path.
         ends = self.sample.u[0].tolist(), self.sample.u[-1].tolist()
         way = -1 if not self.windows.causal and ends[0] > ends[1] else 1
-        targets = Targets(targets.times[::way], targets.left_out[::way])
-        knots = self._place_knots(targets)
+        targets = targets.take(slice(None, None, way))
+        weights, spacing = self.sample.weights, self.effort.spacing
+        knots = place_knots(self.windows, targets.times, weights, spacing)
+        if not self.windows.causal:
+            # No later search makes up for what the last one misses.
+            knots[-1] = FRESH if self.effort == CLOSE else max(knots[-1], KNOT)
         starts = np.flatnonzero(knots)[::_KNOTS_PER_STRETCH]
         stops = [*starts[1:], len(knots)]
         # A stretch looks back from the next one's first knot.
@@ -86,13 +79,7 @@ class Tracer(NamedTuple):
         tasks = []
         for start, stop in zip(starts, stops, strict=True):
             rows = slice(start, stop + overlap)
-            tasks.append(
-                (
-                    self,
-                    Targets(targets.times[rows], targets.left_out[rows]),
-                    knots[rows],
-                )
-            )
+            tasks.append((self, targets.take(rows), knots[rows]))
         parts = run(_solve_stretch, tasks, n_jobs, progress, "Local fits")
         kept = [
             [c[: b - a] for c in part]
@@ -102,121 +89,83 @@ class Tracer(NamedTuple):
             *(np.concatenate(column)[::way] for column in zip(*kept, strict=True))
         )
 
-    def _place_knots(self, targets: Targets) -> BoolArray:
-        knots, last = np.zeros(len(targets.times), dtype=bool), None
-        for i, time in enumerate(targets.times):
-            window = self.window(time)
-            limit = self.effort.spacing * window.weights.sum()
-            if last is None or window.distance(last) > limit:
-                knots[i], last = True, window
-        if not self.windows.causal:
-            knots[-1] = True
-        return knots
 
-
-def _solve_stretch(tracer: Tracer, targets: Targets, knots: BoolArray) -> Trace:
+def _solve_stretch(tracer: Tracer, targets: Targets, knots: IntArray) -> Trace:
     return _Stretch(tracer, targets).solve(knots)
 
 
 class _Stretch:
-    """The best maximum yet seen at each of some targets."""
+    """Alternates between searching for maxima and following them."""
 
     def __init__(self, tracer: Tracer, targets: Targets):
-        self.tracer, self.targets = tracer, targets
-        self.likelihood = tracer.family.likelihood()
-        size = len(targets.times)
-        self.points = np.zeros((size, len(self.likelihood.space.free)))
-        self.values = np.full(size, -math.inf)
-        self.converged = np.zeros(size, dtype=bool)
-        # A fit at an edge serves all the times beyond it, so it is climbed to the top.
-        edges = np.isin(targets.times, tracer.windows.edges())
-        self.trusted_gains = np.where(edges, 1e-4, tracer.effort.trusted_gain)
+        self.tracer, self.targets, self._turn = tracer, targets, 0
+        self.course = tracer.course(targets)
 
-    def solve(self, knots: BoolArray) -> Trace:
-        branches: list[Branch] = []
-        due = math.inf
-        for i, is_knot in enumerate(knots):
-            window = self._window(i)
-            branches = self._visit(i, window, branches)
-            new = [branch for branch in branches if branch.leapt]
-            is_due = is_knot or window.rows.stop > due
-            if is_due or not branches or self._is_surprised(i, branches[0]):
-                found = self._visit(
-                    i, window, self._search(i, window, branches), branches
-                )
-                branches = sorted(branches + found, key=lambda branch: -branch.value)
-                new += found
-                due = self._next_search(i, window)
-            if not self.tracer.windows.causal:
-                self._look_back(i, list(map(copy.copy, new)))
-        return Trace(self.likelihood.space.theta(self.points), self.converged)
+    def solve(self, knots: IntArray) -> Trace:
+        course, end = self.course, len(knots) - 1
+        places = np.flatnonzero(knots)
+        branches, i = self._search(0, [], fresh=True), 0
+        while i < end:
+            later = places[places.searchsorted(i, "right") :]
+            due = min([*later[:1].tolist(), self._next_search(i)])
+            branches, i, is_calm = self._follow(branches, i + 1, min(due, end))
+            if i == due or not is_calm:
+                branches = self._search(i, branches, knots[i] == FRESH)
+        return Trace(course.likelihood.space.theta(course.points), course.converged)
 
-    def _search(self, i: int, window: Window, known: list[Branch]) -> list[Branch]:
-        """Return a branch for each high maximum that is not yet followed."""
-        sample = self.tracer.sample
-        peaks = self.tracer.family.find_peaks(window_sample(sample, window), rough=True)
-        return [
-            Branch(self.likelihood, sample, peak.point)
-            for peak in peaks
-            if peak.value
-            > max(peaks[0].value, self.values[i]) - self.tracer.effort.reach
-            and not any(branch.is_at(peak.point) for branch in known)
-        ]
+    def _follow(
+        self, branches: list[Branch], first: int, last: int
+    ) -> tuple[list[Branch], int, bool]:
+        """Move the branches on, and stop early if the best is surprised or ends.
 
-    def _next_search(self, i: int, window: Window) -> float:
-        """Return the first later row that may have made a new maximum.
-
-        Whether a row does depends only on that row and earlier ones.
+        Return those that are left, where they are, and whether neither happened.
         """
-        family, sample, windows, effort = self.tracer
-        space, start = self.likelihood.space, window.rows.stop
-        if not windows.causal or effort != CLOSE or start == len(sample.u):
-            return math.inf
-        theta = space.theta(self.points[i])
-        probes = family.starts(window_sample(sample, window), [theta])
-        probes += family.nearby_starts(theta)
-        surface = self.likelihood.on(sample.take(slice(start, start + _MOST_ROWS)))
-        values = [surface.values(space.theta(space.point(probe))) for probe in probes]
-        lead = np.cumsum((values - surface.values(theta)) * surface.weights, axis=1)
-        favour = (lead - np.minimum.accumulate(np.minimum(lead, 0), axis=1)).max(axis=0)
-        return start + int(np.argmax([*(favour > _FAVOUR), True]))
-
-    def _window(self, i: int) -> Window:
-        return self.tracer.window(self.targets.times[i], self.targets.left_out[i])
-
-    def _is_surprised(self, i: int, best: Branch) -> bool:
-        return best.fall_to(self.points[i - 1]) > self.tracer.effort.surprise
-
-    def _look_back(self, start: int, branches: list[Branch]) -> None:
-        for i in reversed(range(start)):
-            if not branches:
-                return
-            known = self.points[i].copy()
-            branches = [
-                b
-                for b in self._visit(i, self._window(i), branches)
-                if not b.is_at(known)
-            ]
-
-    def _visit(
-        self,
-        i: int,
-        window: Window,
-        branches: list[Branch],
-        others: Sequence[Branch] = (),
-    ) -> list[Branch]:
-        """Move branches to a target, and return those still worth following."""
+        leader, *others = branches
+        last, outcome = leader.follow(first, last, self.tracer.effort.surprise)
+        left = [leader] * (outcome != ENDED)
+        left += [b for b in others if b.follow(first, last)[1] != ENDED]
         for branch in branches:
-            branch.follow(window, self.trusted_gains[i], self.values[i])
-            if branch.value > self.values[i]:
-                self.points[i], self.values[i] = branch.point, branch.value
-                self.converged[i] = branch.converged
+            while branch.leaps:
+                self._look_back(*branch.leaps.pop())
+        return self._distinct(last, left), last, outcome == ARRIVED
+
+    def _search(self, i: int, branches: list[Branch], fresh: bool) -> list[Branch]:
+        """Return the branches, with one for each high maximum that they lack."""
+        (family, _, windows, effort), course = self.tracer, self.course
+        sample = course.window_sample(course.window(i))
+        sweep, self._turn = Sweep(effort.reach), self._turn + 1
+        if branches and not fresh:
+            turns = _CAUSAL_TURNS if windows.causal and effort == CLOSE else _TURNS
+            known = [branch.peak() for branch in branches]
+            sweep = Sweep(effort.reach, known, self._turn, turns)
+        peaks = family.find_peaks(sample, rough=True, sweep=sweep)
+        best = max([course.values[i], *(peak.value for peak in peaks)])
+        for peak in peaks:
+            is_new = not any(branch.is_at(peak.point) for branch in branches)
+            if is_new and peak.value > best - course.reach:
+                (branch := Branch(course, i, peak)).follow(i, i)
+                self._look_back(i, branch.copy())
+                branches = [*branches, branch]
+        return self._distinct(i, branches)
+
+    def _distinct(self, i: int, branches: list[Branch]) -> list[Branch]:
+        """Return the branches that are still worth following, best first."""
         kept: list[Branch] = []
         for branch in sorted(branches, key=lambda branch: -branch.value):
-            repeated = any(other.is_at(branch.point) for other in (*kept, *others))
-            if (
-                branch.value > self.values[i] - self.tracer.effort.reach
-                and not repeated
-            ):
+            is_high = branch.value > self.course.values[i] - self.course.reach
+            if (is_high or not kept) and not any(b.is_at(branch.point) for b in kept):
                 kept.append(branch)
         return kept
+
+    def _look_back(self, i: int, branch: Branch) -> None:
+        if i and not self.tracer.windows.causal:
+            branch.follow(i - 1, 0)
+
+    def _next_search(self, i: int) -> int:
+        """Return the first target at which new rows call for a search."""
+        family, sample, windows, effort = self.tracer
+        if windows.causal and effort == CLOSE:
+            row = first_doubt(family, self.course, i)
+            if row < len(sample.u):
+                return int(self.targets.times.searchsorted(windows.times[row], "right"))
+        return len(self.targets.times)

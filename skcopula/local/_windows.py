@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
+
+# The weights of so many pairs of a time and a row stay in the processor's cache.
+_BLOCK = 2**15
 
 
 def _epanechnikov(x: FloatArray) -> FloatArray:
@@ -84,12 +87,31 @@ class Window(NamedTuple):
         """Those rows."""
         return slice(self.start, self.start + len(self.weights))
 
-    def distance(self, other: "Window") -> float:
-        """Return the sum of the absolute differences of two windows' weights."""
-        first, second = (self, other) if self.start <= other.start else (other, self)
-        shared = first.weights[second.start - first.start :][: len(second.weights)]
-        overlap = np.minimum(shared, second.weights[: len(shared)]).sum()
-        return self.weights.sum() + other.weights.sum() - 2 * overlap
+
+class Block(NamedTuple):
+    """The windows around some times, as the rows of one matrix."""
+
+    starts: IntArray
+    stops: IntArray
+    offset: int  #: the row of the data that the matrix starts at
+    weights: FloatArray
+
+    @property
+    def rows(self) -> slice:
+        """The rows of the data that the matrix covers."""
+        return slice(self.offset, self.offset + self.weights.shape[1])
+
+    def window(self, k: int) -> Window:
+        """Return one of the windows."""
+        start, stop = int(self.starts[k]), int(self.stops[k])
+        return Window(start, self.weights[k, start - self.offset : stop - self.offset])
+
+    def overlaps(self, other: Window, part: slice) -> FloatArray:
+        """Return the weight that each of some windows shares with another."""
+        start = max(self.offset, other.start)
+        size = max(min(self.rows.stop, other.rows.stop) - start, 0)
+        ours = self.weights[part, start - self.offset :][:, :size]
+        return np.minimum(ours, other.weights[start - other.start :][:size]).sum(axis=1)
 
 
 class Windows(NamedTuple):
@@ -107,14 +129,36 @@ class Windows(NamedTuple):
         gaps = np.flatnonzero(np.diff(self.times) > self.bandwidth / 2)
         return self.times[np.r_[0, gaps, gaps + 1, -1]]
 
-    def at(self, time: float) -> Window:
-        """Return the kernel's weights around a time."""
+    def _limits(self, times: FloatArray) -> tuple[IntArray, IntArray]:
+        """Return the rows at which the windows around these times start and stop."""
         reach = self.kernel.reach * self.bandwidth
-        start = int(self.times.searchsorted(time - reach))
+        starts = self.times.searchsorted(times - reach)
         if self.causal:
-            stop = self.times.searchsorted(time)
-        else:
-            stop = self.times.searchsorted(time + reach, "right")
-        return Window(
-            start, self.kernel((self.times[start:stop] - time) / self.bandwidth)
-        )
+            return starts, self.times.searchsorted(times)
+        return starts, self.times.searchsorted(times + reach, "right")
+
+    def parts(self, times: FloatArray) -> list[slice]:
+        """Cut some times into runs whose windows make a small `Block` each."""
+        (starts, stops), parts, first = self._limits(times), [], 0
+        while first < len(times):
+            run = slice(first, first + 128)
+            spans = np.maximum.accumulate(stops[run]) - np.minimum.accumulate(
+                starts[run]
+            )
+            count = np.sum(spans * np.arange(1, len(spans) + 1) <= _BLOCK)
+            parts.append(slice(first, first := first + max(int(count), 1)))
+        return parts
+
+    def around(self, times: FloatArray) -> Block:
+        """Return the kernel's weights around some times."""
+        starts, stops = self._limits(times)
+        offset, end = int(starts.min()), int(stops.max())
+        lags = self.times[offset:end] - times[:, None]
+        lags /= self.bandwidth
+        rows = np.arange(offset, end)
+        inside = (starts[:, None] <= rows) & (rows < stops[:, None])
+        # A user's kernel is asked only about the lags that it gives a weight to.
+        lags *= inside
+        weights = self.kernel(lags.ravel()).reshape(lags.shape)
+        weights *= inside
+        return Block(starts, stops, offset, weights)

@@ -55,6 +55,37 @@ def test_the_reference_path_and_the_days_around_its_jumps(btc_eth):
     assert model.class_changes().to_dict() == {pd.Timestamp("2016-09-08"): "dependent"}
 
 
+def test_held_out_days_are_at_their_maximum_across_a_jump(btc_eth):
+    X = pd.DataFrame(btc_eth.to_numpy())
+    train, held = X.drop(X.index[::3]), X[::3][1:]
+    model = sk.LocalCopula(bandwidth=300).fit(train)
+    moves = model.params_.diff().abs().max(axis=1)
+    jumps = moves.index[moves > 0.2]
+    assert len(jumps) >= 2
+    near = [t for t in held.index if np.abs(jumps - t).min() < 7 or t % 60 == 0]
+    # All the days at once follow one branch, and each alone is climbed afresh.
+    thetas = pd.DataFrame(model._theta_at(held.index.to_numpy(float)), held.index)
+    for time in near:
+        weights = KERNELS["biweight"]((train.index.to_numpy() - time) / 300)
+        best = sk.AsymLaplaceCopula().fit(train, sample_weight=weights)
+        together = best._at(thetas.loc[time].to_numpy())
+        for copula in together, model.at(time):
+            assert copula.loglik(train, weights) > best.loglik_ - 0.02
+
+
+@pytest.mark.parametrize("causal", [False, True])
+@pytest.mark.filterwarnings("ignore:.*too little past")
+def test_effective_sizes_are_kishs_at_irregular_and_repeated_times(causal):
+    rng = np.random.default_rng(1)
+    times, counts = np.sort(rng.integers(0, 900, 700)), rng.integers(1, 4, 700)
+    model = sk.LocalCopula(sk.GaussianCopula(), bandwidth=200, causal=causal)
+    model.fit(pd.DataFrame(shifting(700), times), sample_weight=counts)
+    lags = (times - np.unique(times)[1:, None]) / 200
+    kernel = KERNELS["biweight"](lags) * (lags < 0 if causal else 1)
+    expected = (kernel @ counts) ** 2 / (kernel**2 @ counts)
+    assert_allclose(model.effective_size_.iloc[1:], expected)
+
+
 def test_a_flat_ridge_that_bends_is_followed(crypto_scores):
     X, family = (
         crypto_scores[["BTC", "XRP"]].to_numpy(),

@@ -1,0 +1,174 @@
+"""One maximum of a weighted sum, followed through many sets of weights.
+
+A table holds each row's term at an anchor, then its gradient and its curvature. The
+table's weighted sum is a quadratic, whose maximum costs no new integral.
+"""
+
+import math
+
+import numpy as np
+
+from skcopula._kernels.jit import kernel, subroutine
+from skcopula._kernels.steps import box_step, is_definite
+from skcopula._typing import BoolArray, FloatArray, IntArray
+
+#: Why `glide` returned.
+ARRIVED, SURPRISED, ENDED, UNTRUSTED = range(4)
+#: Two points are one maximum if they are this near, and differ by this in height.
+NEAR, SAME = 0.3, 0.025
+#: The trusted gain at a target that no stride may loosen.
+TO_THE_TOP = 1e-4
+
+_FLAT = 1e-6
+# A maximum that is so far behind the best may be placed this much less exactly.
+_SLACK_PER_DEFICIT = 0.125
+
+
+@kernel
+def newton_step(
+    gradient: FloatArray,
+    curvature: FloatArray,
+    lower: FloatArray,
+    upper: FloatArray,
+    radius: float,
+) -> tuple[FloatArray, float]:
+    """Return `box_step` for a quadratic that need not be concave."""
+    if is_definite(curvature, _FLAT):
+        return box_step(gradient, curvature, lower, upper, radius)
+    size, concave, shift = len(gradient), curvature.copy(), _FLAT
+    for i in range(size):
+        # A maximum on a wall need not be concave across it.
+        if (lower[i] >= 0 >= gradient[i]) or (upper[i] <= 0 <= gradient[i]):
+            for j in range(size):
+                concave[i, j] = concave[j, i] = 1.0 * (i == j)
+    while shift < 1e300 and not is_definite(concave, _FLAT):
+        for i in range(size):
+            concave[i, i] += shift
+        shift *= 1.5
+    step, gain = box_step(gradient, concave, lower, upper, radius)[0], 0.0
+    for i in range(size):
+        gain += step[i] * gradient[i]
+        for j in range(size):
+            gain -= step[i] * curvature[i, j] * step[j] / 2
+    return step, gain
+
+
+@kernel
+def separation(
+    point: FloatArray, other: FloatArray, curvature: FloatArray
+) -> tuple[float, float]:
+    """Return how far apart two points are, and how far a quadratic falls between."""
+    square = fall = 0.0
+    for i in range(len(point)):
+        square += (point[i] - other[i]) ** 2
+        for j in range(len(point)):
+            fall += (point[i] - other[i]) * curvature[i, j] * (point[j] - other[j])
+    return math.sqrt(square), abs(fall) / 2
+
+
+@subroutine
+def _add_up(
+    table: FloatArray, weights: FloatArray, gradient: FloatArray, curvature: FloatArray
+) -> float:
+    """Write the weighted sum's gradient and curvature, and return its value."""
+    size, sums = len(gradient), np.zeros(table.shape[1])
+    for row in range(len(weights)):
+        weight = weights[row]
+        if weight > 0:
+            for k in range(len(sums)):
+                sums[k] += weight * table[row, k]
+    check = 0.0
+    for i in range(size):
+        gradient[i] = sums[1 + i]
+        for j in range(size):
+            curvature[i, j] = sums[1 + size * (1 + i) + j]
+            check += gradient[i] + curvature[i, j]
+    return sums[0] if math.isfinite(check) else np.nan
+
+
+@kernel
+def glide(
+    target: int,
+    stop: int,
+    anchor: tuple[FloatArray, int, int, FloatArray, FloatArray, FloatArray],
+    windows: tuple[int, IntArray, IntArray, int, FloatArray],
+    path: tuple[FloatArray, FloatArray, BoolArray, FloatArray],
+    limits: tuple[float, float],
+    top: tuple[FloatArray, FloatArray, FloatArray],
+    climb: tuple[float, bool],
+) -> tuple[int, int]:
+    """Follow the maximum toward ``stop``, and enter it wherever it is the best.
+
+    Parameters
+    ----------
+    target, stop
+        The first and the last target to visit, in either order.
+    anchor
+        The table, the rows that it starts and stops at, its point, and the box.
+    windows
+        The first of some targets, the rows that their windows start and stop at, the
+        first row of any, and the weights from there on, a row for each target.
+    path
+        The best point and value at each target, whether its climb converged, and the
+        largest rise that a quadratic may predict there.
+    limits
+        How far below the best the maximum ends, and how long a move is a surprise.
+    top
+        Overwritten with its point and curvature. Then come its value; the further rise
+        that a climb has shown not to be there; and its stride, by which its steps from
+        the anchor may be longer than usual.
+    climb
+        If the anchor is where a climb ended at the first target, its value and whether
+        it converged. Otherwise the value is NaN.
+
+    Returns
+    -------
+    The last target that it tried, and why it went no farther.
+    """
+    table, first_row, last_row, centre, lower, upper = anchor
+    first_target, starts, stops, offset, weights = windows
+    (points, values, converged, trusted_gains), (point, curvature, numbers) = path, top
+    size, way = len(centre), 1 if stop >= target else -1
+    gradient, below, above = np.empty(size), np.empty(size), np.empty(size)
+    for k in range(size):
+        below[k], above[k] = lower[k] - centre[k], upper[k] - centre[k]
+    for i in range(target, stop + way, way):
+        start, end = starts[i - first_target], stops[i - first_target]
+        if start < first_row or end > last_row:
+            return i, UNTRUSTED
+        window = weights[i - first_target, start - offset : end - offset]
+        value = _add_up(table[start - first_row :], window, gradient, curvature)
+        slack = max(trusted_gains[i], _SLACK_PER_DEFICIT * (values[i] - value))
+        stride = numbers[2] if trusted_gains[i] > TO_THE_TOP else 1.0
+        # A longer step could leave a flat ridge where it bends.
+        radius = min(1.2 * max(slack, stride * trusted_gains[i]), 0.5)
+        most = max(slack, stride**2 * trusted_gains[i])
+        step, gain, promise = np.zeros(size), np.nan, 0.0
+        if math.isfinite(value):
+            step, gain = newton_step(gradient, curvature, below, above, radius)
+            promise = newton_step(gradient, curvature, below, above, 1.0)[1] - gain
+        is_climbed = i == target and not math.isnan(climb[0])
+        for k in range(size):
+            moved = centre[k] if is_climbed else centre[k] + step[k]
+            point[k] = min(max(moved, lower[k]), upper[k])
+        if is_climbed:
+            numbers[0], numbers[1] = climb[0], max(promise, 0.0)
+        elif -1e-3 < gain < most and promise - numbers[1] < slack / 10:
+            numbers[0] = value + gain
+        else:
+            return i, UNTRUSTED
+
+        distance, fall = separation(point, points[i], curvature)
+        is_known = values[i] > -np.inf and distance < NEAR and fall < SAME
+        if numbers[0] > values[i]:
+            values[i], converged[i] = numbers[0], climb[1] or not is_climbed
+            for k in range(size):
+                points[i, k] = point[k]
+        if is_known or numbers[0] < values[i] - limits[0]:
+            return i, ENDED
+        if (
+            limits[1] < np.inf
+            and separation(point, points[i - 1], curvature)[1] > limits[1]
+        ):
+            return i, SURPRISED
+    return stop, ARRIVED

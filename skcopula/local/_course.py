@@ -1,0 +1,91 @@
+"""Some consecutive targets of a path: their windows, and the best maximum at each."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from skcopula._kernels.following import TO_THE_TOP
+from skcopula._typing import FloatArray, IntArray
+from skcopula.families import Likelihood, Sample
+from skcopula.local._windows import Block, Window, Windows
+
+_BLOCKS_KEPT = 16
+
+
+class Targets(NamedTuple):
+    """Sorted times to fit at, and the row that each fit leaves out, or -1."""
+
+    times: FloatArray
+    left_out: IntArray
+
+    def take(self, part: slice) -> "Targets":
+        """Return some of them."""
+        return Targets(self.times[part], self.left_out[part])
+
+
+def weigh(windows: Windows, times: FloatArray, weights: FloatArray) -> Block:
+    """Return the kernel's weights around some times, times the rows' own."""
+    block = windows.around(times)
+    # In a gap all weights are small, which would loosen every tolerance.
+    block.weights[:] /= block.weights.max(axis=1, keepdims=True)
+    block.weights[:] *= weights[block.rows]
+    return block
+
+
+class Course:
+    """The windows of some targets, and the best maximum yet seen at each."""
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        sample: Sample,
+        windows: Windows,
+        targets: Targets,
+        trusted_gain: float,
+        reach: float,
+    ):
+        self.likelihood, self.sample, self.reach = likelihood, sample, reach
+        self._windows, self._targets = windows, targets
+        size = len(targets.times)
+        self.points = np.zeros((size, len(likelihood.space.free)))
+        self.values = np.full(size, -math.inf)
+        self.converged = np.zeros(size, dtype=bool)
+        # A fit at an edge serves all the times beyond it, so it is climbed to the top.
+        edges = np.isin(targets.times, windows.edges())
+        self.trusted_gains = np.where(edges, TO_THE_TOP, trusted_gain)
+        #: Whether the maximum moves smoothly, and not by a new row's whole weight.
+        self.drifts = not windows.causal
+        self._parts = windows.parts(targets.times)
+        self._part_of = [
+            k for k, p in enumerate(self._parts) for _ in range(p.start, p.stop)
+        ]
+        self._block = functools.lru_cache(_BLOCKS_KEPT)(self._weigh)
+
+    def _weigh(self, number: int) -> Block:
+        times, left_out = self._targets.take(self._parts[number])
+        block = weigh(self._windows, times, self.sample.weights)
+        (held,) = np.nonzero((block.starts <= left_out) & (left_out < block.stops))
+        block.weights[held, left_out[held] - block.offset] = 0.0
+        return block
+
+    def block(self, target: int) -> tuple[int, IntArray, IntArray, int, FloatArray]:
+        """Return the first target of the block that holds this one, and that block."""
+        number = self._part_of[target]
+        return self._parts[number].start, *self._block(number)
+
+    def block_end(self, target: int, last: int) -> int:
+        """Return how far toward ``last`` the block of a target goes."""
+        part = self._parts[self._part_of[target]]
+        return min(max(last, part.start), part.stop - 1)
+
+    def window(self, target: int) -> Window:
+        """Return the rows' weights at one target."""
+        number = self._part_of[target]
+        return self._block(number).window(target - self._parts[number].start)
+
+    def window_sample(self, window: Window) -> Sample:
+        """Return the rows that have weight in a window."""
+        rows = self.sample.take(window.rows)._replace(weights=window.weights)
+        return rows.take(np.flatnonzero(window.weights))
