@@ -123,7 +123,7 @@ def advance(
         outcome = CONVERGED if free_gain < max(0.01, 10 * tolerance) else STOPPED
     elif length < radius and _leads_to(known, target, value):
         return NOTHING_NEW
-    elif length < radius and value + 10 * gain < to_beat:
+    elif value + (10 if length < radius else 50) * gain < to_beat:
         outcome = STOPPED
     if outcome != GOES_ON and _leads_to(known, here[0], value):
         return NOTHING_NEW

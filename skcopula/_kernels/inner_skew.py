@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.linalg import blas
 
 from skcopula._kernels import lanes, normal, skew_margin
 from skcopula._kernels.inner_gaussian import (
@@ -21,13 +22,19 @@ from skcopula._kernels.inner_gaussian import (
 from skcopula._kernels.jit import helper, subroutine
 from skcopula._kernels.lanes import Lanes, if_negative
 from skcopula._kernels.skew_pair import SkewPair
-from skcopula._kernels.tables import KNOTS, look_up, tabulate
+from skcopula._kernels.tables import KNOTS, PIECES, look_up, tabulate
 from skcopula._typing import FloatArray
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _KNOT_LOGITS = (KNOTS + np.log(-np.expm1(-KNOTS))) * [[-1], [1]]
 _NODES, _WEIGHTS = special.roots_sh_legendre(20)
 _DEPTH = 24.0
+# Far out in a tail, the quantile changes fastest near no slant, so the lattice is even
+# in asinh(slant / scale). Lagrange's formula runs through the nearest few nodes.
+_LATTICE_SCALE, _LATTICE_STEP = 0.1, 0.08
+_STENCIL = np.arange(8.0)
+_IS_OTHER = ~np.eye(len(_STENCIL), dtype=bool)
+_SPANS = np.where(_IS_OTHER, _STENCIL[:, None] - _STENCIL, 1.0).prod(axis=1)
 
 
 class _Margin(NamedTuple):
@@ -49,6 +56,22 @@ def _quantile_table(slant: float) -> FloatArray:
     return tabulate(y, slopes)
 
 
+@lru_cache(maxsize=256)
+def _lattice_table(node: int) -> FloatArray:
+    return _quantile_table(_LATTICE_SCALE * math.sinh(node * _LATTICE_STEP))
+
+
+def _blended_table(slant: float) -> FloatArray:
+    """Interpolate between the tables of a lattice of slants, which a fit reuses."""
+    place = math.asinh(slant / _LATTICE_SCALE) / _LATTICE_STEP
+    first = math.floor(place) - len(_STENCIL) // 2 + 1
+    offsets = np.where(_IS_OTHER, place - first - _STENCIL, 1.0)
+    table = np.zeros(8 * PIECES)
+    for k, weight in enumerate((offsets.prod(axis=1) / _SPANS).tolist()):
+        blas.daxpy(_lattice_table(first + k), table, a=weight)
+    return table
+
+
 def _slant_slopes(pair: SkewPair) -> tuple[float, float, float]:
     """Differentiate the first margin's slant in rho, alpha1 and alpha2."""
     rho, other, slant = pair.rho, pair.alpha2, pair.slants[0]
@@ -61,12 +84,13 @@ def _slant_slopes(pair: SkewPair) -> tuple[float, float, float]:
     )
 
 
-def skew_inner(pair: SkewPair) -> "SkewInner":
+def skew_inner(pair: SkewPair, is_one_of_many: bool) -> "SkewInner":
     """Return the inner copula with these parameters."""
+    table = _blended_table if is_one_of_many else _quantile_table
     slant1, slant2 = pair.slants
     by_rho, by_alpha2, by_alpha1 = _slant_slopes(pair.swapped())
-    first = _Margin(slant1, _slant_slopes(pair), _quantile_table(slant1))
-    second = _Margin(slant2, (by_rho, by_alpha1, by_alpha2), _quantile_table(slant2))
+    first = _Margin(slant1, _slant_slopes(pair), table(slant1))
+    second = _Margin(slant2, (by_rho, by_alpha1, by_alpha2), table(slant2))
     return SkewInner(
         correlation(pair.rho), pair.correlation, pair.alpha1, pair.alpha2, first, second
     )

@@ -149,7 +149,7 @@ class AsymLaplaceCopula(BaseCopula):
         # share is the part of the variance that R brings.
         starts = []
         for deltas in _START_DELTAS:
-            starts.append(_with_deltas(correlation, np.array(deltas)))
+            starts.append(with_deltas(correlation, np.array(deltas)))
         for rho, tilt in _START_RHOS_AND_TILTS:
             share = np.clip((correlation - rho) / (1 - rho), 1e-4, 1 - 1e-4)
             middle = special.logit(share) / 2
@@ -166,11 +166,19 @@ class AsymLaplaceCopula(BaseCopula):
             [deltas[small], *smaller], [deltas[large], *larger]
         )
         moves = [np.array(pair)[[small, large]] for pair in pairs]
-        # The likelihood is flat in a delta near zero, so a climb cannot leave it.
-        for stuck in np.flatnonzero(deltas < 0.08):
-            moves.append(np.where(np.arange(2) == stuck, 0.25, deltas))
-        correlation = rho + (1 - rho) * _common_share(deltas)
-        return [_with_deltas(correlation, moved) for moved in moves]
+        correlation = whole_correlation(deltas, rho)
+        return [with_deltas(correlation, moved) for moved in moves + unstuck(deltas)]
+
+
+def unstuck(deltas: FloatArray) -> list[FloatArray]:
+    """Raise each delta that is near zero, where it is too flat for a climb to leave."""
+    stuck = np.flatnonzero(deltas < 0.08)
+    return [np.where(np.arange(2) == k, 0.25, deltas) for k in stuck]
+
+
+def whole_correlation(deltas: FloatArray, rho: float) -> float:
+    """Return roughly the correlation of R + W, given that of W."""
+    return rho + (1 - rho) * _common_share(deltas)
 
 
 def _common_share(deltas: FloatArray) -> float:
@@ -178,7 +186,7 @@ def _common_share(deltas: FloatArray) -> float:
     return float(np.mean(deltas**2 / (deltas**2 + (1 - deltas) ** 2)))
 
 
-def _with_deltas(correlation: float, deltas: FloatArray) -> list[float]:
+def with_deltas(correlation: float, deltas: FloatArray) -> list[float]:
     """Return the parameters with these deltas and about this correlation."""
     share = _common_share(deltas)
     return [*deltas, max((correlation - share) / (1 - share), -0.9)]

@@ -79,6 +79,8 @@ class BaseCopula(EstimatedCopula):
     _law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None = None
     #: A family that this one becomes when its further parameters are zero.
     _nested: "type[BaseCopula] | None" = None
+    #: About how many condensed points the search begins on.
+    _smallest_stand_in = 200
     #: Which way dependence rises in a `DynamicCopula`: how fast each of some parameters
     #: moves with the state, in logits of its place between its bounds. Rates of about
     #: 1 suit most. By default only the first parameter moves.
@@ -197,6 +199,7 @@ class BaseCopula(EstimatedCopula):
             self._nearby_starts,
             self._exchangeable,
             self._motion or {self._parameters[0].name: 1.0},
+            self._smallest_stand_in,
         )
         return Family(
             self._name,

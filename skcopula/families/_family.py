@@ -14,8 +14,6 @@ from skcopula.families._likelihood import Likelihood
 from skcopula.families._row_laws import groups
 from skcopula.families._sample import Sample, classified
 
-_POINTS_PER_PARAMETER = 32
-
 
 class Hooks(NamedTuple):
     """What a family's class writes, all before any rotation. See `BaseCopula`."""
@@ -27,6 +25,7 @@ class Hooks(NamedTuple):
     nearby_starts: Callable[[FloatArray], Sequence[ArrayLike]]
     exchangeable: bool
     motion: Mapping[str, float]
+    smallest_stand_in: int
 
 
 class Sweep(NamedTuple):
@@ -86,6 +85,7 @@ class Family(NamedTuple):
             Space(self.parameters, self.fixed),
             self.regions,
             self.hooks.exchangeable and not self.rotation % 180,
+            self.hooks.smallest_stand_in,
         )
 
     def contributions(
@@ -121,8 +121,7 @@ class Family(NamedTuple):
             return self._replace(rotation=0).find_peaks(turned, rough, sweep)
         likelihood, nested = self.likelihood(), self._nested_peaks(sample)
         if sweep.known and self.regions is None:
-            size = _POINTS_PER_PARAMETER * len(self.parameters)
-            likelihood = likelihood._replace(smallest=size)
+            likelihood = likelihood._replace(smallest=likelihood.smallest // 2)
         starts = sweep.share(self.starts(sample, nested))
         if peaks := find_peaks(
             likelihood.on(sample),

@@ -15,7 +15,8 @@ from skcopula.families._sample import Sample, classified, condensed
 
 # Rows are evaluated this many at a time, which keeps a large sample in the cache.
 _CHUNK = 16_384
-_GROWTH = 16
+# The sizes of the stand-ins after the smallest.
+_SECOND, _GROWTH = 3200, 16
 # A stand-in this large loses so little that the smaller ones can be made from it.
 _FAITHFUL = 50_000
 _NORMAL_GRID = np.linspace(-4.5, 4.5, 300)
@@ -31,7 +32,7 @@ class Likelihood(NamedTuple):
     regions: Regions | None
     exchangeable: bool
     #: About how many points the smallest stand-in has.
-    smallest: int = 200
+    smallest: int
 
     def on(self, sample: Sample) -> "Surface":
         """Return the likelihood of one sample."""
@@ -69,7 +70,7 @@ class Surface(Objective):
         """Return the likelihoods of condensed samples, the smallest first."""
         likelihood = self._likelihood._replace(space=self.space)
         source = self._sample._replace(weights=self.weights)
-        sizes = [likelihood.smallest * _GROWTH**k for k in range(8)]
+        sizes = [likelihood.smallest, *(_SECOND * _GROWTH**k for k in range(7))]
         sizes = [size for size in sizes if 2 * size < len(source.u)]
         if likelihood.regions is not None:
             sizes = sizes or [likelihood.smallest]

@@ -10,13 +10,26 @@ from skcopula._kernels.quadrature import FINE
 from skcopula._kernels.skew_pair import SkewPair
 from skcopula._typing import FloatArray
 from skcopula.estimation import Law
-from skcopula.families._asym_laplace import AsymLaplaceCopula
+from skcopula.families._asym_laplace import (
+    AsymLaplaceCopula,
+    unstuck,
+    whole_correlation,
+    with_deltas,
+)
 from skcopula.families._base import BaseCopula
 from skcopula.families._laplace_law import DELTAS_AND_RHO, LAPLACE_MOTION, LaplaceLaw
 from skcopula.families._skew_law import SLANTS, slanted
 
 # Zero slant is a stationary point, so every start is well away from it.
 _START_SLANTS = [(1.5, 1.5), (4, 0), (0, 4), (3, -3)]
+# Slants can do a delta's work, so some maxima are far from the nested family's deltas.
+_FAR_STARTS = [
+    *(((0.6, 0.6), slants) for slants in [(10, 0), (-10, 0), (0, 10), (0, -10)]),
+    ((0.1, 0.5), (-8, -8)),
+    ((0.5, 0.1), (8, 8)),
+    ((0.1, 0.5), (5, -2)),
+    ((0.5, 0.1), (2, -5)),
+]
 
 
 class _SkewVariantLaw(LaplaceLaw):
@@ -32,7 +45,7 @@ class _SkewVariantLaw(LaplaceLaw):
             self.accuracy = FINE
 
     def inner(self) -> SkewInner:
-        return skew_inner(self.pair)
+        return skew_inner(self.pair, is_one_of_many=self.basis is not None)
 
     def inner_eta(self) -> float:
         return self.pair.lower_eta()
@@ -69,6 +82,7 @@ class SkewVariant(BaseCopula):
     _motion = LAPLACE_MOTION
     _exchangeable = False
     _nested = AsymLaplaceCopula
+    _smallest_stand_in = 400
 
     def _law(self, theta: FloatArray) -> Law:
         return _SkewVariantLaw(theta)
@@ -79,14 +93,35 @@ class SkewVariant(BaseCopula):
     def _starts(
         self, correlation: float, nested: Sequence[FloatArray]
     ) -> Sequence[ArrayLike]:
-        delta_l, delta_u, rho = nested[0][:3]
-        return [
-            [delta_l, delta_u, *slanted(max(rho, -0.9), s * a1, s * a2)]
+        deltas, rho = nested[0][:2], nested[0][2]
+        starts = [
+            [*deltas, *slanted(max(rho, -0.9), s * a1, s * a2)]
             for a1, a2 in _START_SLANTS
             for s in (-1, 1)
         ]
+        whole = whole_correlation(deltas, rho)
+        return starts + [_slanted_at(whole, *start) for start in _FAR_STARTS]
 
     def _nearby_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
+        deltas, slants = theta[:2], theta[3:]
+        rho = SkewPair(*theta[2:].tolist()).correlation
+        starts = [
+            _slanted_at(whole_correlation(deltas, rho), moved, slants)
+            for moved in unstuck(deltas)
+        ]
         # Beside a large delta there is often a peak on its bound.
-        deltas = np.where(theta[:2] > 0.85, 0.999, theta[:2])
-        return [[*deltas, *theta[2:]]] if (deltas != theta[:2]).any() else []
+        if (deltas != (bounded := np.where(deltas > 0.85, 0.999, deltas))).any():
+            starts.append([*bounded, *theta[2:]])
+        # So there is beyond a moderate slant, and short of one on its bound.
+        if (largest := np.abs(slants).max()) > 0.3:
+            scale = (20 if largest < 15 else 4) / largest
+            starts.append([*deltas, *slanted(rho, *(scale * slants))])
+        return starts
+
+
+def _slanted_at(
+    correlation: float, deltas: ArrayLike, slants: ArrayLike
+) -> list[float]:
+    """Return the parameters with these deltas and slants and about this correlation."""
+    *kept, rho = with_deltas(correlation, np.asarray(deltas))
+    return [*kept, *slanted(rho, *np.asarray(slants).tolist())]
