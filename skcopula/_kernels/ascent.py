@@ -20,14 +20,12 @@ GOES_ON, CONVERGED, STOPPED, NOTHING_NEW = range(4)
 #: The trust region's radius at the start.
 FIRST_RADIUS = 0.7
 
-# An ascent that heads to within this log-likelihood of a known peak has found it.
-_SAME_PEAK = 0.02
 # A peak that has lost is placed only this well: on a flat ridge, more takes long.
 _LOSER_GAIN = 1e-4
 
 
 @subroutine
-def _leads_to(known: FloatArray, point: FloatArray, value: float) -> bool:
+def _leads_to(known: FloatArray, point: FloatArray, value: float, same: float) -> bool:
     size = known.shape[2] - 1
     for k in range(len(known)):
         distance = fall = 0.0
@@ -37,7 +35,7 @@ def _leads_to(known: FloatArray, point: FloatArray, value: float) -> bool:
             for j in range(size):
                 fall += offset * known[k, 2 + i, j] * (point[j] - known[k, 0, j])
         is_below = value <= known[k, 0, size] + 1e-4
-        if is_below and distance < 0.1 and abs(fall) < 2 * _SAME_PEAK:
+        if is_below and distance < 0.1 and abs(fall) < 2 * same:
             return True
     return False
 
@@ -70,6 +68,7 @@ def advance(
     known: FloatArray,
     tolerance: float,
     to_beat: float,
+    same: float,
 ) -> int:
     """Take in the objective's sums at ``target``, and write the next target there.
 
@@ -121,10 +120,10 @@ def advance(
         # Rounding noise may stall a climb, but only right beside its maximum.
         free_gain = box_step(slope, curvature, below, above, 0.01)[1]
         outcome = CONVERGED if free_gain < max(0.01, 10 * tolerance) else STOPPED
-    elif length < radius and _leads_to(known, target, value):
+    elif length < radius and _leads_to(known, target, value, same):
         return NOTHING_NEW
     elif value + (10 if length < radius else 50) * gain < to_beat:
         outcome = STOPPED
-    if outcome != GOES_ON and _leads_to(known, here[0], value):
+    if outcome != GOES_ON and _leads_to(known, here[0], value, same):
         return NOTHING_NEW
     return outcome

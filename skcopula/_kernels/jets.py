@@ -83,16 +83,18 @@ def moments(
     for i in range(len(jets)):
         value += weights[i] * jets[i, 0]
         total += weights[i]
-        for j in range(size):
-            gradient[j] += weights[i] * jets[i, 1 + j]
-    mean = np.empty(size)
+    # With the rows innermost, each sum stays in a register.
     for j in range(size):
-        mean[j] = gradient[j] / total
-    for i in range(len(jets)):
-        for j in range(size):
-            centred = weights[i] * (jets[i, 1 + j] - mean[j])
-            for k in range(size):
-                products[j, k] += centred * (jets[i, 1 + k] - mean[k])
+        slope = 0.0
+        for i in range(len(jets)):
+            slope += weights[i] * jets[i, 1 + j]
+        gradient[j] = slope
+        for k in range(j + 1):
+            first, second, product = slope / total, gradient[k] / total, 0.0
+            for i in range(len(jets)):
+                centred = weights[i] * (jets[i, 1 + j] - first)
+                product += centred * (jets[i, 1 + k] - second)
+            products[j, k] = products[k, j] = product
     return value, gradient, products
 
 

@@ -71,32 +71,51 @@ def _ramp(t: Lanes, gap: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     return ramp, decay, by_gap
 
 
+@helper
+def _beyond(u: FloatArray, start: int, constants: FloatArray) -> tuple[Lanes, Lanes]:
+    """Return the side of zero that some levels are on, and the probability beyond."""
+    level = load(u, start)
+    side = level - constants[0, 0, 2]
+    return side, if_negative(side, level, 1.0 - level)
+
+
 @kernel
 def solve_quantiles(u: FloatArray, constants: FloatArray, out: FloatArray) -> None:
     """Write the six rows of `quantiles`, for padded levels."""
     size = len(u)
     for i in range(0, size, WIDTH):
-        level = load(u, i)
-        side = level - constants[0, 0, 2]
-        sign = if_negative(side, -1.0, 1.0)
+        side, beyond = _beyond(u, i, constants)
         rate, gap, mass, weight = _select(constants, 0, side)
-        beyond = if_negative(side, level, 1.0 - level)
-
-        # The log probability is concave in t, so Newton's method cannot fail.
-        t = lanes.log(mass / beyond) / rate
-        settled, moving = False, lanes.spread(1.0)
-        for _ in range(50):
+        store(out, i, lanes.log(mass / beyond) / rate)
+        store(out, size + i, lanes.spread(1.0))
+    # The log probability is concave in t, so Newton's method cannot fail. Each step
+    # waits on the last, so the levels take their steps in turn.
+    for _ in range(50):
+        is_moving = False
+        for i in range(0, size, WIDTH):
+            t, moving = load(out, i), load(out, size + i)
+            if lanes.largest(moving) == 0:
+                continue
+            side, beyond = _beyond(u, i, constants)
+            rate, gap, mass, weight = _select(constants, 0, side)
             ramp, decay, ramp_by_gap = _ramp(t, gap)
             bracket = mass + weight * ramp
             density = rate * bracket - weight * decay  # over exp(-rate t), as bracket
-            if settled:
-                break
             step = (lanes.log(bracket / beyond) - rate * t) * bracket / density
-            t = t + moving * step
+            store(out, i, t + moving * step)
             # A lane stops by itself, so that no bit depends on its neighbours.
-            moving = if_negative(lanes.absolute(step) - 1e-7, 0.0, moving)
-            settled = lanes.largest(moving) == 0
+            store(out, size + i, if_negative(lanes.absolute(step) - 1e-7, 0.0, moving))
+            is_moving = True
+        if not is_moving:
+            break
 
+    for i in range(0, size, WIDTH):
+        side, t = _beyond(u, i, constants)[0], load(out, i)
+        sign = if_negative(side, -1.0, 1.0)
+        rate, gap, mass, weight = _select(constants, 0, side)
+        ramp, decay, ramp_by_gap = _ramp(t, gap)
+        bracket = mass + weight * ramp
+        density = rate * bracket - weight * decay
         store(out, i, sign * t)
         store(out, 3 * size + i, lanes.log(density) - rate * t)
         for row in range(1, 3):

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from skcopula._kernels import lanes
-from skcopula._kernels.jit import helper, method, subroutine
+from skcopula._kernels.jit import helper, method
 from skcopula._kernels.lanes import (
     WIDTH,
     if_negative,
@@ -138,7 +138,7 @@ def _push(stack: Any, size: int, start: float, stop: float, bend: float) -> int:
     return size + 1
 
 
-@subroutine
+@helper
 def integrate(f: Any, accuracy: Accuracy, gradient: Any, n_derivatives: int) -> float:
     """Return the logarithm of the integral of ``f``, or NaN if it is not resolved.
 

@@ -9,6 +9,7 @@ from skcopula._kernels import ascent
 from skcopula._typing import FloatArray
 from skcopula.estimation._objective import Totals
 
+SAME_PEAK = 0.02
 _MAX_STEPS = 300
 _MEMORY = 6
 
@@ -35,11 +36,13 @@ def ascend(
     tolerance: float,
     known: Sequence[Peak] = (),
     to_beat: float = -np.inf,
+    same: float = SAME_PEAK,
 ) -> Peak | None:
     """Climb until a step promises less than ``tolerance``.
 
     Stop short, unconverged, if there is no prospect of reaching ``to_beat``. Return
-    None if the start has no finite likelihood, or the climb leads to a ``known`` peak.
+    None if the start has no finite likelihood, or the climb heads to within ``same``
+    log units of a ``known`` peak.
     """
     size, target = len(point), np.array(point, dtype=np.float64)
     quadratics = np.zeros((1 + len(known), 2 + size, size + 1))
@@ -50,7 +53,7 @@ def ascend(
         packed[2:, :size] = peak.curvature
     history = np.zeros((_MEMORY, 2, size))
     state = target, here, curvature, history, np.array([ascent.FIRST_RADIUS, 0, 0])
-    limits = *box, quadratics[1:], float(tolerance), float(to_beat)
+    limits = *box, quadratics[1:], float(tolerance), float(to_beat), same
     for _ in range(_MAX_STEPS):
         value, gradient, information = objective(target.copy())
         outcome = ascent.advance(value, gradient, information, *state, *limits)

@@ -10,13 +10,15 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.estimation._ascent import Peak, ascend
+from skcopula.estimation._ascent import SAME_PEAK, Peak, ascend
 from skcopula.estimation._objective import Objective, StandIn
 
 #: A climb is given up if it has no prospect of coming this near to the best peak.
 REACH = 0.5
 # How far a stand-in's peak may rise above the point of the true one.
 _MISPLACED = 0.3
+# The smallest stand-in cannot tell apart two peaks that are this close, in log units.
+_BLUR = 0.1
 
 
 def find_peaks(
@@ -54,7 +56,8 @@ def find_peaks(
         coarse = rough or not last
         tolerance = max(1e-3, 1e-7 * total) if coarse else max(1e-6, 1e-9 * total)
         points += [space.point(theta) for theta in seeds if last]
-        peaks = climb_all(stage, points, tolerance, number > 0, marks, reach)
+        same = SAME_PEAK if number or last or known else _BLUR
+        peaks = climb_all(stage, points, tolerance, number > 0, marks, reach, same)
         if peaks and number == min(1, len(stages) - 1):
             beside = map(space.point, nearby_starts(space.theta(peaks[0].point)))
             peaks = climb_all(stage, list(beside), tolerance, True, peaks, reach)
@@ -71,6 +74,7 @@ def climb_all(
     prune: bool,
     known: Iterable[Peak] = (),
     reach: float = REACH,
+    same: float = SAME_PEAK,
 ) -> list[Peak]:
     """Return the distinct peaks above these points, best first.
 
@@ -80,6 +84,8 @@ def climb_all(
     box, peaks = (objective.space.lower, objective.space.upper), list(known)
     for point in np.array(list(dict.fromkeys(map(tuple, points)))):
         to_beat = peaks[0].value - reach if prune and peaks else -np.inf
-        if peak := ascend(objective.totals, point, box, tolerance, peaks, to_beat):
+        if peak := ascend(
+            objective.totals, point, box, tolerance, peaks, to_beat, same
+        ):
             peaks = sorted([*peaks, peak], key=lambda peak: -peak.value)
     return peaks

@@ -132,6 +132,8 @@ class AsymLaplaceCopula(BaseCopula):
 
     _parameters = DELTAS_AND_RHO
     _motion = LAPLACE_MOTION
+    # A few points can make a narrow peak at rho = -0.999, with the deltas apart.
+    _n_rugged_starts = 2
 
     def _law(self, theta: FloatArray) -> Law:
         return _AsymLaplaceLaw(theta)
@@ -151,7 +153,7 @@ class AsymLaplaceCopula(BaseCopula):
         for deltas in _START_DELTAS:
             starts.append(with_deltas(correlation, np.array(deltas)))
         for rho, tilt in _START_RHOS_AND_TILTS:
-            share = np.clip((correlation - rho) / (1 - rho), 1e-4, 1 - 1e-4)
+            share = min(max((correlation - rho) / (1 - rho), 1e-4), 1 - 1e-4)
             middle = special.logit(share) / 2
             starts.append([*special.expit([middle + tilt, middle - tilt]), rho])
         return starts

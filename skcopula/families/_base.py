@@ -1,5 +1,6 @@
 """The base class of every family: fitting, and the likelihood of any data."""
 
+import functools
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
@@ -56,6 +57,12 @@ _SHARED_DOC = """censoring : Censoring, optional
         The names of the columns in `fit`, if they were strings."""
 
 
+@functools.cache
+def _index(*names: str) -> pd.Index:
+    """Return an index of names, which pandas is slow to build and quick to copy."""
+    return pd.Index(names)
+
+
 class BaseCopula(EstimatedCopula):
     """The base class of a family of pairs, which is fitted by maximum likelihood.
 
@@ -81,6 +88,8 @@ class BaseCopula(EstimatedCopula):
     _nested: "type[BaseCopula] | None" = None
     #: About how many condensed points the search begins on.
     _smallest_stand_in = 200
+    #: How many of the last starts are only for small or censored samples.
+    _n_rugged_starts = 0
     #: Which way dependence rises in a `DynamicCopula`: how fast each of some parameters
     #: moves with the state, in logits of its place between its bounds. Rates of about
     #: 1 suit most. By default only the first parameter moves.
@@ -182,7 +191,7 @@ class BaseCopula(EstimatedCopula):
                 f"{self._name} is missing {', '.join(missing)}. "
                 f"Give all of {', '.join(space.names)}."
             )
-        self.params_ = pd.Series(space.theta(np.empty(0)), space.names)
+        self.params_ = pd.Series(space.theta(np.empty(0)), _index(*space.names).copy())
         self._params_of = self._name
         self.n_features_in_: int = getattr(self, "n_features_in_", 2)
         return self
@@ -200,6 +209,7 @@ class BaseCopula(EstimatedCopula):
             self._exchangeable,
             self._motion or {self._parameters[0].name: 1.0},
             self._smallest_stand_in,
+            self._n_rugged_starts,
         )
         return Family(
             self._name,
@@ -256,9 +266,11 @@ class BaseCopula(EstimatedCopula):
         """Fit to scores that are known to be inside the square."""
         likelihood = self._family().likelihood()
         u, weights = merged(u, weights)
-        check_fittable(u, weights, likelihood.regions)
+        # NumPy reduces a column many times faster if it is contiguous.
+        by_column = np.asfortranarray(u)
+        check_fittable(by_column, weights, likelihood.regions)
         if screen:
-            warn_of_weak_data(u, weights, likelihood.regions)
+            warn_of_weak_data(by_column, weights, likelihood.regions)
         sample = classified(u, weights, likelihood.regions)
         peaks, space = self._family().find_peaks(sample), likelihood.space
         thetas = space.theta(np.array([peak.point for peak in peaks]))
@@ -273,7 +285,9 @@ class BaseCopula(EstimatedCopula):
         self.aic_, self.bic_ = criteria(
             loglik, self.n_params_, record.sample.weights.sum()
         )
-        self.at_bound_ = pd.Series(space.at_bound(self._theta()), space.names)
+        self.at_bound_ = pd.Series(
+            space.at_bound(self._theta()), _index(*space.names).copy()
+        )
         return self
 
     def _at(self, theta: FloatArray) -> Self:

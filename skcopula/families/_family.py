@@ -26,6 +26,7 @@ class Hooks(NamedTuple):
     exchangeable: bool
     motion: Mapping[str, float]
     smallest_stand_in: int
+    n_rugged_starts: int
 
 
 class Sweep(NamedTuple):
@@ -123,6 +124,9 @@ class Family(NamedTuple):
         if sweep.known and self.regions is None:
             likelihood = likelihood._replace(smallest=likelihood.smallest // 2)
         starts = sweep.share(self.starts(sample, nested))
+        is_smooth = self.regions is None and len(sample.u) > 2 * likelihood.smallest
+        if is_smooth and sweep is _ALONE:
+            starts = starts[: len(starts) - self.hooks.n_rugged_starts]
         if peaks := find_peaks(
             likelihood.on(sample),
             starts,

@@ -50,8 +50,8 @@ def condensed(sample: Sample, size: int, exchangeable: bool) -> Sample:
     ]
     if exchangeable:
         # Each point is as good as its mirror image, so half the square does.
-        u = np.sort(u, axis=1)
-        kinds = np.select([kinds == 3, kinds == 2], [1, 4], kinds)
+        u = np.column_stack([np.minimum(*u.T), np.maximum(*u.T)])
+        kinds = np.where(kinds == 3, 1, np.where(kinds == 2, 4, kinds))
     for kind in np.unique(kinds[kinds != REST]):
         rows = kinds == kind
         z = special.ndtri(u[rows])
@@ -74,7 +74,7 @@ def _condense_plane(
     """Condense along and across the diagonal, where strong dependence has a ridge."""
     rotation = np.array([[1.0, 1.0], [1.0, -1.0]])
     x = z @ rotation
-    typical = np.average(np.abs(x), axis=0, weights=weights) + 1e-9
+    typical = weights @ np.abs(x) / weights.sum() + 1e-9
     across = typical.argmin()
     x /= typical
     # The ridge may be sharp in one tail and wide in the other.
@@ -90,7 +90,7 @@ def _condense(
     """Replace the points in each cell of a grid by two with their mean and spread."""
     if len(x) <= size:
         return x, weights
-    shifted = x - x.min(axis=0)
+    shifted = x - [column.min() for column in x.T]
     width = max(shifted.max(), 1e-9) / min(size / 2, 3 * np.sqrt(size))
     while True:
         column, row = (shifted / width).astype(np.intp).T
