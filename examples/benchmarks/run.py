@@ -20,6 +20,7 @@ import pandas as pd
 import paper_rule
 import pyvinecopulib as pv
 from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV, KFold
 from threadpoolctl import threadpool_limits
 
 import skcopula as sk
@@ -107,7 +108,7 @@ def density(u):
 def fits(u):
     from skfolio.distribution import StudentTCopula
 
-    for family, target in ((sk.StudentTCopula, 1), (sk.AsymLaplaceCopula, "")):
+    for family, target in ((sk.StudentTCopula, 1), (sk.AsymLaplaceCopula, 0.6)):
         race(
             f"{family.__name__}.fit",
             lambda f=family: f().fit(u),
@@ -120,7 +121,7 @@ def fits(u):
         sk.AsymLaplaceCopula: (1, 2),
         sk.SkewNormalCopula: (4, 8),
         sk.SkewTCopula: (4, 8),
-        sk.SkewVariant: (10, 25),
+        sk.SkewVariant: (3, 25),
     }
     for family, limits in targets.items():
         for censoring, target in zip((None, sk.Censoring(0.1)), limits, strict=True):
@@ -131,13 +132,18 @@ def fits(u):
 
 def local(u):
     path = sk.LocalCopula(bandwidth=500)
-    against_peer_fit("the path at bandwidth 500", lambda: path.fit(u), u, 30, 2)
+    against_peer_fit("the path at bandwidth 500", lambda: path.fit(u), u, 8)
     against_peer_fit(
-        "the causal path", lambda: clone(path).set_params(causal=True).fit(u), u, "", 1
+        "the causal path", lambda: clone(path).set_params(causal=True).fit(u), u, 20, 3
     )
     against_peer_fit(
-        "leave-one-out among 8 bandwidths", lambda: sk.LocalCopulaCV().fit(u), u, 120, 1
+        "leave-one-out among 8 bandwidths", lambda: sk.LocalCopulaCV().fit(u), u, 30, 3
     )
+    folds = {"in order": KFold(3), "shuffled": KFold(3, shuffle=True, random_state=0)}
+    for name, cv in folds.items():
+        search = GridSearchCV(sk.LocalCopula(), {"bandwidth": [250, 500, 1000]}, cv=cv)
+        work = partial(search.fit, pd.DataFrame(u))
+        against_peer_fit(f"GridSearchCV, 3 by 3 folds {name}", work, u, 60, 3)
     returns = sk.log_returns(one_asset())[: len(u)]
     against_peer_fit(
         "moving margins for one asset",

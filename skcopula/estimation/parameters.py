@@ -112,9 +112,9 @@ class Space:
             )
         self.free = np.flatnonzero([name not in fixed for name in self.names])
         self._free = [parameters[i] for i in self.free]
-        self._template = np.array(
-            [p.check(fixed[p.name]) if p.name in fixed else np.nan for p in parameters]
-        )
+        self._template = [
+            p.check(fixed[p.name]) if p.name in fixed else math.nan for p in parameters
+        ]
         self.lower = np.array([p.scale.forward(p.lower) for p in self._free])
         self.upper = np.array([p.scale.forward(p.upper) for p in self._free])
         walls = self.free.tolist(), self.lower.tolist(), self.upper.tolist()
@@ -127,11 +127,13 @@ class Space:
     def theta(self, point: FloatArray) -> FloatArray:
         """Return all parameters at a point, or at each row of points."""
         if point.ndim == 2:
-            return np.array([self.theta(row) for row in point]).reshape(
-                -1, len(self.names)
-            )
+            rows = [self._theta(row) for row in point.tolist()]
+            return np.array(rows).reshape(-1, len(self.names))
+        return np.array(self._theta(point.tolist()))
+
+    def _theta(self, point: list[float]) -> list[float]:
         theta = self._template.copy()
-        for (p, i, low, high), z in zip(self._coordinates, point.tolist(), strict=True):
+        for (p, i, low, high), z in zip(self._coordinates, point, strict=True):
             # Bounds are met exactly, whatever the round trip through the scale does.
             if z <= low:
                 theta[i] = p.lower

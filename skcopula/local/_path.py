@@ -21,8 +21,6 @@ from skcopula.local._windows import Windows
 
 # Stretches of so many knots are solved apart, whether or not in parallel.
 _KNOTS_PER_STRETCH = 16
-# The starts are shared out among so many searches: more if these are so frequent.
-_TURNS, _CAUSAL_TURNS = 2, 4
 
 
 class Effort(NamedTuple):
@@ -32,12 +30,13 @@ class Effort(NamedTuple):
     trusted_gain: float  #: the largest rise that a quadratic may predict
     surprise: float  #: a move of the best maximum, in log units, that prompts a search
     reach: float  #: a maximum that is this far below the best is forgotten
+    turns: int  #: how many searches share the starts among them
 
 
 #: Within 0.02 of each window's maximum.
-CLOSE = Effort(spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=4.0)
+CLOSE = Effort(spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=2.5, turns=2)
 #: Enough for a sum of held-out scores, in which the errors cancel.
-ROUGH = Effort(spacing=1.4, trusted_gain=0.5, surprise=math.inf, reach=1.0)
+ROUGH = Effort(spacing=1.4, trusted_gain=0.5, surprise=math.inf, reach=1.0, turns=3)
 
 
 class Trace(NamedTuple):
@@ -135,7 +134,8 @@ class _Stretch:
         sample = course.window_sample(course.window(i))
         sweep, self._turn = Sweep(effort.reach), self._turn + 1
         if branches and not fresh:
-            turns = _CAUSAL_TURNS if windows.causal and effort == CLOSE else _TURNS
+            # A causal path searches the more often.
+            turns = effort.turns + (windows.causal and effort == CLOSE)
             known = [branch.peak() for branch in branches]
             sweep = Sweep(effort.reach, known, self._turn, turns)
         peaks = family.find_peaks(sample, rough=True, sweep=sweep)

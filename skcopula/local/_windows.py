@@ -28,6 +28,10 @@ def _gaussian(x: FloatArray) -> FloatArray:
     return np.exp(-x * x / 2)
 
 
+# These are zero beyond their reach by themselves.
+_VANISHING = (_epanechnikov, _biweight, _triweight)
+
+
 class Kernel(NamedTuple):
     """A weight as a function of the lag in bandwidths, which is 0 beyond ``reach``."""
 
@@ -155,6 +159,8 @@ class Windows(NamedTuple):
         offset, end = int(starts.min()), int(stops.max())
         lags = self.times[offset:end] - times[:, None]
         lags /= self.bandwidth
+        if self.kernel.function in _VANISHING and not self.causal:
+            return Block(starts, stops, offset, self.kernel(lags))
         rows = np.arange(offset, end)
         inside = (starts[:, None] <= rows) & (rows < stops[:, None])
         # A user's kernel is asked only about the lags that it gives a weight to.
