@@ -20,8 +20,35 @@ NEAR, SAME = 0.3, 0.025
 TO_THE_TOP = 1e-4
 
 _FLAT = 1e-6
+_MOST_STEPS = 30
 # A maximum that is so far behind the best may be placed this much less exactly.
 _SLACK_PER_DEFICIT = 0.125
+
+
+@subroutine
+def _make_concave(
+    curvature: FloatArray,
+    slope: FloatArray,
+    below: FloatArray,
+    above: FloatArray,
+    out: FloatArray,
+) -> None:
+    """Write a definite curvature, changed as little as the walls allow."""
+    size, shift = len(slope), _FLAT
+    for i in range(size):
+        for j in range(size):
+            out[i, j] = curvature[i, j]
+    for i in range(size):
+        # A maximum on a wall need not be concave across it.
+        if (below[i] > -1e-12 and slope[i] <= 0) or (
+            above[i] < 1e-12 and slope[i] >= 0
+        ):
+            for j in range(size):
+                out[i, j] = out[j, i] = 1.0 * (i == j)
+    while shift < 1e300 and not is_definite(out, _FLAT):
+        for i in range(size):
+            out[i, i] += shift
+        shift *= 2
 
 
 @kernel
@@ -35,21 +62,25 @@ def newton_step(
     """Return `box_step` for a quadratic that need not be concave."""
     if is_definite(curvature, _FLAT):
         return box_step(gradient, curvature, lower, upper, radius)
-    size, concave, shift = len(gradient), curvature.copy(), _FLAT
-    for i in range(size):
-        # A maximum on a wall need not be concave across it.
-        if (lower[i] >= 0 >= gradient[i]) or (upper[i] <= 0 <= gradient[i]):
-            for j in range(size):
-                concave[i, j] = concave[j, i] = 1.0 * (i == j)
-    while shift < 1e300 and not is_definite(concave, _FLAT):
+    # Walk uphill by steps on concave quadratics that lie below this one.
+    size, gain = len(gradient), 0.0
+    step, slope, concave = np.zeros(size), gradient.copy(), curvature.copy()
+    below, above = np.empty(size), np.empty(size)
+    for _ in range(_MOST_STEPS):
         for i in range(size):
-            concave[i, i] += shift
-        shift *= 1.5
-    step, gain = box_step(gradient, concave, lower, upper, radius)[0], 0.0
-    for i in range(size):
-        gain += step[i] * gradient[i]
-        for j in range(size):
-            gain -= step[i] * curvature[i, j] * step[j] / 2
+            below[i] = min(max(lower[i], -radius) - step[i], 0.0)
+            above[i] = max(min(upper[i], radius) - step[i], 0.0)
+        _make_concave(curvature, slope, below, above, concave)
+        move, rise = box_step(slope, concave, below, above, 2 * radius)
+        for i in range(size):
+            step[i] += move[i]
+            gain += move[i] * slope[i] / 2
+        for i in range(size):
+            for j in range(size):
+                slope[i] -= curvature[i, j] * move[j]
+            gain += move[i] * slope[i] / 2
+        if rise < 1e-7:
+            break
     return step, gain
 
 

@@ -52,11 +52,12 @@ def ascend(
         packed[0, :size], packed[0, size] = peak.point, peak.value
         packed[2:, :size] = peak.curvature
     history = np.zeros((_MEMORY, 2, size))
-    state = target, here, curvature, history, np.array([ascent.FIRST_RADIUS, 0, 0])
-    limits = *box, quadratics[1:], float(tolerance), float(to_beat), same
+    trust = np.array([ascent.FIRST_RADIUS, 0, 0])
+    rules = *box, quadratics[1:], float(tolerance), float(to_beat), same
+    arguments = target, here, curvature, history, trust, *rules
     for _ in range(_MAX_STEPS):
         value, gradient, information = objective(target.copy())
-        outcome = ascent.advance(value, gradient, information, *state, *limits)
+        outcome = ascent.advance(value, gradient, information, *arguments)
         if outcome != ascent.GOES_ON:
             break
     if outcome == ascent.NOTHING_NEW:

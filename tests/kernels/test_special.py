@@ -7,6 +7,7 @@ from scipy import integrate, optimize, special, stats
 
 from skcopula._kernels import bivariate, skew_margin
 from skcopula._kernels.dominance import empirical_copula
+from skcopula._kernels.following import newton_step
 from skcopula._kernels.steps import box_step
 
 LEVELS = np.array([1e-9, 1e-4, 0.03, 0.5, 0.8, 0.9999])
@@ -69,3 +70,20 @@ def test_the_empirical_copula_counts_ties():
     assert_array_equal(
         empirical_copula(u), (u[None] <= u[:, None]).all(axis=2).mean(axis=1)
     )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_step_on_a_saddle_ends_at_a_maximum_in_its_box(seed):
+    rng = np.random.default_rng(seed)
+    axes = np.linalg.qr(np.eye(3) + 0.2 * rng.normal(size=(3, 3)))[0]
+    curvature = axes * [-35.0, 30.0, 250.0] @ axes.T
+    gradient = rng.normal(size=3)
+    lower, upper = np.array([0.0, -1, -1]), np.ones(3)
+    step, gain = newton_step(gradient, curvature, lower, upper, 0.1)
+
+    def loss(s):
+        return s @ curvature @ s / 2 - gradient @ s
+
+    box = optimize.Bounds(np.maximum(lower, -0.1), 0.1)
+    assert gain == pytest.approx(-loss(step))
+    assert -optimize.minimize(loss, step, bounds=box).fun < gain + 1e-5
