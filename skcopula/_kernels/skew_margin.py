@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from skcopula._kernels import bivariate, student
+from skcopula._kernels.jit import kernel
 from skcopula._typing import FloatArray
 
 # Quantiles are interpolated in s = asinh(y sqrt(1 + slant**2)), against
@@ -98,7 +99,23 @@ def _quantile_table(
     c3 = 10 * miss0 - 4 * miss1 + miss2
     c4 = (7 * miss1 - 15 * miss0 - 2 * miss2) / width
     c5 = (6 * miss0 - 3 * miss1 + miss2) / width**2
-    return knots[:-1], np.stack([c5, c4, c3, c2, c1, s[:-1]])
+    return knots[:-1], np.column_stack([c5, c4, c3, c2, c1, s[:-1]])
+
+
+@kernel
+def _interpolate(knots: FloatArray, pieces: FloatArray, x: FloatArray) -> None:
+    """Replace each value by that of its polynomial piece."""
+    for i in range(len(x)):
+        # This bisection has no branch for the processor to guess wrong.
+        piece, count = 0, len(knots)
+        while count > 1:
+            half = count // 2
+            piece += half * (knots[piece + half] <= x[i])
+            count -= half
+        step, value = x[i] - knots[piece], pieces[piece, 0]
+        for k in range(1, 6):
+            value = value * step + pieces[piece, k]
+        x[i] = value
 
 
 def quantile(logit: FloatArray, slant: float, nu: float) -> FloatArray:
@@ -117,14 +134,9 @@ def quantile(logit: FloatArray, slant: float, nu: float) -> FloatArray:
     # depends on the others asked for with it.
     depth = 10 * 2 ** math.ceil(math.log2(np.abs(logit).max(initial=9) / 9))
     knots, pieces = _quantile_table(slant, nu, _lattice_index(depth, slant, nu))
-    g = np.arcsinh(logit / _LOGIT_SCALE)
-    piece = np.searchsorted(knots, g, side="right") - 1
-    step = g - knots[piece]
-    s = pieces[0][piece]
-    for coefficients in pieces[1:]:
-        s *= step
-        s += coefficients[piece]
-    return np.sinh(s) / math.hypot(1, slant)
+    s = np.arcsinh(logit.ravel() / _LOGIT_SCALE)
+    _interpolate(knots, pieces, s)
+    return np.sinh(s).reshape(logit.shape) / math.hypot(1, slant)
 
 
 def quantile_slope(y: FloatArray, slant: float, nu: float) -> FloatArray:

@@ -5,7 +5,7 @@ each constant shows what its error does to every day. A few runs through scores 
 as ranks do show the rest, both directly and by what they do to the constants.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -71,14 +71,21 @@ def path_logits(
     reach = np.abs(course.states).max() + 1
     knots = np.linspace(-reach, reach, _STATES)
 
-    def logits(point: FloatArray, scores: FloatArray = u) -> FloatArray:
+    def logits_by_state(point: FloatArray) -> Callable[[FloatArray], FloatArray]:
         driver = Driver(estimator, curve, space.theta(point))
-        states = driver.states(0.0, scores)
         laws = list(map(curve.family.law, driver.theta(knots)))
         chi = [[chi_at(law, *corner) for corner in levels.items()] for law in laws]
         spline = CubicSpline(knots, special.logit(np.clip(chi, _EDGE, 1 - _EDGE)))
-        own = special.logit(driver.theta(states)[:, columns])
-        return np.hstack([spline(states.clip(-reach, reach)), own])
+
+        def at(states: FloatArray) -> FloatArray:
+            own = special.logit(driver.theta(states)[:, columns])
+            return np.hstack([spline(states.clip(-reach, reach)), own])
+
+        return at
+
+    def logits(point: FloatArray) -> FloatArray:
+        states = Driver(estimator, curve, space.theta(point)).states(0.0, u)
+        return logits_by_state(point)(states)
 
     point = space.point(uncertainty.theta)
     centre, steps = logits(point), np.where(point + _STEP > space.upper, -_STEP, _STEP)
@@ -90,12 +97,12 @@ def path_logits(
     variances = np.abs(((slopes @ covariance) * slopes).sum(axis=-1))
     at_estimate = uncertainty.objective.totals(point)
     inverse = np.linalg.pinv(at_estimate.information, hermitian=True)
+    at_states = logits_by_state(point)
     for scores in _reranked(u, curve.family, course):
         sample = classified(scores, np.ones(len(u)), curve.family.regions)
-        moved = DrivenLikelihood(curve, sample, model.fixed).totals(point)
-        shift = inverse @ (moved.gradient - at_estimate.gradient)
-        variances += (
-            logits(point, scores) - centre + slopes @ shift
-        ) ** 2 / _RERANKINGS
+        moved = DrivenLikelihood(curve, sample, model.fixed)
+        shift = inverse @ (moved.totals(point).gradient - at_estimate.gradient)
+        errors = at_states(moved.last_states) - centre + slopes @ shift
+        variances += errors**2 / _RERANKINGS
     names: list[Tail | str] = [*levels, *parameters]
     return dict(zip(names, map(Logits, centre.T, np.sqrt(variances).T), strict=True))

@@ -71,6 +71,12 @@ class DrivenLikelihood(Objective):
         # Copies over other spaces share it.
         self._memo = _Memo()
 
+    @property
+    def last_states(self) -> FloatArray:
+        """The states, one more than rows, at the constants that were last evaluated."""
+        assert self._memo.states is not None
+        return self._memo.states
+
     def _run(self, theta: FloatArray, gradients: bool) -> FloatArray:
         """Return each row's jet. A table serves for any gain and memory."""
         point, memo, guess = self.curve.space.point(theta[:-2]), self._memo, None

@@ -73,14 +73,11 @@ def tail_of(ratios: FloatArray, level: float) -> tuple[float, float]:
     often as it should. From there a generalised Pareto law of the worst tenth carries
     on, so that a level of 99% does not rest on five days.
     """
-    levels = [1 - _FITTED, min(level, 1 - _SMOOTHED)]
-    threshold, quantile = np.quantile(ratios, levels, method="weibull")
+    levels = [1 - _FITTED, 1 - _SMOOTHED, level]
+    threshold, quantile, own = np.quantile(ratios, levels, method="weibull")
     excesses = ratios[ratios > threshold] - threshold
     if level <= 1 - _SMOOTHED or len(excesses) < _FEWEST_EXCESSES:
-        quantile = np.quantile(ratios, level, method="weibull")
-        return quantile, quantile + np.maximum(ratios - quantile, 0).mean() / (
-            1 - level
-        )
+        return own, own + np.maximum(ratios - own, 0).mean() / (1 - level)
     tail = fit_tail(excesses).beyond(quantile - threshold)
     excess = float(tail.excess(np.array((1 - level) / _SMOOTHED)))
     return quantile + excess, quantile + excess + tail.beyond(excess).mean
