@@ -171,6 +171,16 @@ class AsymLaplaceCopula(BaseCopula):
         correlation = whole_correlation(deltas, rho)
         return [with_deltas(correlation, moved) for moved in moves + unstuck(deltas)]
 
+    def _censored_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
+        # A few joint extremes can put a peak near the bound of a middling delta too.
+        deltas = theta[:2]
+        if not 0.45 < deltas.max() <= 0.8:
+            return []
+        is_larger = np.arange(2) == deltas.argmax()
+        correlation = whole_correlation(deltas, theta[2])
+        moves = [np.where(is_larger, delta, deltas) for delta in (0.999, 0.97)]
+        return [with_deltas(correlation, moved) for moved in moves]
+
 
 def unstuck(deltas: FloatArray) -> list[FloatArray]:
     """Raise each delta that is near zero, where it is too flat for a climb to leave."""

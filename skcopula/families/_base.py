@@ -144,6 +144,10 @@ class BaseCopula(EstimatedCopula):
         """Return starts where a slightly higher maximum may lie beside this one."""
         return []
 
+    def _censored_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
+        """Return more such starts, for a likelihood that sees only the tails."""
+        return []
+
     @property
     def _name(self) -> str:
         """What tables call this model."""
@@ -206,6 +210,7 @@ class BaseCopula(EstimatedCopula):
             self._law_with_gradient,
             self._starts,
             self._nearby_starts,
+            self._censored_starts,
             self._exchangeable,
             self._motion or {self._parameters[0].name: 1.0},
             self._smallest_stand_in,

@@ -23,6 +23,7 @@ class Hooks(NamedTuple):
     law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None
     starts: Callable[[float, Sequence[FloatArray]], Sequence[ArrayLike]]
     nearby_starts: Callable[[FloatArray], Sequence[ArrayLike]]
+    censored_starts: Callable[[FloatArray], Sequence[ArrayLike]]
     exchangeable: bool
     motion: Mapping[str, float]
     smallest_stand_in: int
@@ -108,7 +109,8 @@ class Family(NamedTuple):
 
     def nearby_starts(self, theta: FloatArray) -> list[FloatArray]:
         """Return starts where a slightly higher maximum may lie beside this one."""
-        return list(map(np.asarray, self.hooks.nearby_starts(theta)))
+        more = () if self.regions is None else self.hooks.censored_starts(theta)
+        return list(map(np.asarray, [*self.hooks.nearby_starts(theta), *more]))
 
     def find_peaks(
         self, sample: Sample, rough: bool = False, sweep: Sweep = _ALONE
