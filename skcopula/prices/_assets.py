@@ -5,17 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula.prices._columns import (
-    Pick,
-    Timing,
-    find_named,
-    find_prices,
-    find_timing,
-    orders_prices,
-    pick_values,
-    symbol_columns,
-    time_columns,
-)
+from skcopula.prices._columns import Pick, find_prices, pick_values, symbol_columns
 from skcopula.prices._groups import Groups, are_events, group_rows, one_value_a_time
 from skcopula.prices._layout import (
     CLOCK,
@@ -26,6 +16,7 @@ from skcopula.prices._layout import (
     Layout,
     find_layout,
 )
+from skcopula.prices._named import find_named
 from skcopula.prices._options import (
     DATE_COLUMN,
     ENCODING,
@@ -42,6 +33,7 @@ from skcopula.prices._selection import Selection
 from skcopula.prices._sessions import Settled, TimeBase, settle
 from skcopula.prices._sheets import Sheet
 from skcopula.prices._times import Index
+from skcopula.prices._timing import Timing, find_timing, orders_prices, time_columns
 from skcopula.prices._words import CURRENCIES, VALUE, Field, fold, meaning, symbol_rank
 
 

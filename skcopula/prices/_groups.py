@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula.prices._columns import Timing, find_named
 from skcopula.prices._layout import NUMBER, TEXT, Column
+from skcopula.prices._named import find_named
 from skcopula.prices._options import SYMBOL_COLUMN, quote
 from skcopula.prices._rows import Rows
 from skcopula.prices._times import Index
+from skcopula.prices._timing import Timing
 from skcopula.prices._words import Field, meaning, symbol_rank
 
 

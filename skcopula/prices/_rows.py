@@ -9,7 +9,6 @@ import numpy as np
 
 from skcopula.prices._calendar import month_number
 from skcopula.prices._cells import Cells
-from skcopula.prices._columns import Timing
 from skcopula.prices._extent import Extent
 from skcopula.prices._layout import NUMBER, TEXT, Column, Layout, time_style
 from skcopula.prices._numbers import (
@@ -42,6 +41,7 @@ from skcopula.prices._times import (
     parse_clocks,
     parse_number_times,
 )
+from skcopula.prices._timing import Timing
 from skcopula.prices._words import MONTH, fold
 
 _BARE_NUMBERS = re.compile(r"[-\d.e]*")
