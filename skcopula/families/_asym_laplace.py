@@ -28,7 +28,7 @@ _START_DELTAS = [(0.45, 0.45), (0.2, 0.2)]
 _START_RHOS_AND_TILTS = [
     (-0.999, 0.0),
     (0.2, 0.0),
-    *((rho, tilt) for rho in (-0.95, 0.2, -0.999) for tilt in (-0.6, 0.6)),
+    *((rho, tilt) for rho in (-0.95, 0.2) for tilt in (-0.6, 0.6)),
 ]
 
 
@@ -132,8 +132,6 @@ class AsymLaplaceCopula(BaseCopula):
 
     _parameters = DELTAS_AND_RHO
     _motion = LAPLACE_MOTION
-    # A few points can make a narrow peak at rho = -0.999, with the deltas apart.
-    _n_rugged_starts = 2
 
     def _law(self, theta: FloatArray) -> Law:
         return _AsymLaplaceLaw(theta)
@@ -147,16 +145,12 @@ class AsymLaplaceCopula(BaseCopula):
     def _starts(
         self, correlation: float, nested: Sequence[FloatArray]
     ) -> Sequence[ArrayLike]:
-        # Every start has about the data's correlation, share + (1 - share) rho, where
-        # share is the part of the variance that R brings.
-        starts = []
-        for deltas in _START_DELTAS:
-            starts.append(with_deltas(correlation, np.array(deltas)))
-        for rho, tilt in _START_RHOS_AND_TILTS:
-            share = min(max((correlation - rho) / (1 - rho), 1e-4), 1 - 1e-4)
-            middle = special.logit(share) / 2
-            starts.append([*special.expit([middle + tilt, middle - tilt]), rho])
-        return starts
+        # Every start has about the data's correlation.
+        starts = [with_deltas(correlation, np.array(d)) for d in _START_DELTAS]
+        return starts + [_with_rho(correlation, *s) for s in _START_RHOS_AND_TILTS]
+
+    def _rugged_starts(self, correlation: float) -> Sequence[ArrayLike]:
+        return [_with_rho(correlation, -0.999, tilt) for tilt in (-0.6, 0.6)]
 
     def _nearby_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
         # Beside a delta that is not far from a bound, there is often a peak on it.
@@ -202,3 +196,10 @@ def with_deltas(correlation: float, deltas: FloatArray) -> list[float]:
     """Return the parameters with these deltas and about this correlation."""
     share = _common_share(deltas)
     return [*deltas, max((correlation - share) / (1 - share), -0.9)]
+
+
+def _with_rho(correlation: float, rho: float, tilt: float) -> list[float]:
+    """Return the parameters with this rho and about this correlation."""
+    share = min(max((correlation - rho) / (1 - rho), 1e-4), 1 - 1e-4)
+    middle = special.logit(share) / 2
+    return [*special.expit([middle + tilt, middle - tilt]), rho]

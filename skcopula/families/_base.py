@@ -88,8 +88,6 @@ class BaseCopula(EstimatedCopula):
     _nested: "type[BaseCopula] | None" = None
     #: About how many condensed points the search begins on.
     _smallest_stand_in = 200
-    #: How many of the last starts are only for small or censored samples.
-    _n_rugged_starts = 0
     #: Which way dependence rises in a `DynamicCopula`: how fast each of some parameters
     #: moves with the state, in logits of its place between its bounds. Rates of about
     #: 1 suit most. By default only the first parameter moves.
@@ -139,6 +137,10 @@ class BaseCopula(EstimatedCopula):
         It is given the correlation of the normal scores, and the peaks of the
         ``_nested`` family, best first, as parameters of this one.
         """
+
+    def _rugged_starts(self, correlation: float) -> Sequence[ArrayLike]:
+        """Return more starts, for the narrow peaks of small or censored samples."""
+        return []
 
     def _nearby_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
         """Return starts where a slightly higher maximum may lie beside this one."""
@@ -209,12 +211,12 @@ class BaseCopula(EstimatedCopula):
             self._row_law,
             self._law_with_gradient,
             self._starts,
+            self._rugged_starts,
             self._nearby_starts,
             self._censored_starts,
             self._exchangeable,
             self._motion or {self._parameters[0].name: 1.0},
             self._smallest_stand_in,
-            self._n_rugged_starts,
         )
         return Family(
             self._name,

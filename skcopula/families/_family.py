@@ -22,25 +22,27 @@ class Hooks(NamedTuple):
     row_law: Callable[[FloatArray], Law]
     law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None
     starts: Callable[[float, Sequence[FloatArray]], Sequence[ArrayLike]]
+    rugged_starts: Callable[[float], Sequence[ArrayLike]]
     nearby_starts: Callable[[FloatArray], Sequence[ArrayLike]]
     censored_starts: Callable[[FloatArray], Sequence[ArrayLike]]
     exchangeable: bool
     motion: Mapping[str, float]
     smallest_stand_in: int
-    n_rugged_starts: int
 
 
 class Sweep(NamedTuple):
     """A search as one of many, on samples that overlap.
 
-    What one misses the next will find. So once some peaks are known, it begins on a
-    smaller stand-in, and the starts may take turns.
+    A peak that lasts gives several of them a chance to find it. So once some peaks are
+    known, a search begins on a smaller stand-in, and the starts may take turns.
     """
 
     reach: float  #: peaks that are this far below the best are wanted too
     known: Sequence[Peak] = ()  #: best first
     turn: int = 0
     turns: int = 1
+    #: Whether slight peaks may be passed over, as differing too little from others.
+    is_brief: bool = False
 
     def share(self, starts: list[FloatArray]) -> list[FloatArray]:
         """Return the starts whose turn it is, at least two if there are so many."""
@@ -102,10 +104,13 @@ class Family(NamedTuple):
             values[rows] = likelihood.on(sample.take(rows)).values(theta[rows[0]])
         return values
 
-    def starts(self, sample: Sample, nested: Sequence[FloatArray]) -> list[FloatArray]:
+    def starts(
+        self, sample: Sample, nested: Sequence[FloatArray], rugged: bool = True
+    ) -> list[FloatArray]:
         """Return the parameters that a search of this sample climbs from."""
         correlation = sample.correlation() * (-1 if self.rotation % 180 else 1)
-        return list(map(np.asarray, self.hooks.starts(correlation, nested)))
+        more = self.hooks.rugged_starts(correlation) if rugged else ()
+        return list(map(np.asarray, [*self.hooks.starts(correlation, nested), *more]))
 
     def nearby_starts(self, theta: FloatArray) -> list[FloatArray]:
         """Return starts where a slightly higher maximum may lie beside this one."""
@@ -124,16 +129,16 @@ class Family(NamedTuple):
             return self._replace(rotation=0).find_peaks(turned, rough, sweep)
         likelihood, nested = self.likelihood(), self._nested_peaks(sample)
         if sweep.known and self.regions is None:
-            likelihood = likelihood._replace(smallest=likelihood.smallest // 2)
-        starts = sweep.share(self.starts(sample, nested))
-        is_smooth = self.regions is None and len(sample.u) > 2 * likelihood.smallest
-        if is_smooth and sweep is _ALONE:
-            starts = starts[: len(starts) - self.hooks.n_rugged_starts]
+            smallest = likelihood.smallest // (5 if sweep.is_brief else 2)
+            likelihood = likelihood._replace(smallest=smallest)
+        is_large = sample.effective_size() > 2 * self.hooks.smallest_stand_in
+        is_smooth = is_large and self.regions is None
+        starts = sweep.share(self.starts(sample, nested, rugged=not is_smooth))
         if peaks := find_peaks(
             likelihood.on(sample),
             starts,
             nested[:1],
-            self.nearby_starts,
+            (lambda theta: ()) if sweep.is_brief else self.nearby_starts,
             rough,
             sweep.known,
             sweep.reach,

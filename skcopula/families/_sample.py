@@ -21,6 +21,11 @@ class Sample(NamedTuple):
         """Return some of the rows."""
         return Sample(self.u[rows], self.kinds[rows], self.weights[rows])
 
+    def effective_size(self) -> float:
+        """Return Kish's number of equally weighted rows that these are worth."""
+        shares = self.weights / self.weights.sum()
+        return float(1 / (shares @ shares))
+
     def correlation(self) -> float:
         """Return that of the normal scores, about zero."""
         z = special.ndtri(self.u)

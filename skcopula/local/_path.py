@@ -2,7 +2,7 @@
 
 The path jumps between maxima, so all that could soon be the best are followed. At
 knots, a global search looks for new ones. Those that it finds are followed forward,
-and also backward unless the fit is causal.
+and also backward unless the fit is causal or rough.
 """
 
 import math
@@ -21,6 +21,9 @@ from skcopula.local._windows import Windows
 
 # Stretches of so many knots are solved apart, whether or not in parallel.
 _KNOTS_PER_STRETCH = 16
+# A causal path searches every few rows, so its starts can take turns. But in a window
+# of few rows, peaks come and go faster than a start's turn does.
+_CAUSAL_TURNS, _FEW_ROWS = 3, 200
 
 
 class Effort(NamedTuple):
@@ -34,9 +37,9 @@ class Effort(NamedTuple):
 
 
 #: Within 0.02 of each window's maximum.
-CLOSE = Effort(spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=2.5, turns=2)
+CLOSE = Effort(spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=2.5, turns=1)
 #: Enough for a sum of held-out scores, in which the errors cancel.
-ROUGH = Effort(spacing=1.4, trusted_gain=0.5, surprise=math.inf, reach=1.0, turns=3)
+ROUGH = Effort(spacing=1.4, trusted_gain=0.5, surprise=math.inf, reach=1.0, turns=4)
 
 
 class Trace(NamedTuple):
@@ -130,23 +133,28 @@ class _Stretch:
 
     def _search(self, i: int, branches: list[Branch], fresh: bool) -> list[Branch]:
         """Return the branches, with one for each high maximum that they lack."""
-        (family, _, windows, effort), course = self.tracer, self.course
+        (family, _, _windows, effort), course = self.tracer, self.course
         sample = course.window_sample(course.window(i))
         sweep, self._turn = Sweep(effort.reach), self._turn + 1
         if branches and not fresh:
-            # A causal path searches the more often.
-            turns = effort.turns + (windows.causal and effort == CLOSE)
+            turns = self._turns(len(sample.u))
             known = [branch.peak() for branch in branches]
-            sweep = Sweep(effort.reach, known, self._turn, turns)
+            sweep = Sweep(effort.reach, known, self._turn, turns, effort == ROUGH)
         peaks = family.find_peaks(sample, rough=True, sweep=sweep)
         best = max([course.values[i], *(peak.value for peak in peaks)])
         for peak in peaks:
             is_new = not any(branch.is_at(peak.point) for branch in branches)
-            if is_new and peak.value > best - course.reach:
+            if is_new and peak.value >= best - course.reach:
                 (branch := Branch(course, i, peak)).follow(i, i)
                 self._look_back(i, branch.copy())
                 branches = [*branches, branch]
         return self._distinct(i, branches)
+
+    def _turns(self, n_rows: int) -> int:
+        """Return how many searches share the starts among them."""
+        _, _, windows, effort = self.tracer
+        is_frequent = windows.causal and effort == CLOSE
+        return _CAUSAL_TURNS if is_frequent and n_rows > _FEW_ROWS else effort.turns
 
     def _distinct(self, i: int, branches: list[Branch]) -> list[Branch]:
         """Return the branches that are still worth following, best first."""
@@ -158,7 +166,7 @@ class _Stretch:
         return kept
 
     def _look_back(self, i: int, branch: Branch) -> None:
-        if i and not self.tracer.windows.causal:
+        if i and not self.tracer.windows.causal and self.tracer.effort == CLOSE:
             branch.follow(i - 1, 0)
 
     def _next_search(self, i: int) -> int:

@@ -71,3 +71,12 @@ def test_the_tables_that_a_fit_blends_give_the_exact_density(slants):
     exact = sk.SkewVariant()._law(theta).log_pdf(u)
     blended = sk.SkewVariant()._law_with_gradient(theta, np.eye(5)).log_pdf(u)
     np.testing.assert_allclose(blended[:, 0], exact, atol=1e-5)
+
+
+def test_many_rows_that_are_worth_few_keep_the_starts_of_a_small_sample():
+    deltas = {"delta_l": 0.020882997546431133, "delta_u": 0.4233771533054052}
+    u = sk.AsymLaplaceCopula.from_params(**deltas, rho=-0.9).sample(420, 35)
+    weights = (1 - np.linspace(-0.99, 0.99, 420) ** 2) ** 8
+    held = sk.AsymLaplaceCopula(fixed={"rho": -0.997}).fit(u, sample_weight=weights)
+    model = sk.AsymLaplaceCopula().fit(u, sample_weight=weights)
+    assert model.loglik_ > held.loglik_ - 0.02

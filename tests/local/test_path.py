@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
 
 import skcopula as sk
 from tests.models import (
@@ -84,6 +85,26 @@ def test_effective_sizes_are_kishs_at_irregular_and_repeated_times(causal):
     kernel = KERNELS["biweight"](lags) * (lags < 0 if causal else 1)
     expected = (kernel @ counts) ** 2 / (kernel**2 @ counts)
     assert_allclose(model.effective_size_.iloc[1:], expected)
+
+
+@first_days
+@pytest.mark.parametrize(
+    ("n_rows", "seed", "bandwidth", "causal", "times"),
+    [(240, 0, 80, True, [93, 95, 97]), (600, 2, 200, False, [22, 34, 46])],
+)
+def test_a_brief_and_narrow_maximum_is_found(n_rows, seed, bandwidth, causal, times):
+    before = sk.AsymLaplaceCopula.from_params(delta_l=0.7, delta_u=0.2, rho=0.3)
+    after = sk.AsymLaplaceCopula.from_params(delta_l=0.3, delta_u=0.6, rho=0.5)
+    half = n_rows // 2
+    X = np.vstack([before.sample(half, seed), after.sample(half, seed + 100)])
+    model = sk.LocalCopula(bandwidth=bandwidth, causal=causal).fit(X)
+    assert max(shortfall(model, X, np.arange(n_rows), t) for t in times) < 0.02
+
+
+def test_absurd_weights_are_reported_as_not_converged():
+    model = sk.LocalCopula(sk.GaussianCopula(), bandwidth=80)
+    with pytest.warns(ConvergenceWarning):
+        model.fit(shifting(240), sample_weight=np.full(240, 1e16))
 
 
 def test_a_flat_ridge_that_bends_is_followed(crypto_scores):
