@@ -14,11 +14,13 @@ from skcopula._typing import BoolArray, FloatArray, IntArray
 
 #: Why `glide` returned.
 ARRIVED, SURPRISED, ENDED, UNTRUSTED = range(4)
-#: Two points are one maximum if they are this near, and differ by this in height.
-NEAR, SAME = 0.3, 0.025
+#: However flat a maximum is, another may lie as close by as this curvature allows.
+LEAST_BEND = 16.0
 #: The trusted gain at a target that no stride may loosen.
 TO_THE_TOP = 1e-4
 
+# Two points are one maximum if its quadratic falls by less than this between them.
+_SAME = 0.025
 _FLAT = 1e-6
 _MOST_STEPS = 30
 # A maximum that is so far behind the best may be placed this much less exactly.
@@ -84,17 +86,23 @@ def newton_step(
     return step, gain
 
 
-@kernel
-def separation(
-    point: FloatArray, other: FloatArray, curvature: FloatArray
-) -> tuple[float, float]:
-    """Return how far apart two points are, and how far a quadratic falls between."""
-    square = fall = 0.0
+@subroutine
+def _fall(point: FloatArray, other: FloatArray, curvature: FloatArray) -> float:
+    """Return how far a quadratic falls from its maximum to another point."""
+    fall = 0.0
     for i in range(len(point)):
-        square += (point[i] - other[i]) ** 2
         for j in range(len(point)):
             fall += (point[i] - other[i]) * curvature[i, j] * (point[j] - other[j])
-    return math.sqrt(square), abs(fall) / 2
+    return abs(fall) / 2
+
+
+@kernel
+def is_same(point: FloatArray, other: FloatArray, curvature: FloatArray) -> bool:
+    """Return whether another point is this maximum, for all that a window can tell."""
+    square = 0.0
+    for i in range(len(point)):
+        square += (point[i] - other[i]) ** 2
+    return max(_fall(point, other, curvature), LEAST_BEND * square / 2) < _SAME
 
 
 @subroutine
@@ -189,17 +197,13 @@ def glide(
         else:
             return i, UNTRUSTED
 
-        distance, fall = separation(point, points[i], curvature)
-        is_known = values[i] > -np.inf and distance < NEAR and fall < SAME
+        is_known = values[i] > -np.inf and is_same(point, points[i], curvature)
         if numbers[0] > values[i]:
             values[i], converged[i] = numbers[0], climb[1] or not is_climbed
             for k in range(size):
                 points[i, k] = point[k]
         if is_known or numbers[0] < values[i] - limits[0]:
             return i, ENDED
-        if (
-            limits[1] < np.inf
-            and separation(point, points[i - 1], curvature)[1] > limits[1]
-        ):
+        if limits[1] < np.inf and _fall(point, points[i - 1], curvature) > limits[1]:
             return i, SURPRISED
     return stop, ARRIVED

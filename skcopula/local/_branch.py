@@ -15,13 +15,12 @@ import numpy as np
 from skcopula._kernels.following import (
     ARRIVED,
     ENDED,
-    NEAR,
-    SAME,
+    LEAST_BEND,
     TO_THE_TOP,
     UNTRUSTED,
     glide,
+    is_same,
     newton_step,
-    separation,
 )
 from skcopula._typing import FloatArray
 from skcopula.estimation import Peak, ascend
@@ -32,6 +31,8 @@ _STEP = 1e-3
 # A stride grows while the last quadratic proves to have misplaced the maximum, and to
 # have misjudged its height, by less than these shares of the trusted gain.
 _MISPLACED, _MISJUDGED, _LONGEST_STRIDE = 0.01, 0.1, 3.0
+# A climb that is longer than this may have come to another maximum.
+_LEAP = 0.15
 _NOT_CLIMBED = (math.nan, True)
 
 
@@ -47,7 +48,7 @@ class Branch:
         if course.trusted_gains[target] <= TO_THE_TOP:
             # The search's climb was too rough to rest on.
             self._climb = _NOT_CLIMBED
-        #: The targets at which it moved so far that it may have come to another
+        #: The targets at which it climbed so far that it may have come to another
         #: maximum, each with a copy of it there.
         self.leaps: list[tuple[int, Branch]] = []
 
@@ -57,8 +58,11 @@ class Branch:
         return float(self._numbers[0])
 
     def peak(self) -> Peak:
-        """Return it as the search would have."""
-        return Peak(self.point, self.value, self.curvature, True)
+        """Return it as a peak that no climb need reach again."""
+        # Where it is flat or hollow, another maximum may lie close by.
+        bends, axes = np.linalg.eigh(np.nan_to_num(self.curvature))
+        curvature = (axes * np.maximum(bends, LEAST_BEND)) @ axes.T
+        return Peak(self.point, self.value, curvature, True)
 
     def copy(self) -> Self:
         """Return a branch that moves on its own from here."""
@@ -73,8 +77,7 @@ class Branch:
 
     def is_at(self, point: FloatArray) -> bool:
         """Return whether a point is this maximum, for all that the window can tell."""
-        distance, fall = separation(self.point, point, self.curvature)
-        return distance < NEAR and fall < SAME
+        return is_same(self.point, point, self.curvature)
 
     def follow(
         self, first: int, last: int, surprise: float = math.inf
@@ -132,8 +135,8 @@ class Branch:
                 return ENDED
             self._rest_at(window, peak)
             outcome = self._glide(target, target, surprise)[1]
-        if outcome != ENDED and math.dist(before, self.point) > NEAR:
-            self.leaps.append((target, self.copy()))
+            if outcome != ENDED and math.dist(before, self.point) > _LEAP:
+                self.leaps.append((target, self.copy()))
         return outcome
 
     def _rest_at(self, window: Window, peak: Peak) -> None:

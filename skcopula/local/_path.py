@@ -24,6 +24,8 @@ _KNOTS_PER_STRETCH = 16
 # A causal path searches every few rows, so its starts can take turns. But in a window
 # of few rows, peaks come and go faster than a start's turn does.
 _CAUSAL_TURNS, _FEW_ROWS = 3, 200
+# A peak beside a branch takes its place if it is this much higher.
+_HIGHER = 0.005
 
 
 class Effort(NamedTuple):
@@ -143,7 +145,9 @@ class _Stretch:
         peaks = family.find_peaks(sample, rough=True, sweep=sweep)
         best = max([course.values[i], *(peak.value for peak in peaks)])
         for peak in peaks:
-            is_new = not any(branch.is_at(peak.point) for branch in branches)
+            is_new = not any(
+                b.is_at(peak.point) and peak.value < b.value + _HIGHER for b in branches
+            )
             if is_new and peak.value >= best - course.reach:
                 (branch := Branch(course, i, peak)).follow(i, i)
                 self._look_back(i, branch.copy())

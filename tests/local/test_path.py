@@ -107,6 +107,18 @@ def test_absurd_weights_are_reported_as_not_converged():
         model.fit(shifting(240), sample_weight=np.full(240, 1e16))
 
 
+@pytest.mark.parametrize(
+    ("pair", "censoring", "bandwidth", "times"),
+    [("XMR", None, 150, [42, 46]), ("LTC", sk.Censoring(0.1), 500, [482, 497])],
+)
+def test_a_flat_maximum_is_not_taken_for_its_neighbour(
+    crypto_scores, pair, censoring, bandwidth, times
+):
+    X = crypto_scores[["BTC", pair]].to_numpy()
+    model = sk.LocalCopula(sk.AsymLaplaceCopula(censoring), bandwidth=bandwidth).fit(X)
+    assert max(shortfall(model, X, np.arange(len(X)), t) for t in times) < 0.02
+
+
 def test_a_flat_ridge_that_bends_is_followed(crypto_scores):
     X, family = (
         crypto_scores[["BTC", "XRP"]].to_numpy(),
