@@ -181,18 +181,21 @@ def glide(
         stride = numbers[2] if trusted_gains[i] > TO_THE_TOP else 1.0
         # A longer step could leave a flat ridge where it bends.
         radius = min(1.2 * max(slack, stride * trusted_gains[i]), 0.5)
-        most = max(slack, stride**2 * trusted_gains[i])
         step, gain, promise = np.zeros(size), np.nan, 0.0
         if math.isfinite(value):
             step, gain = newton_step(gradient, curvature, below, above, radius)
             promise = newton_step(gradient, curvature, below, above, 1.0)[1] - gain
+        # Only a peak of the quadratic, and no edge of a hollow, earns a longer stride.
+        is_peak = abs(promise) < 1e-6
+        most = max(slack, stride**2 * trusted_gains[i]) if is_peak else slack
+        is_trusted = -1e-3 < gain < most and -1e-3 < promise < numbers[1] + slack / 10
         is_climbed = i == target and not math.isnan(climb[0])
         for k in range(size):
             moved = centre[k] if is_climbed else centre[k] + step[k]
             point[k] = min(max(moved, lower[k]), upper[k])
         if is_climbed:
             numbers[0], numbers[1] = climb[0], max(promise, 0.0)
-        elif -1e-3 < gain < most and promise - numbers[1] < slack / 10:
+        elif is_trusted:
             numbers[0] = value + gain
         else:
             return i, UNTRUSTED

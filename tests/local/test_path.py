@@ -90,7 +90,11 @@ def test_effective_sizes_are_kishs_at_irregular_and_repeated_times(causal):
 @first_days
 @pytest.mark.parametrize(
     ("n_rows", "seed", "bandwidth", "causal", "times"),
-    [(240, 0, 80, True, [93, 95, 97]), (600, 2, 200, False, [22, 34, 46])],
+    [
+        (240, 0, 80, True, [93, 95, 97]),
+        (240, 5, 60, False, [3, 9, 18]),
+        (600, 2, 200, False, [22, 34, 46]),
+    ],
 )
 def test_a_brief_and_narrow_maximum_is_found(n_rows, seed, bandwidth, causal, times):
     before = sk.AsymLaplaceCopula.from_params(delta_l=0.7, delta_u=0.2, rho=0.3)
