@@ -140,7 +140,8 @@ class Space:
             elif z >= high:
                 theta[i] = p.upper
             else:
-                theta[i] = min(max(p.scale.inverse(z), p.lower), p.upper)
+                x = p.scale.inverse(z)
+                theta[i] = p.lower if x < p.lower else p.upper if x > p.upper else x
         return theta
 
     def point(self, theta: FloatArray) -> FloatArray:

@@ -47,7 +47,9 @@ def first_doubt(family: Family, course: Course, target: int) -> int:
     theta = space.theta(course.points[target])
     probes = family.starts(course.window_sample(window), [theta])
     probes += family.nearby_starts(theta)
-    thetas = [theta, *(space.theta(space.point(probe)) for probe in probes)]
+    thetas = np.clip(
+        [theta, *probes], *space.theta(np.array([space.lower, space.upper]))
+    )
     # Mostly the first few rows settle it.
     for count in (_MOST_ROWS // 5, _MOST_ROWS):
         surface = course.likelihood.on(course.sample.take(slice(start, start + count)))
