@@ -83,13 +83,15 @@ def path_logits(
 
         return at
 
-    def logits(point: FloatArray) -> FloatArray:
-        states = Driver(estimator, curve, space.theta(point)).states(0.0, u)
-        return logits_by_state(point)(states)
+    def states(point: FloatArray) -> FloatArray:
+        return Driver(estimator, curve, space.theta(point)).states(0.0, u)
 
     point = space.point(uncertainty.theta)
-    centre, steps = logits(point), np.where(point + _STEP > space.upper, -_STEP, _STEP)
-    slopes = np.stack([logits(point + step) - centre for step in np.diag(steps)], -1)
+    at_states = logits_by_state(point)
+    centre = at_states(states(point))
+    steps = np.where(point + _STEP > space.upper, -_STEP, _STEP)
+    beside = [logits_by_state(p)(states(p)) for p in point + np.diag(steps)]
+    slopes = np.stack([logits - centre for logits in beside], -1)
     slopes /= steps
     covariance = uncertainty.sandwich.covariance
     if np.isnan(covariance).any():
@@ -97,7 +99,6 @@ def path_logits(
     variances = np.abs(((slopes @ covariance) * slopes).sum(axis=-1))
     at_estimate = uncertainty.objective.totals(point)
     inverse = np.linalg.pinv(at_estimate.information, hermitian=True)
-    at_states = logits_by_state(point)
     for scores in _reranked(u, curve.family, course):
         sample = classified(scores, np.ones(len(u)), curve.family.regions)
         moved = DrivenLikelihood(curve, sample, model.fixed)

@@ -43,8 +43,9 @@ class Branch:
         self.course, self._space = course, course.likelihood.space
         self.point, self.curvature = peak.point.copy(), peak.curvature.copy()
         self._numbers = np.array([peak.value, 0.0, 1.0])
-        self._seen = course.window(target).rows
-        self._rest_at(course.window(target), peak)
+        window = course.window(target)
+        self._seen = window.rows
+        self._rest_at(window, peak)
         if course.trusted_gains[target] <= TO_THE_TOP:
             # The search's climb was too rough to rest on.
             self._climb = _NOT_CLIMBED

@@ -135,7 +135,7 @@ class _Stretch:
 
     def _search(self, i: int, branches: list[Branch], fresh: bool) -> list[Branch]:
         """Return the branches, with one for each high maximum that they lack."""
-        (family, _, _windows, effort), course = self.tracer, self.course
+        family, effort, course = self.tracer.family, self.tracer.effort, self.course
         sample = course.window_sample(course.window(i))
         sweep, self._turn = Sweep(effort.reach), self._turn + 1
         if branches and not fresh:
