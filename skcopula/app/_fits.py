@@ -163,12 +163,17 @@ def _risk_jobs(
     return Job(figures), Job(partial(record_of, margins, unfitted, weights, seed))
 
 
-def _compile_limits(models: Mapping[str, BaseCopula]) -> None:
-    """On a first run, compile early a kernel that the ranking needs later."""
+def _compile_ahead(models: Mapping[str, BaseCopula]) -> None:
+    """On a first run, compile the kernels that the ranking needs last.
+
+    Meanwhile it compiles those that every job needs first, so none is compiled twice.
+    """
     if any(isinstance(model, SkewVariant) for model in models.values()):
-        SkewVariant.from_params(
+        model = SkewVariant.from_params(
             delta_l=0.7, delta_u=0.7, rho=0.5, alpha1=1, alpha2=0
-        ).chi()
+        )
+        model.chi()
+        model.chi(0.5)
 
 
 def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
@@ -183,7 +188,7 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     ranking = Job(
         partial(ModelComparison(models, censoring=censoring).fit, data.scores)
     )
-    ahead = Job(partial(_compile_limits, models))
+    ahead = Job(partial(_compile_ahead, models))
     moving = Job(partial(_follow, family, data, settings))
     # The verdicts come from the model that can take either class, whichever won.
     judging = Job(partial(judge, u, asked, in_time=data.in_time))
