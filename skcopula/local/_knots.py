@@ -11,7 +11,7 @@ from skcopula.local._windows import Windows
 BETWEEN, KNOT, FRESH = range(3)
 # A causal path cannot look back. It searches once new rows have favoured other
 # parameters by so many log units, and at the latest after so many rows.
-_FAVOUR, _MOST_ROWS = 0.6, 40
+_FAVOUR, _MOST_ROWS = 0.5, 40
 
 
 def place_knots(
