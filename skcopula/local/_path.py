@@ -36,12 +36,23 @@ class Effort(NamedTuple):
     surprise: float  #: a move of the best maximum, in log units, that prompts a search
     reach: float  #: a maximum that is this far below the best is forgotten
     turns: int  #: how many searches share the starts among them
+    #: Whether it seeks slight peaks, looks back from new ones, and heeds new rows.
+    is_watchful: bool
 
 
 #: Within 0.02 of each window's maximum.
-CLOSE = Effort(spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=2.5, turns=1)
+CLOSE = Effort(
+    spacing=0.3, trusted_gain=0.03, surprise=0.5, reach=2.5, turns=1, is_watchful=True
+)
 #: Enough for a sum of held-out scores, in which the errors cancel.
-ROUGH = Effort(spacing=1.4, trusted_gain=0.5, surprise=math.inf, reach=1.0, turns=4)
+ROUGH = Effort(
+    spacing=1.4,
+    trusted_gain=0.5,
+    surprise=math.inf,
+    reach=1.0,
+    turns=4,
+    is_watchful=False,
+)
 
 
 class Trace(NamedTuple):
@@ -75,7 +86,7 @@ class Tracer(NamedTuple):
         knots = place_knots(self.windows, targets.times, weights, spacing)
         if not self.windows.causal:
             # No later search makes up for what the last one misses.
-            knots[-1] = FRESH if self.effort == CLOSE else max(knots[-1], KNOT)
+            knots[-1] = FRESH if self.effort.is_watchful else max(knots[-1], KNOT)
         starts = np.flatnonzero(knots)[::_KNOTS_PER_STRETCH]
         stops = [*starts[1:], len(knots)]
         # A stretch looks back from the next one's first knot.
@@ -141,7 +152,9 @@ class _Stretch:
         if branches and not fresh:
             turns = self._turns(len(sample.u))
             known = [branch.peak() for branch in branches]
-            sweep = Sweep(effort.reach, known, self._turn, turns, effort == ROUGH)
+            sweep = Sweep(
+                effort.reach, known, self._turn, turns, not effort.is_watchful
+            )
         peaks = family.find_peaks(sample, rough=True, sweep=sweep)
         best = max([course.values[i], *(peak.value for peak in peaks)])
         for peak in peaks:
@@ -157,7 +170,7 @@ class _Stretch:
     def _turns(self, n_rows: int) -> int:
         """Return how many searches share the starts among them."""
         _, _, windows, effort = self.tracer
-        is_frequent = windows.causal and effort == CLOSE
+        is_frequent = windows.causal and effort.is_watchful
         return _CAUSAL_TURNS if is_frequent and n_rows > _FEW_ROWS else effort.turns
 
     def _distinct(self, i: int, branches: list[Branch]) -> list[Branch]:
@@ -170,13 +183,13 @@ class _Stretch:
         return kept
 
     def _look_back(self, i: int, branch: Branch) -> None:
-        if i and not self.tracer.windows.causal and self.tracer.effort == CLOSE:
+        if i and not self.tracer.windows.causal and self.tracer.effort.is_watchful:
             branch.follow(i - 1, 0)
 
     def _next_search(self, i: int) -> int:
         """Return the first target at which new rows call for a search."""
         family, sample, windows, effort = self.tracer
-        if windows.causal and effort == CLOSE:
+        if windows.causal and effort.is_watchful:
             row = first_doubt(family, self.course, i)
             if row < len(sample.u):
                 return int(self.targets.times.searchsorted(windows.times[row], "right"))

@@ -13,11 +13,12 @@ _BLOCK = 2**15
 
 
 def _epanechnikov(x: FloatArray) -> FloatArray:
-    return np.maximum(1 - x * x, 0)
+    square = x * x
+    return np.maximum(np.subtract(1, square, out=square), 0, out=square)
 
 
 def _biweight(x: FloatArray) -> FloatArray:
-    return _epanechnikov(x) ** 2
+    return np.square(root := _epanechnikov(x), out=root)
 
 
 def _triweight(x: FloatArray) -> FloatArray:
@@ -160,7 +161,7 @@ class Windows(NamedTuple):
         lags = self.times[offset:end] - times[:, None]
         lags /= self.bandwidth
         if self.kernel.function in _VANISHING and not self.causal:
-            return Block(starts, stops, offset, self.kernel(lags))
+            return Block(starts, stops, offset, self.kernel.function(lags))
         rows = np.arange(offset, end)
         inside = (starts[:, None] <= rows) & (rows < stops[:, None])
         # A user's kernel is asked only about the lags that it gives a weight to.
