@@ -26,6 +26,7 @@ _LOSER_GAIN = 1e-4
 
 @subroutine
 def _leads_to(known: FloatArray, point: FloatArray, value: float, same: float) -> bool:
+    # Slices of ``known`` would read better, but are slow to compile.
     size = known.shape[2] - 1
     for k in range(len(known)):
         distance = fall = 0.0

@@ -14,6 +14,9 @@ from skcopula._typing import BoolArray, FloatArray, IntArray
 
 #: Why `glide` returned.
 ARRIVED, SURPRISED, ENDED, UNTRUSTED = range(4)
+#: The places of a maximum's value; the further rise that a climb has shown not to be
+#: there; and its stride, by which its steps from the anchor may be longer than usual.
+HEIGHT, REFUTED, STRIDE = range(3)
 #: However flat a maximum is, another may lie as close by as this curvature allows.
 LEAST_BEND = 16.0
 #: The trusted gain at a target that no stride may loosen.
@@ -153,9 +156,7 @@ def glide(
     limits
         How far below the best the maximum ends, and how long a move is a surprise.
     top
-        Overwritten with its point and curvature. Then come its value; the further rise
-        that a climb has shown not to be there; and its stride, by which its steps from
-        the anchor may be longer than usual.
+        Overwritten with its point, its curvature, and the numbers from `HEIGHT` on.
     climb
         If the anchor is where a climb ended at the first target, its value and whether
         it converged. Otherwise the value is NaN.
@@ -178,7 +179,7 @@ def glide(
         window = weights[i - first_target, start - offset : end - offset]
         value = _add_up(table[start - first_row :], window, gradient, curvature)
         slack = max(trusted_gains[i], _SLACK_PER_DEFICIT * (values[i] - value))
-        stride = numbers[2] if trusted_gains[i] > TO_THE_TOP else 1.0
+        stride = numbers[STRIDE] if trusted_gains[i] > TO_THE_TOP else 1.0
         # A longer step could leave a flat ridge where it bends.
         radius = min(1.2 * max(slack, stride * trusted_gains[i]), 0.5)
         step, gain, promise = np.zeros(size), np.nan, 0.0
@@ -188,24 +189,26 @@ def glide(
         # Only a peak of the quadratic, and no edge of a hollow, earns a longer stride.
         is_peak = abs(promise) < 1e-6
         most = max(slack, stride**2 * trusted_gains[i]) if is_peak else slack
-        is_trusted = -1e-3 < gain < most and -1e-3 < promise < numbers[1] + slack / 10
+        is_trusted = (
+            -1e-3 < gain < most and -1e-3 < promise < numbers[REFUTED] + slack / 10
+        )
         is_climbed = i == target and not math.isnan(climb[0])
         for k in range(size):
             moved = centre[k] if is_climbed else centre[k] + step[k]
             point[k] = min(max(moved, lower[k]), upper[k])
         if is_climbed:
-            numbers[0], numbers[1] = climb[0], max(promise, 0.0)
+            numbers[HEIGHT], numbers[REFUTED] = climb[0], max(promise, 0.0)
         elif is_trusted:
-            numbers[0] = value + gain
+            numbers[HEIGHT] = value + gain
         else:
             return i, UNTRUSTED
 
         is_known = values[i] > -np.inf and is_same(point, points[i], curvature)
-        if numbers[0] > values[i]:
-            values[i], converged[i] = numbers[0], climb[1] or not is_climbed
+        if numbers[HEIGHT] > values[i]:
+            values[i], converged[i] = numbers[HEIGHT], climb[1] or not is_climbed
             for k in range(size):
                 points[i, k] = point[k]
-        if is_known or numbers[0] < values[i] - limits[0]:
+        if is_known or numbers[HEIGHT] < values[i] - limits[0]:
             return i, ENDED
         if limits[1] < np.inf and _fall(point, points[i - 1], curvature) > limits[1]:
             return i, SURPRISED

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from skcopula._kernels.jit import kernel
+from skcopula._kernels.jit import kernel, subroutine
 from skcopula._typing import FloatArray
 
 
-@kernel
+@subroutine
 def correct(curvature: FloatArray, history: FloatArray) -> None:
     """Apply a damped BFGS update for each step and fall in gradient, in place."""
     size = len(curvature)

@@ -11,7 +11,7 @@ from skcopula._kernels.jets import moments
 from skcopula._typing import FloatArray
 from skcopula.estimation.parameters import Space
 
-_STEP = 1e-6
+_STEP, _SECOND_STEP = 1e-6, 1e-3
 
 
 class Totals(NamedTuple):
@@ -47,6 +47,16 @@ class Objective(ABC):
         for k, step in enumerate(np.diag(steps)):
             jets[:, 1 + k] = (self.values(space.theta(point + step)) - values) / step[k]
         return jets
+
+    def quadratics(self, point: FloatArray) -> FloatArray:
+        """Return each row's jet, and then minus its second derivatives, flattened."""
+        jets, is_near = self.jets(point), point + _SECOND_STEP > self.space.upper
+        steps = np.where(is_near, -_SECOND_STEP, _SECOND_STEP)
+        falls = np.empty((len(jets), len(steps), len(steps)))
+        for k, step in enumerate(np.diag(steps)):
+            falls[:, k] = (jets - self.jets(point + step))[:, 1:] / steps[k]
+        symmetric = (falls + falls.transpose(0, 2, 1)) / 2
+        return np.hstack([jets, symmetric.reshape(len(jets), -1)])
 
     def totals(self, point: FloatArray) -> Totals:
         """Return the weighted sums that the optimiser needs."""

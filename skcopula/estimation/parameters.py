@@ -11,6 +11,8 @@ import numpy as np
 
 from skcopula._typing import BoolArray, FloatArray
 
+_STEP = 1e-5
+
 
 class Scale(NamedTuple):
     """An increasing map on which a likelihood is closer to quadratic."""
@@ -145,11 +147,18 @@ class Space:
         return theta
 
     def point(self, theta: FloatArray) -> FloatArray:
-        """Return the point of the box that is nearest to these parameters."""
-        pairs = zip(self._free, np.asarray(theta)[self.free], strict=True)
-        return np.array(
-            [p.scale.forward(min(max(x, p.lower), p.upper)) for p, x in pairs]
-        )
+        """Return the point of the box nearest to some parameters, or to each row."""
+        theta = np.asarray(theta)
+        if theta.ndim == 2:
+            rows = [self._point(row) for row in theta.tolist()]
+            return np.array(rows).reshape(len(theta), len(self.free))
+        return np.array(self._point(theta.tolist()))
+
+    def _point(self, theta: list[float]) -> list[float]:
+        return [
+            p.scale.forward(min(max(theta[i], p.lower), p.upper))
+            for p, i, _, _ in self._coordinates
+        ]
 
     def jacobian(self, theta: FloatArray) -> FloatArray:
         """Return the derivative of ``theta`` in the point, a column a coordinate."""
@@ -158,8 +167,18 @@ class Space:
             matrix[i, k] = p.scale.slope(values[i])
         return matrix
 
+    def stretches(self, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return each free parameter's slope in its coordinate, and that of its log."""
+        found, values = np.empty((2, len(self._free))), theta.tolist()
+        for k, (p, i, _, _) in enumerate(self._coordinates):
+            behind, ahead = (p.scale.slope(values[i] + h) for h in (-_STEP, _STEP))
+            found[:, k] = p.scale.slope(values[i]), (ahead - behind) / (2 * _STEP)
+        return found[0], found[1]
+
     def at_bound(self, theta: FloatArray) -> BoolArray:
         """Return, for every parameter, whether it is free and on a bound."""
-        point, flags = self.point(theta), np.zeros(len(theta), dtype=bool)
-        flags[self.free] = np.minimum(point - self.lower, self.upper - point) < 1e-7
+        point, flags = self.point(theta), np.zeros(np.shape(theta), dtype=bool)
+        flags[..., self.free] = (
+            np.minimum(point - self.lower, self.upper - point) < 1e-7
+        )
         return flags

@@ -11,10 +11,11 @@ from scipy import special
 
 from skcopula._kernels.bivariate import normal_pairs
 from skcopula._kernels.inner_gaussian import GaussianInner, correlation
+from skcopula._kernels.laplace_curvature import density_curvatures
 from skcopula._kernels.laplace_fit import density_jets
 from skcopula._kernels.laplace_inverse import conditional_quantiles
 from skcopula._kernels.laplace_rows import log_densities, log_hfuncs
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
 from skcopula.core import inside
 from skcopula.estimation import Law
 from skcopula.families._base import BaseCopula
@@ -142,6 +143,11 @@ class AsymLaplaceCopula(BaseCopula):
     def _law_with_gradient(self, theta: FloatArray, basis: FloatArray) -> Law:
         return _AsymLaplaceLaw(theta, basis)
 
+    def _curvatures(
+        self, u: FloatArray, theta: FloatArray, free: IntArray, slopes: FloatArray
+    ) -> FloatArray:
+        return density_curvatures(u, theta, free, slopes)
+
     def _starts(
         self, correlation: float, nested: Sequence[FloatArray]
     ) -> Sequence[ArrayLike]:
@@ -189,17 +195,17 @@ def whole_correlation(deltas: FloatArray, rho: float) -> float:
 
 def _common_share(deltas: FloatArray) -> float:
     """Return roughly the part of the variance of R + W that R brings."""
-    return float(np.mean(deltas**2 / (deltas**2 + (1 - deltas) ** 2)))
+    return sum(d * d / (d * d + (1 - d) * (1 - d)) for d in deltas.tolist()) / 2
 
 
 def with_deltas(correlation: float, deltas: FloatArray) -> list[float]:
     """Return the parameters with these deltas and about this correlation."""
     share = _common_share(deltas)
-    return [*deltas, max((correlation - share) / (1 - share), -0.9)]
+    return [*deltas.tolist(), max((correlation - share) / (1 - share), -0.9)]
 
 
 def _with_rho(correlation: float, rho: float, tilt: float) -> list[float]:
     """Return the parameters with this rho and about this correlation."""
     share = min(max((correlation - rho) / (1 - rho), 1e-4), 1 - 1e-4)
     middle = special.logit(share) / 2
-    return [*special.expit([middle + tilt, middle - tilt]), rho]
+    return [special.expit(middle + tilt), special.expit(middle - tilt), rho]

@@ -24,6 +24,7 @@ from skcopula.core import (
 from skcopula.estimation import Law, Parameter, Space, criteria, limit, merged
 from skcopula.families._censoring import Censoring, Regions, regions_of
 from skcopula.families._family import Family, Hooks
+from skcopula.families._likelihood import Curvatures
 from skcopula.families._record import read_fit, write_fit
 from skcopula.families._results import EstimatedCopula, FitRecord
 from skcopula.families._row_laws import RowLaws
@@ -84,6 +85,8 @@ class BaseCopula(EstimatedCopula):
     _exchangeable = True
     #: For a family with analytic gradients: ``_law`` with a basis, as in `ClosedLaw`.
     _law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None = None
+    #: For one whose density has analytic second derivatives, which speed local fits.
+    _curvatures: Curvatures | None = None
     #: A family that this one becomes when its further parameters are zero.
     _nested: "type[BaseCopula] | None" = None
     #: About how many condensed points the search begins on.
@@ -210,6 +213,7 @@ class BaseCopula(EstimatedCopula):
             self._law,
             self._row_law,
             self._law_with_gradient,
+            self._curvatures,
             self._starts,
             self._rugged_starts,
             self._nearby_starts,

@@ -10,7 +10,7 @@ from skcopula._typing import FloatArray
 from skcopula.core import inside
 from skcopula.estimation import REACH, Law, Parameter, Peak, Space, find_peaks, rotated
 from skcopula.families._censoring import Regions
-from skcopula.families._likelihood import Likelihood
+from skcopula.families._likelihood import Curvatures, Likelihood
 from skcopula.families._row_laws import groups
 from skcopula.families._sample import Sample, classified
 
@@ -21,6 +21,7 @@ class Hooks(NamedTuple):
     law: Callable[[FloatArray], Law]
     row_law: Callable[[FloatArray], Law]
     law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None
+    curvatures: Curvatures | None
     starts: Callable[[float, Sequence[FloatArray]], Sequence[ArrayLike]]
     rugged_starts: Callable[[float], Sequence[ArrayLike]]
     nearby_starts: Callable[[FloatArray], Sequence[ArrayLike]]
@@ -90,6 +91,7 @@ class Family(NamedTuple):
             self.regions,
             self.hooks.exchangeable and not self.rotation % 180,
             self.hooks.smallest_stand_in,
+            None if self.rotation or self.regions else self.hooks.curvatures,
         )
 
     def contributions(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
 from skcopula.estimation import Law, Objective, Space, StandIn, rank_effects
 from skcopula.families._censoring import Regions
 from skcopula.families._contributions import Contributions
@@ -21,6 +21,10 @@ _SECOND, _GROWTH = 3200, 16
 _FAITHFUL = 50_000
 _NORMAL_GRID = np.linspace(-4.5, 4.5, 300)
 
+#: From scores, parameters, the places of the free ones and a factor for each of those,
+#: to the rows of `Objective.quadratics` in the parameters over their factors.
+Curvatures = Callable[[FloatArray, FloatArray, IntArray, FloatArray], FloatArray]
+
 
 class Likelihood(NamedTuple):
     """A family's likelihood under one censoring, ready for any sample."""
@@ -33,6 +37,7 @@ class Likelihood(NamedTuple):
     exchangeable: bool
     #: About how many points the smallest stand-in has.
     smallest: int
+    curvatures: Curvatures | None
 
     def on(self, sample: Sample) -> "Surface":
         """Return the likelihood of one sample."""
@@ -65,6 +70,18 @@ class Surface(Objective):
             return super().jets(point)
         theta = self.space.theta(point)
         return self._evaluate(analytic(theta, self.space.jacobian(theta)))
+
+    def quadratics(self, point: FloatArray) -> FloatArray:
+        """Return each row's jet, and then minus its second derivatives, flattened."""
+        if (analytic := self._likelihood.curvatures) is None:
+            return super().quadratics(point)
+        theta, size = self.space.theta(point), len(point)
+        slopes, growths = self.space.stretches(theta)
+        table = analytic(
+            np.ascontiguousarray(self._sample.u), theta, self.space.free, slopes
+        )
+        table[:, 1 + size :: 1 + size] -= table[:, 1 : 1 + size] * growths
+        return table
 
     def stand_ins(self) -> list[StandIn]:
         """Return the likelihoods of condensed samples, the smallest first."""

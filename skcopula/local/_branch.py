@@ -15,7 +15,10 @@ import numpy as np
 from skcopula._kernels.following import (
     ARRIVED,
     ENDED,
+    HEIGHT,
     LEAST_BEND,
+    REFUTED,
+    STRIDE,
     TO_THE_TOP,
     UNTRUSTED,
     glide,
@@ -27,7 +30,6 @@ from skcopula.estimation import Peak, ascend
 from skcopula.local._course import Course
 from skcopula.local._windows import Window
 
-_STEP = 1e-3
 # A stride grows while the last quadratic proves to have misplaced the maximum, and to
 # have misjudged its height, by less than these shares of the trusted gain.
 _MISPLACED, _MISJUDGED, _LONGEST_STRIDE = 0.01, 0.1, 3.0
@@ -42,7 +44,8 @@ class Branch:
     def __init__(self, course: Course, target: int, peak: Peak):
         self.course, self._space = course, course.likelihood.space
         self.point, self.curvature = peak.point.copy(), peak.curvature.copy()
-        self._numbers = np.array([peak.value, 0.0, 1.0])
+        self._numbers = np.empty(3)
+        self._numbers[HEIGHT] = peak.value
         window = course.window(target)
         self._seen = window.rows
         self._rest_at(window, peak)
@@ -56,12 +59,14 @@ class Branch:
     @property
     def value(self) -> float:
         """Its height."""
-        return float(self._numbers[0])
+        return float(self._numbers[HEIGHT])
 
     def peak(self) -> Peak:
         """Return it as a peak that no climb need reach again."""
         # Where it is flat or hollow, another maximum may lie close by.
-        bends, axes = np.linalg.eigh(np.nan_to_num(self.curvature))
+        bends, axes = np.linalg.eigh(
+            np.where(np.isfinite(self.curvature), self.curvature, 0.0)
+        )
         curvature = (axes * np.maximum(bends, LEAST_BEND)) @ axes.T
         return Peak(self.point, self.value, curvature, True)
 
@@ -128,8 +133,8 @@ class Branch:
         if course.drifts and expected is not None:
             errors = self._errors(expected, self._sums(window), before) / trusted_gain
             growth = (errors / [_MISPLACED, _MISJUDGED] + 1e-9) ** [-1 / 4, -1 / 3]
-            stride = self._numbers[2] * min(*growth, 1.6)
-            self._numbers[2] = min(max(stride, 1.0), _LONGEST_STRIDE)
+            stride = self._numbers[STRIDE] * min(*growth, 1.6)
+            self._numbers[STRIDE] = min(max(stride, 1.0), _LONGEST_STRIDE)
         if (outcome := self._glide(target, target, surprise)[1]) == UNTRUSTED:
             objective = course.likelihood.on(course.window_sample(window)).totals
             if not (peak := ascend(objective, self.point, box, trusted_gain / 500)):
@@ -141,7 +146,7 @@ class Branch:
         return outcome
 
     def _rest_at(self, window: Window, peak: Peak) -> None:
-        self._numbers[2], self._climb = 1.0, (peak.value, peak.converged)
+        self._numbers[STRIDE], self._climb = 1.0, (peak.value, peak.converged)
         self._anchor(window, peak.point)
 
     def _anchor(self, window: Window, centre: FloatArray) -> None:
@@ -151,14 +156,8 @@ class Branch:
         back, on = (min(max(2 * n, spare), 10 * spare) for n in (back, on))
         self._seen, self._rows = rows, slice(max(rows.start - back, 0), rows.stop + on)
         surface = self.course.likelihood.on(self.course.sample.take(self._rows))
-        jets = surface.jets(centre)
-        steps = np.where(centre + _STEP > self._space.upper, -_STEP, _STEP)
-        falls = np.empty((len(jets), len(steps), len(steps)))
-        for k, step in enumerate(np.diag(steps)):
-            falls[:, k] = (jets - surface.jets(centre + step))[:, 1:] / steps[k]
-        symmetric = (falls + falls.transpose(0, 2, 1)) / 2
-        self._table = np.hstack([jets, symmetric.reshape(len(jets), -1)])
-        self._centre, self._numbers[1] = centre, 0.0
+        self._table = surface.quadratics(centre)
+        self._centre, self._numbers[REFUTED] = centre, 0.0
 
     def _sums(self, window: Window) -> FloatArray | None:
         """Return the quadratic of a window, if the table covers it and is finite."""

@@ -165,9 +165,7 @@ class BaseLocalCopula(CopulaPath):
             pd.DataFrame(path, index, space.names),
             converged,
         )
-        self.at_bound_ = pd.DataFrame(
-            list(map(space.at_bound, path)), index, space.names
-        )
+        self.at_bound_ = pd.DataFrame(space.at_bound(path), index, space.names)
         self.effective_size_ = pd.Series(sizes.size, index, name="effective_size")
         values = local.contributions(path[positions], u, likelihood.regions)
         self.loglik_ = float(weights @ values)

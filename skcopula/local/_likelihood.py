@@ -181,7 +181,7 @@ class LocalLikelihood(NamedTuple):
         targets = Targets(times[is_close], np.full(is_close.sum(), -1))
         course = self._tracer(CLOSE._replace(reach=0.1)).course(targets)
         rows = np.column_stack([after - 1, after])[is_close].ravel()
-        points = np.array(list(map(course.likelihood.space.point, known[rows])))
+        points = course.likelihood.space.point(known[rows])
         theta[is_close] = trace_between(course, points.reshape(len(rows) // 2, 2, -1))
         return theta
 

@@ -55,7 +55,7 @@ class EstimatedMatrix(MatrixCopula):
             objective = family.likelihood().on(classified(self._u, self._weights, None))
         space = objective.space
         rows = [self.params_[space.names], *peaks[space.names].to_numpy()]
-        inside_box = space.theta(np.array([space.point(row) for row in rows]))
+        inside_box = space.theta(space.point(np.array(rows)))
         return rows[0], MatrixUncertainty(
             objective, inside_box, known_margins, self._corr
         )

@@ -1,11 +1,15 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from skcopula import AsymLaplaceCopula, SkewVariant
+from skcopula import AsymLaplaceCopula, Censoring, SkewVariant
 from skcopula._kernels import laplace_margin
+from skcopula._kernels.quadrature import FINE
+from skcopula.families import classified, family_of
 from tests import naive
 
 deltas = st.floats(0.001, 0.999)
@@ -62,6 +66,60 @@ def test_gradients_match_finite_differences(family, theta, method):
     steps = 1e-4 * np.eye(len(theta))
     slopes = np.transpose([(value(theta + s) - value(theta - s)) / 2e-4 for s in steps])
     assert_allclose(jets(family, theta, method)[:, 1:], slopes, rtol=1e-3, atol=1e-3)
+
+
+def surface(u, **settings):
+    likelihood = family_of(AsymLaplaceCopula(**settings)).likelihood()
+    return likelihood.on(classified(u, np.ones(len(u)), likelihood.regions))
+
+
+def differenced(jets, point, step):
+    moves = step * np.eye(len(point))
+    falls = [(jets(point - move) - jets(point + move))[:, 1:] for move in moves]
+    return np.hstack([jets(point), np.hstack(falls) / (2 * step)])
+
+
+@given(st.floats(0.03, 0.97), st.floats(0.03, 0.97), st.floats(-0.95, 0.97))
+def test_curvatures_match_differences_of_the_gradient(delta_l, delta_u, rho):
+    # Where both scores are equal, the two kinks are one.
+    objective = surface(u := np.vstack([POINTS, [0.3, 0.3]]))
+
+    def fine_jets(point):
+        # Differences would magnify the errors of a fit's own rule.
+        theta = objective.space.theta(point)
+        law = AsymLaplaceCopula()._law_with_gradient(theta, np.eye(3))
+        return law.model.log_pdf(u, FINE) * np.r_[1, 1 - theta]
+
+    point = objective.space.point(np.array([delta_l, delta_u, rho]))
+    found, expected = objective.quadratics(point), differenced(fine_jets, point, 1e-4)
+    assert_allclose(found[:, :4], objective.jets(point), rtol=1e-9, atol=1e-9)
+    scale = 1 + np.abs(expected[:, 4:]).max(axis=1, keepdims=True)
+    assert_allclose(found[:, 4:] / scale, expected[:, 4:] / scale, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"fixed": {"delta_l": 0.5}},
+        {"fixed": {"delta_u": 0.3, "rho": 0.1}},
+        {"rotation": 90},
+        {"rotation": 180},
+        {"censoring": Censoring(0.1)},
+    ],
+)
+def test_curvatures_follow_the_settings(settings):
+    objective = surface(POINTS, **settings)
+    point = objective.space.point(np.array([0.7, 0.3, 0.4]))
+    expected = differenced(objective.jets, point, 1e-4)
+    assert_allclose(objective.quadratics(point), expected, rtol=0.02, atol=0.02)
+
+
+def test_curvatures_are_finite_in_the_corners_of_the_box():
+    levels = [1e-10, 1e-3, 0.5, 1 - 1e-10]
+    objective = surface(np.array([(a, b) for a in levels for b in levels]))
+    walls = zip(objective.space.lower, objective.space.upper, strict=True)
+    for point in itertools.product(*walls):
+        assert np.isfinite(objective.quadratics(np.array(point))).all(), point
 
 
 @pytest.mark.parametrize("method", METHODS)
