@@ -20,7 +20,6 @@ from skcopula.inference._many import (
 from skcopula.inference._pairs import fit_pairs
 from skcopula.inference._tests import (
     Significance,
-    class_significance,
     gof_test,
     normal_test,
     tail_class_test,
@@ -60,7 +59,6 @@ __all__ = [
     "Word",
     "avoiding_ties",
     "bootstrap",
-    "class_significance",
     "clustered_order",
     "delta_of",
     "empirical_chi",

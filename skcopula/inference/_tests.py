@@ -11,7 +11,7 @@ from sklearn.base import clone
 from skcopula._kernels.dominance import empirical_copula
 from skcopula._typing import FloatArray, Seed, TableLike
 from skcopula.core import check, contract, read_tail, spawn_seeds, warn
-from skcopula.estimation import sandwich, scatter
+from skcopula.estimation import Objective, sandwich, scatter
 from skcopula.families import (
     BaseCopula,
     Sample,
@@ -153,18 +153,27 @@ def _class_replicate(
     ]
 
 
+def own_inflation(model: BaseCopula, known_margins: bool = False) -> FloatArray:
+    """Return the sandwich's inflation at a model's estimate. Both tails need it."""
+    peak = record_of(model).peaks[0]
+    return sandwich(_surface(model), peak, known_margins).inflation
+
+
+def _surface(model: BaseCopula) -> Objective:
+    sample, regions, fixed, _ = record_of(model)
+    family = family_of(model)._replace(fixed=fixed, regions=regions)
+    return family.likelihood().on(sample)
+
+
 def class_significance(
-    model: BaseCopula,
-    tail: str,
-    alternative: str = "two-sided",
-    known_margins: bool = False,
+    model: BaseCopula, tail: str, inflation: FloatArray
 ) -> Significance:
-    """Return `tail_class_test` for a model that is fitted already."""
-    return normal_test(_class_statistic(model, tail, known_margins)[0], alternative)
+    """Return `tail_class_test` for a fitted model, given its `own_inflation`."""
+    return normal_test(_class_statistic(model, tail, False, inflation)[0], "two-sided")
 
 
 def _class_statistic(
-    model: BaseCopula, tail: str, known_margins: bool
+    model: BaseCopula, tail: str, known_margins: bool, own: FloatArray | None = None
 ) -> tuple[float, BaseCopula]:
     """Return the statistic of a tail's class, and the best fit with delta = 1/2."""
     tails = _OWN_TAILS[model.rotation]
@@ -176,7 +185,7 @@ def _class_statistic(
             f"rotation={turn}."
         )
     name = ("delta_l", "delta_u")[tails.index(tail)]
-    sample, regions, fixed, peaks = record_of(model)
+    sample, _, fixed, _ = record_of(model)
     free = [other for other in model.params_.index if other not in fixed]
     if name not in free:
         raise ValueError(
@@ -187,12 +196,9 @@ def _class_statistic(
     border = refit(border, sample.u, sample.weights)
     # The scale at the estimate allows for a wrong model, and that on the border is
     # the steadier under a true one. The larger of the two is the safe one.
-    family = family_of(model)._replace(fixed=fixed, regions=regions)
-    at_estimate, on_border = (
-        sandwich(family.likelihood().on(sample), theta, known_margins)
-        for theta in (peaks[0], border.params_.to_numpy())
-    )
-    scales = np.fmax(at_estimate.inflation, on_border.fallback_inflation)
+    own = own_inflation(model, known_margins) if own is None else own
+    on_border = sandwich(_surface(model), border.params_.to_numpy(), known_margins)
+    scales = np.fmax(own, on_border.fallback_inflation)
     inflation = scales[free.index(name)]
     root = np.sqrt(2 * max(model.loglik_ - border.loglik_, 0) / inflation)
     return float(np.copysign(root, model.params_[name] - 0.5)), border

@@ -22,7 +22,7 @@ from skcopula.families import (
 )
 from skcopula.inference._empirical import empirical_chi
 from skcopula.inference._resampling import ranked
-from skcopula.inference._tests import class_significance
+from skcopula.inference._tests import class_significance, own_inflation
 
 SIGNIFICANCE = 0.05
 #: The share of rows beyond the threshold at which chi is quoted.
@@ -121,11 +121,6 @@ def avoiding_ties(u: FloatArray, censoring: Censoring | None) -> Censoring | Non
     return Censoring(*levels, scheme=2)
 
 
-def _tested(model: BaseCopula, u: FloatArray, side: Tail) -> Evidence:
-    """Test one tail of a model that was fitted to these scores."""
-    return Evidence(model, u, side, *class_significance(model, side.name))
-
-
 def _fit_if_possible(model: BaseCopula, u: FloatArray) -> BaseCopula | None:
     """Fit a model that only checks another. The first fit has warned of these data."""
     with collecting():
@@ -153,21 +148,6 @@ def _period_fits(u: FloatArray, censored: bool) -> list[tuple[BaseCopula, FloatA
     return fits
 
 
-def _holds_within(periods: list[tuple[BaseCopula, FloatArray]], side: Tail) -> bool:
-    """Say whether a tail is dependent within short periods too, taken together.
-
-    Periods of weak and of strong correlation, mixed, look like a dependent tail. Each
-    period is ranked and tested alone, and Stouffer's sum must pass a one-sided test.
-    """
-    statistics = [
-        _tested(model, u, side).statistic
-        for model, u in periods
-        if side in _open_sides(u)
-    ]
-    # With no period to test, the sum is 0 and the bar is too.
-    return sum(statistics) >= -special.ndtri(SIGNIFICANCE) * np.sqrt(len(statistics))
-
-
 def _student_t_disagrees(laplace: BaseCopula, u: FloatArray) -> bool:
     """Say whether a Student-t copula, whose tails are dependent, fits better.
 
@@ -189,6 +169,27 @@ class _Guards:
         self.student_t_disagrees = cache(partial(_student_t_disagrees, model, u))
         family = AsymLaplaceCopula(Censoring(_CENSORED_MASS))
         self.censored = cache(partial(_fit_if_possible, family, u))
+        self._inflation = cache(own_inflation)
+
+    def test(self, model: BaseCopula, u: FloatArray, side: Tail) -> Evidence:
+        """Test one tail of a model that was fitted to these scores."""
+        test = class_significance(model, side.name, self._inflation(model))
+        return Evidence(model, u, side, *test)
+
+
+def _holds_within(guards: _Guards, censored: bool, side: Tail) -> bool:
+    """Say whether a tail is dependent within short periods too, taken together.
+
+    Periods of weak and of strong correlation, mixed, look like a dependent tail. Each
+    period is ranked and tested alone, and Stouffer's sum must pass a one-sided test.
+    """
+    statistics = [
+        guards.test(model, u, side).statistic
+        for model, u in guards.periods(censored)
+        if side in _open_sides(u)
+    ]
+    # With no period to test, the sum is 0 and the bar is too.
+    return sum(statistics) >= -special.ndtri(SIGNIFICANCE) * np.sqrt(len(statistics))
 
 
 def _judge_side(guards: _Guards, side: Tail) -> Verdict:
@@ -201,7 +202,7 @@ def _judge_side(guards: _Guards, side: Tail) -> Verdict:
     witness, is_outside = model, chi < low or chi > high
     if model.censoring is None and is_outside and (censored := guards.censored()):
         witness, contradicted = censored, chi
-    evidence = _tested(witness, u, side)
+    evidence = guards.test(witness, u, side)
     verdict = Verdict("undecided", None, evidence, observed, (low, high), contradicted)
     if not evidence.pvalue < SIGNIFICANCE:
         return verdict
@@ -210,7 +211,7 @@ def _judge_side(guards: _Guards, side: Tail) -> Verdict:
             return replace(verdict, caveat="student-t")
         return replace(verdict, word="independent")
     is_censored = witness.censoring is not None
-    if guards.in_time and not _holds_within(guards.periods(is_censored), side):
+    if guards.in_time and not _holds_within(guards, is_censored, side):
         return replace(verdict, caveat="drift")
     return replace(verdict, word="dependent")
 
