@@ -196,7 +196,7 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     pooled = () if settings.chooses_risk_model else (figures, record)
     # The longest jobs start first, so that the cores end together.
     together(
-        [ranking, ahead, *pooled[:1], moving, judging, *pooled[1:]], workers["n_jobs"]
+        [ranking, ahead, *pooled[:1], judging, moving, *pooled[1:]], workers["n_jobs"]
     )
     comparison, verdicts = ranking.result(), judging.result()
 
