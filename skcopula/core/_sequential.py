@@ -115,8 +115,15 @@ class SequentialModel(Model):
         ndarray of shape (n_samples,)
             The log density of each row, never censored.
         """
-        step, u, rows = self._resume(self._merge(X))
+        timeline, known = self._merge(X), self._training_scores()
+        if known is not None and np.array_equal(timeline.values, self._history.values):
+            return known[timeline.rows]
+        step, u, rows = self._resume(timeline)
         return check.check_finite(step.follow(u)[0][rows], self._name)
+
+    def _training_scores(self) -> FloatArray | None:
+        """Return the training rows' log densities, if the fit found them."""
+        return None
 
     def at(self, time: Hashable) -> Model:
         """Return the static copula of one time, given the training rows before it.

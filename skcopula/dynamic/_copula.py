@@ -202,13 +202,18 @@ class DynamicCopula(SequentialModel, MovingPair):
         self.params_, names = dynamics.params, dynamics.family.names
         self.path_ = pd.DataFrame(self._course.theta, history.clock.labels, names)
         self.n_params_ = dynamics.n_params
+        self._log_densities: FloatArray | None = None
         if len(u):
             values = dynamics.fitted_contributions(self._course, u)
+            self._log_densities = None if dynamics.family.regions else values
             self.loglik_ = float(weights @ check.check_finite(values, self._name))
             self.converged_ = dynamics.converged
             self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
             self.at_bound_ = dynamics.at_bound
         return self
+
+    def _training_scores(self) -> FloatArray | None:
+        return self._log_densities
 
     def _step_before(self, row: int) -> Step:
         return self._course.step_after(row)

@@ -131,6 +131,26 @@ def test_later_rows_continue_and_change_no_earlier_score(wrap):
         assert scores[row + 1] != whole[row + 1]
 
 
+@pytest.mark.parametrize(
+    "static",
+    [
+        sk.AsymLaplaceCopula(),
+        sk.AsymLaplaceCopula(sk.Censoring(0.1)),
+        sk.MultivariateCopula("student-t"),
+    ],
+)
+def test_training_rows_score_as_a_fresh_run_through_them_does(static):
+    model = sk.DynamicCopula(static).fit(U)
+    first = contract.first_step(model)
+    fresh = first.follow(U.to_numpy())[0]
+    model.score_samples(U)[:] = 0
+    assert_allclose(model.score_samples(U), fresh, atol=1e-10)
+    assert_allclose(model.score_samples(U[300:100:-2]), fresh[300:100:-2], atol=1e-10)
+    # Other values at the same times are other rows.
+    other = first.follow(1 - U.to_numpy())[0]
+    assert_allclose(model.score_samples(1 - U), other, atol=1e-10)
+
+
 def test_it_forecasts_in_scikit_learn():
     scores = [
         cross_val_score(model, U, cv=TimeSeriesSplit(3)).mean()
