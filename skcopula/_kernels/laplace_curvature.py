@@ -19,7 +19,7 @@ from skcopula._kernels.inner_gaussian import (
 )
 from skcopula._kernels.jit import helper, kernel, method
 from skcopula._kernels.lanes import Lanes, if_negative
-from skcopula._kernels.laplace_fit import FOR_FITS, pair_margins
+from skcopula._kernels.laplace_fit import pair_margins
 from skcopula._kernels.laplace_joint import (
     Laplace,
     _common_slopes,
@@ -29,12 +29,15 @@ from skcopula._kernels.laplace_joint import (
     _points,
     laplace,
 )
-from skcopula._kernels.quadrature import Outline, integrate
+from skcopula._kernels.quadrature import FINE, STANDARD, Outline, integrate
 from skcopula._typing import FloatArray, IntArray
 
 _evaluate = method("evaluate", 1)
-# The margins are smooth and exact to rounding, so their slopes can be differenced.
-_STEP = 1e-7
+# The margins are smooth and exact to rounding, so their slopes can be differenced, by
+# a step of this share of the deltas' distance from 0 and 1.
+_STEP = 3e-6
+# With both deltas this near to one bound, l_j l_k and l_jk are huge and nearly cancel.
+_CORNER = 0.03
 # The places of the second derivatives, among the nine means of `_Moments`.
 _PLACES = np.array([[3, 4, 6], [4, 5, 7], [6, 7, 8]])
 
@@ -155,11 +158,11 @@ class _Moments(NamedTuple):
 @helper
 def _bends(margins: Any, row: int, k: int) -> tuple[float, float, float]:
     """Return the second derivatives of the quantile (row 0) or the log density (3)."""
-    here, lower, upper = margins
+    here, lower, upper, step = margins
     return (
-        (lower[row + 1, k] - here[row + 1, k]) / _STEP,
-        (lower[row + 2, k] - here[row + 2, k]) / _STEP,
-        (upper[row + 2, k] - here[row + 2, k]) / _STEP,
+        (lower[row + 1, k] - here[row + 1, k]) / step,
+        (lower[row + 2, k] - here[row + 2, k]) / step,
+        (upper[row + 2, k] - here[row + 2, k]) / step,
     )
 
 
@@ -182,19 +185,23 @@ def density_curvatures(
     """
     lower, upper, rho, size = theta[0], theta[1], theta[2], len(free)
     here = pair_margins(u, lower, upper)
+    step = _STEP * min(lower, upper, 1 - lower, 1 - upper)
     margins = (
         here,
-        pair_margins(u, lower + _STEP, upper),
-        pair_margins(u, lower, upper + _STEP),
+        pair_margins(u, lower + step, upper),
+        pair_margins(u, lower, upper + step),
+        step,
     )
     common, own = laplace(lower, upper), laplace(1 - lower, 1 - upper)
     inner, means = GaussianInner(correlation(rho), rho), lanes.scratch(9)
+    is_cornered = max(lower, upper) < _CORNER or min(lower, upper) > 1 - _CORNER
+    accuracy = FINE if is_cornered else STANDARD
     out = np.empty((len(u), 1 + size + size * size))
     for i in range(len(u)):
         first, second = _points(here, i)
         f, left, right = _Density(common, own, inner, first, second), 2 * i, 2 * i + 1
         moments = _Moments(f, _bends(margins, 0, left), _bends(margins, 0, right))
-        value = integrate(moments, FOR_FITS, means, 9)
+        value = integrate(moments, accuracy, means, 9)
         kinks = _evaluate(f, lanes.with_lane(lanes.spread(first.x), 1, second.x))[0]
         for column in range(2):
             height = math.exp(lanes.lane(kinks, column) - value)

@@ -15,9 +15,9 @@ from skcopula._kernels.laplace_margin import margin_constants, solve_quantiles
 from skcopula._kernels.quadrature import STANDARD, Accuracy
 from skcopula._typing import FloatArray
 
-#: A sum over rows is then as accurate as under the standard rule, whose stricter test
-#: is for the worst single point.
-FOR_FITS = Accuracy(STANDARD.depth, roughness=2e-3)
+# A sum over rows is then as accurate as under the standard rule, whose stricter test is
+# for the worst single point.
+_FOR_FITS = Accuracy(STANDARD.depth, roughness=2e-3)
 
 
 @helper
@@ -39,5 +39,5 @@ def density_jets(u: FloatArray, theta: FloatArray, basis: FloatArray) -> FloatAr
     common, own = laplace(lower, upper), laplace(1 - lower, 1 - upper)
     inner, has_slopes = GaussianInner(correlation(rho), rho), basis.shape[1] > 0
     jets = np.empty((len(u), 4 if has_slopes else 1))
-    densities(common, own, inner, margin, FOR_FITS if has_slopes else STANDARD, jets)
+    densities(common, own, inner, margin, _FOR_FITS if has_slopes else STANDARD, jets)
     return project(jets, basis)

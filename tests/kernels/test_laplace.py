@@ -79,22 +79,35 @@ def differenced(jets, point, step):
     return np.hstack([jets(point), np.hstack(falls) / (2 * step)])
 
 
-@given(st.floats(0.03, 0.97), st.floats(0.03, 0.97), st.floats(-0.95, 0.97))
-def test_curvatures_match_differences_of_the_gradient(delta_l, delta_u, rho):
+def check_curvatures(theta, step, tolerance):
     # Where both scores are equal, the two kinks are one.
     objective = surface(u := np.vstack([POINTS, [0.3, 0.3]]))
 
     def fine_jets(point):
         # Differences would magnify the errors of a fit's own rule.
-        theta = objective.space.theta(point)
+        theta = -np.expm1(-point)
         law = AsymLaplaceCopula()._law_with_gradient(theta, np.eye(3))
         return law.model.log_pdf(u, FINE) * np.r_[1, 1 - theta]
 
-    point = objective.space.point(np.array([delta_l, delta_u, rho]))
-    found, expected = objective.quadratics(point), differenced(fine_jets, point, 1e-4)
-    assert_allclose(found[:, :4], objective.jets(point), rtol=1e-9, atol=1e-9)
-    scale = 1 + np.abs(expected[:, 4:]).max(axis=1, keepdims=True)
-    assert_allclose(found[:, 4:] / scale, expected[:, 4:] / scale, atol=1e-3)
+    point = objective.space.point(np.array(theta))
+    found, expected = objective.quadratics(point), differenced(fine_jets, point, step)
+    scale = 1 + np.abs(expected[:, 1:]).max(axis=1, keepdims=True)
+    assert_allclose(found[:, 0], expected[:, 0], rtol=1e-6, atol=1e-5)
+    assert_allclose(found[:, 1:] / scale, expected[:, 1:] / scale, atol=tolerance)
+
+
+@given(st.floats(0.03, 0.97), st.floats(0.03, 0.97), st.floats(-0.95, 0.97))
+def test_curvatures_match_differences_of_the_gradient(delta_l, delta_u, rho):
+    # At rho = 0 the integrand holds no normal score, so the rule is not refined for the
+    # derivatives in rho, which do.
+    check_curvatures([delta_l, delta_u, rho], 1e-4, 1e-3 if abs(rho) > 1e-3 else 1e-2)
+
+
+@pytest.mark.parametrize("delta_l", [0.001, 0.02, 0.998])
+@pytest.mark.parametrize("delta_u", [0.001, 0.02, 0.998])
+@pytest.mark.parametrize("rho", [0.3, 0.998])
+def test_curvatures_hold_beside_the_bounds(delta_l, delta_u, rho):
+    check_curvatures([delta_l, delta_u, rho], 1e-6, 5e-3)
 
 
 @pytest.mark.parametrize(
