@@ -12,7 +12,7 @@ from skcopula.risk._calibration import Errors
 from skcopula.risk._residuals import ResidualLaw
 
 # Paths are simulated so many returns at a time, which bounds the memory.
-_CHUNK = 600_000
+_CHUNK = 400_000
 #: The lowest and the highest return of each asset in a first step.
 Stress = tuple[FloatArray, FloatArray]
 
