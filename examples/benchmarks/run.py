@@ -28,14 +28,15 @@ import skcopula as sk
 TRUTH = sk.AsymLaplaceCopula.from_params(delta_l=0.725, delta_u=0.597, rho=-0.948)
 PEER = pv.Bicop(family=pv.BicopFamily.student, parameters=np.array([[0.58], [2.5]]))
 LARGE_FIT = """
-import resource, time, skcopula as sk
+import time, skcopula as sk
 truth = sk.AsymLaplaceCopula.from_params(delta_l=0.725, delta_u=0.597, rho=-0.948)
 sk.AsymLaplaceCopula().fit(truth.sample(1000, 0))
 for n in (100_000, 1_000_000):
     X, start = truth.sample(n, 0), time.perf_counter()
     sk.AsymLaplaceCopula().fit(X)
     print(time.perf_counter() - start)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
+# getrusage would count the peak of the process that started this one.
+print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 2**20)
 """
 
 
