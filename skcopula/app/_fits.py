@@ -166,7 +166,7 @@ def _risk_jobs(
 def _compile_ahead(models: Mapping[str, BaseCopula]) -> None:
     """On a first run, compile the kernels that the ranking needs last.
 
-    Meanwhile it compiles those that every job needs first, so none is compiled twice.
+    A job in their place would compile the same first kernels as the ranking does.
     """
     if any(isinstance(model, SkewVariant) for model in models.values()):
         model = SkewVariant.from_params(
@@ -194,7 +194,7 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     judging = Job(partial(judge, u, asked, in_time=data.in_time))
     figures, record = _risk_jobs(data, settings, None)
     pooled = () if settings.chooses_risk_model else (figures, record)
-    # The longest jobs start first, so that the cores end together.
+    # In this order, two cores end at about the same time.
     together(
         [ranking, ahead, *pooled[:1], judging, moving, *pooled[1:]], workers["n_jobs"]
     )
