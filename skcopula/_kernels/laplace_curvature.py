@@ -17,7 +17,7 @@ from skcopula._kernels.inner_gaussian import (
     correlation,
     gaussian_slopes,
 )
-from skcopula._kernels.jit import helper, kernel, method
+from skcopula._kernels.jit import helper, kernel
 from skcopula._kernels.lanes import Lanes, if_negative
 from skcopula._kernels.laplace_fit import pair_margins
 from skcopula._kernels.laplace_joint import (
@@ -29,10 +29,9 @@ from skcopula._kernels.laplace_joint import (
     _points,
     laplace,
 )
-from skcopula._kernels.quadrature import FINE, STANDARD, Outline, integrate
+from skcopula._kernels.quadrature import FINE, STANDARD, Outline, _evaluate, integrate
 from skcopula._typing import FloatArray, IntArray
 
-_evaluate = method("evaluate", 1)
 # The margins are smooth and exact to rounding, so their slopes can be differenced, by
 # a step of this share of the deltas' distance from 0 and 1.
 _STEP = 3e-6

@@ -89,7 +89,7 @@ def path_logits(
     point = space.point(uncertainty.theta)
     at_states = logits_by_state(point)
     centre = at_states(states(point))
-    steps = np.where(point + _STEP > space.upper, -_STEP, _STEP)
+    steps = space.steps(point, _STEP)
     beside = [logits_by_state(p)(states(p)) for p in point + np.diag(steps)]
     slopes = np.stack([logits - centre for logits in beside], -1)
     slopes /= steps

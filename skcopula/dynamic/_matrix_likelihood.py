@@ -95,7 +95,7 @@ class MovingLikelihood(Objective):
     def jets(self, point: FloatArray) -> FloatArray:
         """Return those, then their differences over a step that quadrature allows."""
         values = self.values(self.space.theta(point))
-        steps = np.where(point + _STEP > self.space.upper, -_STEP, _STEP)
+        steps = self.space.steps(point, _STEP)
         # The last coordinates go first, since they leave the margins as they are.
         slopes = [
             (self.values(self.space.theta(point + step)) - values) / step.sum()

@@ -43,15 +43,13 @@ class Objective(ABC):
         """Return each row's term, then its gradient in the `Space`."""
         space, jets = self.space, np.empty((len(self.weights), 1 + len(point)))
         jets[:, 0] = values = self.values(space.theta(point))
-        steps = np.where(point + _STEP > space.upper, -_STEP, _STEP)
-        for k, step in enumerate(np.diag(steps)):
+        for k, step in enumerate(np.diag(space.steps(point, _STEP))):
             jets[:, 1 + k] = (self.values(space.theta(point + step)) - values) / step[k]
         return jets
 
     def quadratics(self, point: FloatArray) -> FloatArray:
         """Return each row's jet, and then minus its second derivatives, flattened."""
-        jets, is_near = self.jets(point), point + _SECOND_STEP > self.space.upper
-        steps = np.where(is_near, -_SECOND_STEP, _SECOND_STEP)
+        jets, steps = self.jets(point), self.space.steps(point, _SECOND_STEP)
         falls = np.empty((len(jets), len(steps), len(steps)))
         for k, step in enumerate(np.diag(steps)):
             falls[:, k] = (jets - self.jets(point + step))[:, 1:] / steps[k]

@@ -160,6 +160,10 @@ class Space:
             for p, i, _, _ in self._coordinates
         ]
 
+    def steps(self, point: FloatArray, size: float) -> FloatArray:
+        """Return a small step in each coordinate, backward where it meets a wall."""
+        return np.where(point + size > self.upper, -size, size)
+
     def jacobian(self, theta: FloatArray) -> FloatArray:
         """Return the derivative of ``theta`` in the point, a column a coordinate."""
         matrix, values = np.zeros((len(theta), len(self._free))), theta.tolist()
