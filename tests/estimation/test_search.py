@@ -54,11 +54,11 @@ def test_a_censored_fit_finds_a_peak_on_the_bound_of_a_middling_delta():
     ],
 )
 def test_the_skew_variant_finds_maxima_far_from_the_nested_fit(seed, rival):
-    rng, names = np.random.default_rng([500, seed]), ["alpha1", "alpha2"]
-    names = ["delta_l", "delta_u", "rho", *names]
+    rng = np.random.default_rng([500, seed])
+    names = ["delta_l", "delta_u", "rho", "alpha1", "alpha2"]
     theta = rng.uniform([0.02, 0.02, -0.98, -5, -5], [0.97, 0.97, 0.97, 5, 5])
     u = ranks(
-        sk.SkewVariant.from_params(**dict(zip(names, theta, strict=False))), 10_000, rng
+        sk.SkewVariant.from_params(**dict(zip(names, theta, strict=True))), 10_000, rng
     )
     # Random starts found the rival.
     other = sk.SkewVariant.from_params(**dict(zip(names, rival, strict=True)))
