@@ -1,12 +1,15 @@
 """How kernels are compiled and cached."""
 
+import contextlib
 import functools
 import hashlib
+import pickle
 from collections.abc import Callable
 from importlib import resources
 from typing import Any, TypeVar, cast
 
 from numba import config, njit
+from numba.core.serialize import dumps
 from numba.extending import overload, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -28,6 +31,46 @@ def _fingerprint() -> str:
     return digest.hexdigest()[:12]
 
 
+class _CheckedFiles:
+    """One kernel's files in Numba's cache, which count as absent if they are damaged.
+
+    Numba raises on a file that is cut, and runs whatever machine code a garbled one
+    holds. So each entry is stored with a checksum, and with its key, since a garbled
+    index may point at the entry for other argument types.
+    """
+
+    def __init__(self, files: Any):
+        self.files = files
+
+    def load(self, key: Any) -> Any:
+        """Return the compiled code for a key, or None to have it compiled."""
+        # Unpickling a damaged file can raise any exception.
+        with contextlib.suppress(Exception):
+            entry = self.files.load(key)
+            if entry is None:
+                return None
+            checksum, content = entry
+            if hashlib.sha256(content).digest() == checksum:
+                saved_key, code = pickle.loads(content)
+                if saved_key == key:
+                    return code
+        self.flush()
+        return None
+
+    def save(self, key: Any, code: Any) -> None:
+        """Store compiled code. If that fails, the kernel still runs."""
+        content = dumps((key, code))
+        try:
+            self.files.save(key, (hashlib.sha256(content).digest(), content))
+        except Exception:
+            self.flush()
+
+    def flush(self) -> None:
+        """Write an empty index, so that new entries replace the old files."""
+        with contextlib.suppress(OSError):
+            self.files.flush()
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk where possible.
 
@@ -40,12 +83,17 @@ def kernel(function: F) -> F:
     name = function.__qualname__
     function.__qualname__ = f"{name}_{_fingerprint()}"
     try:
-        return njit(cache=True, nogil=True, **_OPTIONS)(function)
+        compiled = njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:
         # Numba found no writable cache folder, so each process compiles anew.
         return njit(nogil=True, **_OPTIONS)(function)
     finally:
         function.__qualname__ = name
+    # Numba has no public hook for this. Should it rename these, files go unchecked.
+    with contextlib.suppress(AttributeError):
+        cache = compiled._cache  # noqa: SLF001
+        cache._cache_file = _CheckedFiles(cache._cache_file)  # noqa: SLF001
+    return compiled
 
 
 def _uncompiled(function: F) -> F:

@@ -1,12 +1,16 @@
+import math
 import os
 import shutil
+import struct
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 import skcopula
+from skcopula._kernels.jit import kernel
 
 FIT = """
 import skcopula
@@ -75,3 +79,63 @@ def test_a_change_to_a_called_file_is_compiled(elsewhere, tmp_path):
     for path in written:
         path.write_bytes(b"no pickle")
     assert run(QUANTILE, tmp_path, **variables) != before
+
+
+def times_pi(x):
+    return math.pi * x
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """A folder that holds `times_pi`, compiled for a float and then an integer."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert count_compilations() == 2
+    return tmp_path
+
+
+def count_compilations():
+    """Check the values of a new kernel, which knows only what is on the disk."""
+    compiled = kernel(times_pi)
+    assert compiled(0.5) == math.pi / 2
+    assert compiled(2) == 2 * math.pi
+    return compiled.stats.cache_misses.total()
+
+
+DAMAGE = {
+    "empty": lambda content: b"",
+    "cut in half": lambda content: content[: len(content) // 2],
+    "cut by a byte": lambda content: content[:-1],
+    "zeroed": lambda content: bytes(len(content)),
+    "garbled": lambda content: content[:40] + content[:39:-1],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+def test_a_damaged_file_is_compiled_again_and_mended(cache, files, damage):
+    for path in cache.rglob(files):
+        path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert count_compilations() == 2
+    assert count_compilations() == 0
+
+
+def test_garbled_machine_code_is_never_run(cache):
+    for path in cache.rglob("*.nbc"):
+        content = path.read_bytes()
+        path.write_bytes(content.replace(struct.pack("d", math.pi), bytes(8)))
+    assert count_compilations() == 2
+    assert count_compilations() == 0
+
+
+def test_an_index_that_points_at_other_argument_types_is_mended(cache):
+    (index,) = cache.rglob("*.nbi")
+    index.write_bytes(index.read_bytes().replace(b".1.nbc", b".2.nbc"))
+    assert count_compilations() == 2
+    assert count_compilations() == 0
+
+
+def test_an_index_that_cannot_be_mended_stops_nothing(cache):
+    (index,) = cache.rglob("*.nbi")
+    index.unlink()
+    index.mkdir()
+    assert count_compilations() == 2
