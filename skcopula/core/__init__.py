@@ -1,6 +1,7 @@
 """What every package shares: checks, time, tables, warnings and parallel work."""
 
 from skcopula.core import check, contract
+from skcopula.core._composite import Composite, distinct_name, read_members
 from skcopula.core._conditions import (
     Conditioned,
     Conditioning,
@@ -76,6 +77,7 @@ __all__ = [
     "Censor",
     "Clock",
     "CloneReplicator",
+    "Composite",
     "Conditioned",
     "Conditioning",
     "Conditions",
@@ -103,6 +105,7 @@ __all__ = [
     "column_labels",
     "column_of",
     "contract",
+    "distinct_name",
     "foreign_like",
     "format_label",
     "in_order",
@@ -114,6 +117,7 @@ __all__ = [
     "quantities",
     "raise_if_interrupted",
     "read_conditions",
+    "read_members",
     "read_ranges",
     "read_tail",
     "read_times",

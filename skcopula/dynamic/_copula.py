@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import (
+    Composite,
     Description,
     History,
     Model,
@@ -43,7 +44,7 @@ from skcopula.families import (
 )
 
 
-class DynamicCopula(SequentialModel, MovingPair):
+class DynamicCopula(Composite, SequentialModel, MovingPair):
     """A copula whose dependence follows its own past.
 
     For a family of pairs, one state moves the parameters in the direction of stronger
@@ -142,6 +143,9 @@ class DynamicCopula(SequentialModel, MovingPair):
         dynamics = dynamics_of(model).given(model, gain, memory)
         history = History(read_times(none, 0), none)
         return dynamic._with(dynamics, history, np.empty(0))
+
+    def _default_parts(self) -> dict[str, Any]:
+        return {"estimator": self._static()}
 
     def _static(self) -> Model:
         """Return the model that moves."""

@@ -1,6 +1,6 @@
 """The estimator of a mixture whose weights follow its members' forecast scores."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import (
     Censor,
     Clock,
+    Composite,
     History,
     Model,
     Path,
@@ -33,7 +34,7 @@ from skcopula.dynamic._mixture import Mixture
 from skcopula.dynamic._weights import PoolStep, pooled
 from skcopula.estimation import criteria
 from skcopula.families import Candidates, fit_figures, named_models
-from skcopula.multivariate import lookup_for
+from skcopula.multivariate import lookup_for, readings_of
 
 
 def _fit_member(
@@ -45,7 +46,7 @@ def _fit_member(
     return model, model.score_samples(X)
 
 
-class PooledCopula(SequentialModel):
+class PooledCopula(Composite, SequentialModel):
     """A mixture of copulas, weighted by how well each has forecast the rows before.
 
     The weights start equal. Each row moves them toward the members that gave it the
@@ -97,6 +98,9 @@ class PooledCopula(SequentialModel):
     def __init__(self, estimators: Candidates = None, *, n_jobs: int | None = None):
         self.estimators = estimators
         self.n_jobs = n_jobs
+
+    def _readings(self, name: str) -> Sequence[Sequence[Model]]:
+        return readings_of(name)
 
     def fit(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None

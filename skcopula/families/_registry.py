@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from sklearn.base import clone
 
-from skcopula.core import Model, contract
+from skcopula.core import Model, contract, distinct_name, read_members
 from skcopula.families._asym_laplace import AsymLaplaceCopula
 from skcopula.families._base import BaseCopula
 from skcopula.families._censoring import Censoring, Regions, regions_of
@@ -73,24 +73,13 @@ def named_models(
     estimators: Candidates, lookup: Lookup = models_named
 ) -> dict[str, Any]:
     """Return unfitted models by distinct names."""
-    if (
-        estimators is None
-        or isinstance(estimators, str)
-        or not isinstance(estimators, Iterable)
-    ):
-        estimators = ["default" if estimators is None else estimators]
     candidates: dict[str, Any] = {}
-    for item in estimators.items() if isinstance(estimators, Mapping) else estimators:
-        label, item = item if isinstance(item, tuple | list) else (None, item)
+    for label, item in read_members("default" if estimators is None else estimators):
         for model in lookup(item) if isinstance(item, str) else [item]:
             model = clone(model)
             own_name = contract.name(model)
-            name = stem = own_name if label is None else str(label)
-            count = 1
-            while name in candidates:
-                count += 1
-                name = f"{stem} ({count})"
-            candidates[name] = model
+            stem = own_name if label is None else str(label)
+            candidates[distinct_name(stem, candidates)] = model
     if not candidates:
         raise ValueError(
             "estimators is empty. Give some copulas, or None for the default."

@@ -1,6 +1,6 @@
 """The ranking of models by an information criterion."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from operator import methodcaller
 from typing import Any, Self
 
@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from skcopula._typing import FloatArray, Seed, TableLike
 from skcopula.core import (
     Censor,
+    Composite,
     Description,
     Model,
     Replicator,
@@ -37,7 +38,7 @@ from skcopula.inference._describe import (
     parameter_columns,
     table_row,
 )
-from skcopula.multivariate import lookup_for
+from skcopula.multivariate import lookup_for, readings_of
 
 _CRITERIA = ["loglik", "n_params", "aic", "bic", "delta", "weight"]
 
@@ -51,7 +52,7 @@ def _fit(
     return contract.model(model), table_row(model)
 
 
-class ModelComparison(Model):
+class ModelComparison(Composite, Model):
     """Fit several copulas to the same scores, and rank them by AIC or BIC.
 
     Parameters
@@ -115,6 +116,9 @@ class ModelComparison(Model):
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "results_")
+
+    def _readings(self, name: str) -> Sequence[Sequence[Model]]:
+        return readings_of(name)
 
     def fit(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None

@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import (
+    Composite,
     Store,
     check,
     contract,
@@ -62,13 +63,16 @@ def pose(
     )
 
 
-class BaseLocalCopula(CopulaPath):
+class BaseLocalCopula(Composite, CopulaPath):
     """Fits a path at a bandwidth that the subclass provides."""
 
     estimator: BaseCopula | None
     kernel: str | Callable[[FloatArray], ArrayLike]
     causal: bool
     progress: bool
+
+    def _default_parts(self) -> dict[str, Any]:
+        return {"estimator": _estimator(None)}
 
     def _choose_bandwidth(self, data: Data) -> Any:
         raise NotImplementedError

@@ -4,7 +4,7 @@ from skcopula.multivariate._copula import MultivariateCopula, parts_of, with_mat
 from skcopula.multivariate._elliptical import Elliptical, whitener
 from skcopula.multivariate._laplace import Laplace
 from skcopula.multivariate._latent import Latent, blocks
-from skcopula.multivariate._names import lookup_for
+from skcopula.multivariate._names import lookup_for, readings_of
 from skcopula.multivariate._ridge import Ridge, pattern_of
 from skcopula.multivariate._shrinkage import correlations
 from skcopula.multivariate._uncertainty import MatrixUncertainty
@@ -23,6 +23,7 @@ __all__ = [
     "lookup_for",
     "parts_of",
     "pattern_of",
+    "readings_of",
     "whitener",
     "with_matrix",
 ]

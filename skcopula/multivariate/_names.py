@@ -1,5 +1,7 @@
 """What the names of models stand for, for any number of columns."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 from skcopula.core import Model
@@ -29,3 +31,12 @@ def _many_named(n_columns: int, name: str) -> list[Model]:
 def lookup_for(n_columns: int) -> Lookup:
     """Return the names of the models that take so many columns."""
     return models_named if n_columns == 2 else partial(_many_named, n_columns)
+
+
+def readings_of(name: str) -> list[Sequence[Model]]:
+    """Return what a name stands for with two columns and with more, if anything."""
+    readings = []
+    for n_columns in (2, 3):
+        with suppress(ValueError):
+            readings.append(lookup_for(n_columns)(name))
+    return readings

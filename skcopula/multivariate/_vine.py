@@ -1,7 +1,7 @@
 """The estimator of a vine, in which each pair has a copula of its own."""
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Self
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed, TableLike
 from skcopula.core import (
+    Composite,
     Conditioning,
     History,
     Model,
@@ -22,9 +23,9 @@ from skcopula.core import (
     warn,
 )
 from skcopula.estimation import merged
-from skcopula.families import Candidates, check_fittable, fit_figures
+from skcopula.families import Candidates, check_fittable, fit_figures, models_named
 from skcopula.multivariate._vine_base import LinkedVine
-from skcopula.multivariate._vine_candidates import edge_candidates
+from skcopula.multivariate._vine_candidates import DEFAULT_FAMILIES, edge_candidates
 from skcopula.multivariate._vine_cascade import Cascade, chunks
 from skcopula.multivariate._vine_edges import Link, edge_table
 from skcopula.multivariate._vine_tails import chi_matrix, chi_path
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class VineCopula(LinkedVine):
+class VineCopula(Composite, LinkedVine):
     """A copula of many columns, built of pairs that each choose their own tails.
 
     The first tree joins the columns along their strongest dependence, by Kendall's tau.
@@ -97,6 +98,12 @@ class VineCopula(LinkedVine):
         self.estimators = estimators
         self.max_trees = max_trees
         self.n_jobs = n_jobs
+
+    def _default_parts(self) -> dict[str, Any]:
+        return {"estimators": DEFAULT_FAMILIES}
+
+    def _readings(self, name: str) -> Sequence[Sequence[Model]]:
+        return [models_named(name)]
 
     def fit(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None

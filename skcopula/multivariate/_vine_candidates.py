@@ -21,7 +21,7 @@ from skcopula.families import (
     named_models,
 )
 
-_DEFAULT = ("asym-laplace", "student-t", "gaussian", "frank")
+DEFAULT_FAMILIES = ("asym-laplace", "student-t", "gaussian", "frank")
 # Any rotation of these is the same family at other parameters.
 _CLOSED = GaussianCopula, StudentTCopula, SkewNormalCopula, SkewTCopula
 
@@ -80,7 +80,8 @@ def _rotations(family: BaseCopula) -> dict[int, int]:
 def edge_candidates(estimators: Candidates) -> list[Candidate]:
     """Return the distinct candidates that a vine's setting stands for."""
     found: dict[str, Candidate] = {}
-    for model in named_models(_DEFAULT if estimators is None else estimators).values():
+    given = DEFAULT_FAMILIES if estimators is None else estimators
+    for model in named_models(given).values():
         family = _family(model)
         setting = "rotation" if family is model else "estimator__rotation"
         for degrees, sign in _rotations(family).items():
