@@ -95,7 +95,7 @@ class Storable(BaseEstimator):
         """Return all that a fit has found."""
         raise TypeError(
             f"A {type(self).__name__} cannot be saved. Save a copula of skcopula, such "
-            "as a pipeline's model[-1] or a comparison's best_estimator_."
+            "as a pipeline's model[-1]."
         )
 
     def _read(self, record: Record, store: Store) -> Self:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.validation import check_is_fitted
 
-from skcopula._typing import FloatArray, Seed, TableLike
+from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import (
     Censor,
     Composite,
@@ -18,6 +18,7 @@ from skcopula.core import (
     Model,
     Replicator,
     Step,
+    Store,
     attempt,
     cell,
     check,
@@ -29,7 +30,14 @@ from skcopula.core import (
     warn,
 )
 from skcopula.estimation import merged
-from skcopula.families import Candidates, Censoring, check_fittable, read_candidates
+from skcopula.families import (
+    Candidates,
+    Censoring,
+    censoring_of,
+    check_fittable,
+    read_candidates,
+    regions_of,
+)
 from skcopula.inference._bootstrap import resample
 from skcopula.inference._describe import (
     OPPOSITE_LIMITS,
@@ -213,6 +221,30 @@ class ModelComparison(Composite, Model):
             "Expected a copula, not a ModelComparison, whose replicates could choose "
             "different models. Bootstrap its best_estimator_."
         )
+
+    def _write(self, store: Store) -> Record:
+        check_is_fitted(self)
+        u, weights = self._rows
+        fit = {
+            "results": store.write_setting(self.results_.reset_index().to_dict("list")),
+            "censoring": self._regions,
+            "scores": u.tolist(),
+            "weights": weights.tolist(),
+        }
+        members = {k: store.write_model(m) for k, m in self.estimators_.items()}
+        return {"members": members, "fit": fit}
+
+    def _read(self, record: Record, store: Store) -> Self:
+        fit = record["fit"]
+        u = check.check_scores(fit["scores"], self.n_features_in_)
+        self._rows = u, check.check_weights(fit["weights"], len(u))
+        self._regions = regions_of(censoring_of(fit["censoring"]))
+        table = pd.DataFrame(store.read_setting(fit["results"])).set_index("model")
+        ranked = table.index[table["error"] == ""]
+        self.estimators_ = {k: store.read_model(record["members"][k]) for k in ranked}
+        self.best_estimator_ = self.estimators_[table.index[0]]
+        self.results_ = table
+        return self
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density of the best model.

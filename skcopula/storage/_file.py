@@ -2,14 +2,47 @@
 
 import json
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from skcopula._typing import Record
 from skcopula.core import Storable
 from skcopula.storage._atomic import write_atomically
 from skcopula.storage._store import JsonStore
 
 FORMAT, FORMAT_VERSION = "skcopula-model", 1
+# A model within a model takes about four levels. Python runs out of stack near 500.
+_DEEPEST = 200
+
+
+def _is_too_deep(document: object) -> bool:
+    """Return whether lists and dicts lie more than `_DEEPEST` within each other."""
+    level = [document]
+    for _ in range(_DEEPEST):
+        level = [
+            item
+            for value in level
+            if isinstance(value, dict | list)
+            for item in (value.values() if isinstance(value, dict) else value)
+        ]
+    return any(isinstance(value, dict | list) for value in level)
+
+
+def _document_of(model: Storable) -> Record:
+    """Return what a model's file holds, if `load` could read it."""
+    with suppress(RecursionError):
+        document = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "model": JsonStore().write_model(model),
+        }
+        if not _is_too_deep(document):
+            return document
+    raise ValueError(
+        f"The model is nested too deeply for a file, which holds {_DEEPEST} levels. "
+        "Look for a setting that contains itself."
+    )
 
 
 def save(model: Storable, path: str | os.PathLike[str]) -> None:
@@ -21,8 +54,8 @@ def save(model: Storable, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     model : copula or CopulaGarch
-        A model of skcopula, fitted or from ``from_params``. A local one needs a named
-        kernel.
+        A model of skcopula, fitted, or from ``from_params``, ``at`` or ``forecast``. A
+        local one needs a named kernel.
     path : str or path-like
         The file to write.
 
@@ -39,11 +72,7 @@ def save(model: Storable, path: str | os.PathLike[str]) -> None:
     ...     load(f"{folder}/copula.json").params_.to_dict()
     {'rho': 0.5}
     """
-    document = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "model": JsonStore().write_model(model),
-    }
+    document = _document_of(model)
     text = json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n"
     target = Path(path).expanduser().resolve()
     if target.is_dir():
@@ -71,7 +100,8 @@ def load(path: str | os.PathLike[str]) -> Any:
     Raises
     ------
     ValueError
-        If the file is damaged, is not a saved model, or is from a later release.
+        If the file is damaged or nested too deeply, is not a saved model, or is from a
+        later release.
 
     See Also
     --------
@@ -88,9 +118,15 @@ def load(path: str | os.PathLike[str]) -> Any:
     """
     content = Path(path).expanduser().read_bytes()
     foreign = f"{path} is not a skcopula model. Give a file that skcopula.save wrote."
+    too_deep = (
+        f"{path} is nested too deeply, so it is damaged or is not a skcopula model. "
+        "Restore it from a copy, or save the model again."
+    )
     try:
         document = json.loads(content)
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise ValueError(too_deep) from None
+    except ValueError as error:
         if not content.strip() or content.lstrip().startswith(b"{"):
             raise ValueError(
                 f"{path} is truncated or damaged: it is not valid JSON ({error}). "
@@ -105,10 +141,14 @@ def load(path: str | os.PathLike[str]) -> Any:
             f"{path} has the newer format version {version}, and this release reads up "
             f"to {FORMAT_VERSION}. Upgrade skcopula."
         )
+    if _is_too_deep(document):
+        raise ValueError(too_deep)
     try:
         if type(version) is not int or version < 1:
             raise ValueError(f"format_version is {version!r}")
         return JsonStore().read_model(document["model"])
+    except RecursionError:
+        raise ValueError(too_deep) from None
     except (
         AttributeError,
         LookupError,

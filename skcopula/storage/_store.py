@@ -59,7 +59,7 @@ class JsonStore:
         if not (isinstance(model, Storable) and type(model) in self._classes.values()):
             raise TypeError(
                 f"save takes a model of skcopula, not a {type(model).__name__}. Take a "
-                "pipeline's model[-1], or a comparison's best_estimator_."
+                "pipeline's model[-1], or a search's best_estimator_."
             )
         try:
             found = contract.write(model, self)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
-from sklearn.model_selection import TimeSeriesSplit
+from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
 
 import skcopula as sk
 from tests.models import (
@@ -132,8 +132,10 @@ def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(path, monkeypatc
         sk.save(
             sk.LocalCopula(GAUSSIAN, kernel=lambda x: np.exp(-abs(x))).fit(SCORES), path
         )
-    with pytest.raises(TypeError, match="best_estimator_"):
+    with pytest.raises(NotFittedError):
         sk.save(sk.ModelComparison(), path)
+    with pytest.raises(TypeError, match="best_estimator_"):
+        sk.save(GridSearchCV(GAUSSIAN, {}), path)
 
     def full(descriptor):
         raise OSError("No space left on device")
