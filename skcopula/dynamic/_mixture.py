@@ -8,13 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from skcopula._typing import FloatArray, Seed, TableLike
+from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import (
     Conditioned,
     Conditioning,
     Conditions,
     Description,
     Model,
+    Store,
     check,
     contract,
     read_conditions,
@@ -142,3 +143,19 @@ class Mixture(Model):
         shown = [contract.describe(member).tails for member in self.members.values()]
         tails = max(shown, key=len) if all(shown) else []
         return Description(self._name, self.weights_.to_dict(), tails, [])
+
+    def _write(self, store: Store) -> Record:
+        return {"members": {k: store.write_model(m) for k, m in self.members.items()}}
+
+    def _read(self, record: Record, store: Store) -> Self:
+        members = {k: store.read_model(m) for k, m in record["members"].items()}
+        if list(members) != list(self.members):
+            raise ValueError("its members do not match its weights")
+        widths = {contract.model(m).n_features_in_ for m in members.values()}
+        if widths | {self.n_features_in_} != {len(self.columns)}:
+            raise ValueError("its members do not match its columns")
+        self.members = members
+        self.weights = check.check_weights(self.weights, len(members))
+        if not np.isclose(self.weights.sum(), 1.0):
+            raise ValueError("its weights do not add up to 1")
+        return self
