@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from skcopula.risk import CopulaGarch, backtest
     from skcopula.storage import load, save
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ArmaGarchFilter",

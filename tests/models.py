@@ -70,6 +70,13 @@ def garch_returns(copula, n, seed=0):
     return dated(returns)
 
 
+def three_assets(n, seed=0):
+    """GARCH returns of a pair, and a third asset that follows both loosely."""
+    returns = garch_returns(LAPLACE, n, seed)
+    noise = np.random.default_rng(seed + 1).normal(0, 0.01, n)
+    return returns.assign(c=returns.mean(axis=1) + noise)
+
+
 def reference_model(row):
     family = getattr(sk, row["family"])
     return family.from_params(**{p.name: row[p.name] for p in family._parameters})

@@ -13,7 +13,7 @@ import pandas as pd
 
 import skcopula as sk
 from skcopula.app.cli import main
-from tests.models import LAPLACE, dated, garch_returns, ranks
+from tests.models import LAPLACE, dated, garch_returns, ranks, three_assets
 
 
 def public_callables():
@@ -63,6 +63,10 @@ def results():
     resampled = sk.bootstrap(laplace, U, n_resamples=2, random_state=0)
     backtest = sk.backtest(market, returns, start=140, n_paths=1000)
     comparison = sk.ModelComparison(["asym-laplace", "student-t", "bb1"]).fit(U)
+    moving = sk.DynamicCopula(gaussian).fit(U)
+    pool = sk.PooledCopula(["gaussian", "frank"]).fit(U)
+    many = three_assets(150).rank() / 151
+    joint = sk.MultivariateCopula("student-t").fit(many)
     fitted = [
         laplace,
         comparison,
@@ -71,8 +75,16 @@ def results():
         sk.PseudoObservations().fit(returns),
         sk.LocalCopula(gaussian).fit(U),
         sk.LocalCopulaCV(gaussian, bandwidths=[200]).fit(U),
+        moving,
+        pool,
+        joint,
+        sk.VineCopula("gaussian").fit(many),
     ]
     found = {type(model).__name__: model for model in fitted} | {
+        "DynamicCopula.conf_int()": moving.conf_int(),
+        "MultivariateCopula.conf_int()": joint.conf_int(),
+        "PooledCopula.forecast().weights_": pool.forecast().weights_,
+        "risk_contributions()": market.risk_contributions(n_paths=1000),
         "conf_int()": laplace.conf_int(t=[0.05, 0.95]),
         "ModelComparison.conf_int()": comparison.conf_int(),
         "bootstrap()": resampled,
@@ -98,20 +110,27 @@ def keys(name, value):
         yield from keys(name, item)
 
 
-def command(folder):
-    np.exp(garch_returns(LAPLACE, 150).cumsum()).to_csv(folder / "prices.csv")
-    options = "--models asym-laplace student-t --bandwidth 900 --bootstrap 2 --jobs 1"
-    with contextlib.redirect_stdout(text := io.StringIO()):
-        with contextlib.suppress(SystemExit):
-            main(["--help"])
-        yield from re.findall(r"(?<![\w-])--[a-z-]+[a-z]", text.getvalue())
-        out = folder / "report"
-        assert not main(
-            [str(folder / "prices.csv"), "--out", str(out), *options.split()]
-        )
+def report_of(returns, options, folder):
+    """Run the command, and yield the files, keys and columns of its report."""
+    folder.mkdir()
+    prices, out = folder / "prices.csv", folder / "report"
+    np.exp(returns.cumsum()).to_csv(prices)
+    with contextlib.redirect_stdout(io.StringIO()):
+        assert not main([str(prices), "--out", str(out), *options.split()])
     yield from keys("results.json", json.loads((out / "results.json").read_text()))
     for path in out.glob("*.csv"):
         yield from (f"{path.name}[{column}]" for column in pd.read_csv(path))
+
+
+def command(folder):
+    text = io.StringIO()
+    with contextlib.redirect_stdout(text), contextlib.suppress(SystemExit):
+        main(["--help"])
+    yield from re.findall(r"(?<![\w-])--[a-z-]+[a-z]", text.getvalue())
+    options = "--models asym-laplace student-t --bandwidth 900 --bootstrap 2 --jobs 1"
+    yield from report_of(garch_returns(LAPLACE, 150), options, folder / "pair")
+    options = "--portfolio equal --stress a=-0.02 --jobs 1"
+    yield from report_of(three_assets(360), options, folder / "portfolio")
 
 
 def surface(folder):
