@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed, TableLike
 from skcopula.core import (
+    DEFAULT_TAIL,
     Composite,
     Conditioning,
     History,
@@ -28,10 +29,20 @@ from skcopula.multivariate._vine_base import LinkedVine
 from skcopula.multivariate._vine_candidates import DEFAULT_FAMILIES, edge_candidates
 from skcopula.multivariate._vine_cascade import Cascade, chunks
 from skcopula.multivariate._vine_edges import Link, edge_table
+from skcopula.multivariate._vine_selection import Chooser, select
 from skcopula.multivariate._vine_tails import chi_matrix, chi_path
 
 if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
+
+
+def _column_ranks(u: FloatArray) -> list[int]:
+    """Rank the columns of (n_rows, n_columns) scores by their first distinct rows.
+
+    A repeated row is passed over, so that it leaves the draws as a weight does.
+    """
+    firsts = np.sort(np.unique(u, axis=0, return_index=True)[1])
+    return np.lexsort(u[firsts[:8]]).argsort().tolist()
 
 
 class VineCopula(Composite, LinkedVine):
@@ -133,8 +144,6 @@ class VineCopula(Composite, LinkedVine):
         ConvergenceWarning
             If an edge's chosen fit stopped short of a maximum.
         """
-        from skcopula.multivariate._vine_selection import Chooser, select
-
         candidates, history, index = edge_candidates(self.estimators), None, None
         with check.unchanged_on_failure(self):
             if any(isinstance(c.model, SequentialModel) for c in candidates):
@@ -152,7 +161,7 @@ class VineCopula(Composite, LinkedVine):
             chooser = Chooser(candidates, weights, index, self.n_jobs)
             chosen = select(u, chooser, n_trees, self._names())
             links = [Link.fitted(edge, model) for edge, model in chosen.items()]
-            ranks = np.lexsort(u[weights > 0][:8]).argsort().tolist()
+            ranks = _column_ranks(u[weights > 0])
             self._with(links, ranks, history, float(weights.sum()))
         if stuck := [k.edge.label(self._names()) for k in links if not k.converged]:
             warn(
@@ -278,7 +287,7 @@ class VineCopula(Composite, LinkedVine):
         return super().at(time) if self._moves else self
 
     def chi(
-        self, t: float | None = None, *, tail: str = "lower"
+        self, t: float | None = None, *, tail: str = DEFAULT_TAIL
     ) -> pd.DataFrame | pd.Series:
         """Compute the chance that one column is extreme, given that another is.
 
@@ -298,9 +307,15 @@ class VineCopula(Composite, LinkedVine):
         -------
         DataFrame or Series
             A matrix or, if the vine moves, the average pair's value at each time.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
         """
         check_is_fitted(self)
-        corner, level = read_tail(tail), t if t is None else check.check_level(t, "t")
+        level = None if t is None else check.check_level(t, "t")
+        corner = read_tail(tail, level)
         if not self._moves:
             matrix = chi_matrix(self._end, self.estimators_, corner, level)
             return pd.DataFrame(matrix, self._names(), self._names())

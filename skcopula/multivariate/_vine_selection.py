@@ -1,17 +1,11 @@
-"""The choice of a vine's trees by pyvinecopulib, and of each edge's model by AIC.
-
-Importing pyvinecopulib is slow, so only a fit imports this module.
-"""
+"""Dissmann's search for a vine: each tree by tau, and each edge's model by AIC."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple, Self
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from pyvinecopulib import FitControlsVinecop, RVineStructure
-from pyvinecopulib.core import BicopBase, VinecopBase
-from pyvinecopulib.utils import wdm
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning, FitFailedWarning
 
@@ -21,77 +15,20 @@ from skcopula.multivariate._vine_candidates import Candidate
 from skcopula.multivariate._vine_cascade import hfunc
 from skcopula.multivariate._vine_steps import pair_step
 from skcopula.multivariate._vine_structure import Edge
+from skcopula.multivariate._vine_trees import Scores, strongest_tree
 
 # A warning names at most so many of the edges that raised it.
 _NAMED = 3
 
 
-class _Pair(BicopBase):
-    """An edge's chosen model, as pyvinecopulib's search for trees sees it.
+class _Pair(NamedTuple):
+    """An edge's chosen model, which is None for independence."""
 
-    Its law may have parameters for each training row, so it takes those rows only.
-    """
-
-    def __init__(
-        self,
-        model: Model | None,
-        law: PairLaw | None,
-        tried: dict[int, Outcome],
-        is_swapped: bool = False,
-    ):
-        self.model, self.law = model, law
-        self.tried, self.is_swapped = tried, is_swapped
-
-    def _pdf_raw(self, u: FloatArray, *, x: None = None) -> FloatArray:
-        """Return the density."""
-        return np.ones(len(u)) if self.law is None else np.exp(self.law.log_pdf(u))
-
-    def _hfunc1_raw(self, u: FloatArray, *, x: None = None) -> FloatArray:
-        """Return the second column's scores, given the first."""
-        return hfunc(self.law, u[:, 0], u[:, 1])
-
-    def _hfunc2_raw(self, u: FloatArray, *, x: None = None) -> FloatArray:
-        """Return the first column's scores, given the second."""
-        return hfunc(self.law and self.law.swapped(), u[:, 1], u[:, 0])
-
-    # The base class would cut scores off at 1e-10, which the fitted vine does not.
-    hfunc1, hfunc2 = _hfunc1_raw, _hfunc2_raw
-
-    def _flip_raw(self) -> Self:
-        """Return the same edge, with its columns exchanged."""
-        law = self.law and self.law.swapped()
-        return type(self)(self.model, law, self.tried, not self.is_swapped)
-
-
-class _Host(VinecopBase):
-    """Receives the trees and the pairs that the search has found."""
-
-    def __init__(
-        self,
-        pairs: list[list[_Pair]],
-        structure: RVineStructure,
-        var_types: list[str] | None = None,
-    ):
-        self.pairs = pairs
-        self._bind_vine(structure, var_types=var_types)
-
-    def get_pair_copula(self, tree: int, edge: int) -> _Pair:
-        """Return the pair at a place."""
-        return self.pairs[tree][edge]
-
-    def edges(self) -> dict[Edge, _Pair]:
-        """Return the pairs by edge, for a search that had the columns reversed."""
-        found, size = {}, self.dim
-        for tree, pairs in enumerate(self.pairs):
-            for place, pair in enumerate(pairs):
-                *given, second = (
-                    size - self.structure.struct_array(t, place)
-                    for t in range(tree + 1)
-                )
-                ends = size - self.order[place], second
-                first, second = ends[::-1] if pair.is_swapped else ends
-                found[Edge(first, second, frozenset(given))] = pair
-        return found
+    model: Model | None
+    #: It may have parameters for each training row, so it takes those rows only.
+    law: PairLaw | None
+    #: The warnings and the error of each candidate that was tried.
+    tried: dict[int, Outcome]
 
 
 class Chooser(NamedTuple):
@@ -108,14 +45,15 @@ class Chooser(NamedTuple):
         table = u if self.times is None else pd.DataFrame(u, self.times)
         return clone(model).fit(table, sample_weight=self.weights)
 
-    def choose(self, points: Sequence[FloatArray]) -> list[_Pair]:
+    def choose(
+        self, points: Sequence[FloatArray], taus: Iterable[float]
+    ) -> list[_Pair]:
         """Return the pair of least AIC for each edge. That of independence is zero."""
-        taus = [wdm(*u.T.copy(), "tau", self.weights) for u in points]
         places = [
             (i, j)
             for i, tau in enumerate(taus)
             for j, candidate in enumerate(self.candidates)
-            if candidate.suits(np.nan_to_num(tau), self.weights.sum())
+            if candidate.suits(tau, self.weights.sum())
         ]
         tasks = [(self._fit, self.candidates[j].model, points[i]) for i, j in places]
         tried: list[dict[int, Outcome]] = [{} for _ in points]
@@ -159,22 +97,39 @@ def _relay(
         warn(f"At {', '.join(list(labels)[:_NAMED])}{more}: {message}", category)
 
 
+def _points(edge: Edge, scores: Scores) -> FloatArray:
+    """Return the rows that an edge's copula sees, of shape (n_rows, 2)."""
+    first, second, given = edge
+    return np.column_stack([scores[first, given], scores[second, given]])
+
+
+def _passed_up(tree: dict[Edge, _Pair], scores: Scores) -> Scores:
+    """Return the scores of both columns of each edge, given the other one too."""
+    passed = {}
+    for (first, second, given), (_, law, _) in tree.items():
+        u1, u2 = scores[first, given], scores[second, given]
+        passed[second, given | {first}] = hfunc(law, u1, u2)
+        passed[first, given | {second}] = hfunc(law and law.swapped(), u2, u1)
+    return passed
+
+
 def select(
     u: FloatArray, chooser: Chooser, n_trees: int, names: Sequence[Hashable]
 ) -> dict[Edge, Model | None]:
-    """Return each edge's model, tree by tree, by Dissmann's search.
-
-    Only Kendall's tau sees the weights through pyvinecopulib, and their scale does not
-    change it. The likelihoods take them as counts.
-    """
-    host = _Host.from_data(
-        # The search puts the later of two columns first.
-        u[:, ::-1],
-        FitControlsVinecop(trunc_lvl=n_trees, weights=chooser.weights),
-        fit_edge=lambda tree, edge, points, x: chooser.choose([points])[0],
-        fit_level=lambda tree, points, types: chooser.choose(points),
-    )
-    pairs = host.edges()
+    """Return each edge's model, tree by tree, for scores (n_rows, n_columns)."""
+    scores: Scores = {(k, frozenset()): column for k, column in enumerate(u.T)}
+    # An edge puts its later node first, which in the first tree is the earlier column.
+    nodes = [frozenset([k]) for k in reversed(range(u.shape[1]))]
+    pairs: dict[Edge, _Pair] = {}
+    for depth in range(1, n_trees + 1):
+        taus = strongest_tree(nodes, scores, chooser.weights)
+        points = [_points(edge, scores) for edge in taus]
+        tree = dict(zip(taus, chooser.choose(points, taus.values()), strict=True))
+        pairs |= {
+            edge: tree[edge] for edge in sorted(tree, key=lambda e: sorted(e[:2]))
+        }
+        if depth < n_trees:
+            scores = _passed_up(tree, scores)
+            nodes = [edge.given | {edge.first, edge.second} for edge in tree]
     _relay(pairs, chooser, names)
-    in_order = sorted(pairs, key=lambda edge: (len(edge.given), *sorted(edge[:2])))
-    return {edge: pairs[edge].model for edge in in_order}
+    return {edge: pair.model for edge, pair in pairs.items()}
