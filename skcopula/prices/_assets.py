@@ -5,7 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula.prices._columns import Pick, find_prices, pick_values, symbol_columns
+from skcopula.prices._columns import (
+    Pick,
+    find_prices,
+    may_be_ticker,
+    pick_values,
+    symbol_columns,
+)
 from skcopula.prices._groups import Groups, are_events, group_rows, one_value_a_time
 from skcopula.prices._layout import (
     CLOCK,
@@ -19,7 +25,6 @@ from skcopula.prices._layout import (
 from skcopula.prices._named import find_named
 from skcopula.prices._options import (
     DATE_COLUMN,
-    ENCODING,
     NOT_PRICES,
     PRICE_COLUMN,
     SYMBOL_COLUMN,
@@ -343,6 +348,14 @@ def _remark(
             f"If that is the adjusted close, name it with {PRICE_COLUMN}; if it is "
             "another asset, put the asset's name in each label."
         )
+    tickers = [label for label in unused if may_be_ticker(label)]
+    only_tickers = tickers and len(tickers) == len(unused) and len(assets) == 1
+    if only_tickers and options.price_column is None:
+        remarks.warnings.append(
+            f"{sheet.label}: read {picks[0].column.title} and not {listing(tickers)}. "
+            "If each column is an asset, rename the one that was read. If not, name it "
+            f"with {PRICE_COLUMN}."
+        )
     if not layout.has_header and len(picks) > 1 and options.kind == "prices":
         remarks.warnings.append(
             f"{sheet.label}: there is no header, so each of {len(picks)} columns was "
@@ -351,8 +364,4 @@ def _remark(
     names = [asset.name for asset in assets if asset.clock]
     foreign = [name for name in names if not name.isascii() and name != sheet.stem]
     if sheet.guessed_encoding and foreign:
-        remarks.warnings.append(
-            f"{sheet.label}: the file is not UTF-8, and was read as "
-            f"{sheet.guessed_encoding}. If {listing(foreign)} is misspelt, pass its "
-            f"{ENCODING}."
-        )
+        remarks.warnings.append(sheet.encoding_warning(foreign))

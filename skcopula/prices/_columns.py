@@ -21,6 +21,10 @@ from skcopula.prices._words import Field, fold, meaning, names_time, symbol_rank
 
 _TICKER = re.compile(r"[A-Z]{1,4}([-.][A-Z]{1,3})?")
 
+# Five letters, or any symbol with an exchange, a currency or an index's mark.
+_LONGER_TICKER = re.compile(r"[A-Z]{1,5}|\^[A-Z\d]+|[A-Z\d&]+([-.=][A-Z]{1,4})+")
+_SHORT_CODES = re.compile(r"(\w\w?(, ?\w\w?)*)?")
+
 
 class Pick(NamedTuple):
     """A column of values, and the asset's name if the header gives it."""
@@ -93,6 +97,7 @@ def pick_values(layout: Layout, taken: set[int], options: Options) -> list[Pick]
         if (column.holds == NUMBER or (column.holds == EMPTY and column.label))
         or (column.holds == TEXT and meaning(column.label).field >= Field.PRICE)
         if not _is_index(column, layout, dated=bool(taken))
+        if not _holds_qualifiers(column)
     ]
     prices = options.kind == "prices"
     if not layout.has_header:
@@ -100,6 +105,8 @@ def pick_values(layout: Layout, taken: set[int], options: Options) -> list[Pick]
         return [Pick(column, "") for column in ([close] if close else numeric)]
     if options.kind == "observations":
         return _named_in_full(numeric)
+    if _has_ticker_named_like_a_field(layout, numeric):
+        return [Pick(column, column.label) for column in numeric]
     picks = _pick_by_label(numeric, prices=prices)
     columns = [pick.column for pick in picks]
     unknown = sum(meaning(c.label).field < Field.PRICE for c in columns)
@@ -112,6 +119,34 @@ def pick_values(layout: Layout, taken: set[int], options: Options) -> list[Pick]
     ):
         raise _no_column("closing price", columns)
     return picks
+
+
+def _holds_qualifiers(column: Column) -> bool:
+    """Tell a column of codes that qualify the values, such as 5 or "2,5,8"."""
+    if not all(map(_SHORT_CODES.fullmatch, column.sample)):
+        return False
+    *subject, last = re.split(r"[\W_]+", fold(column.label))
+    labelled = last in vocabulary.QUALIFIER and (bool(subject) or "flag" in last)
+    return labelled or any(cell.count(",") > 1 for cell in column.sample)
+
+
+def may_be_ticker(label: str) -> bool:
+    """Tell whether a label is in capitals, and names no field or indicator."""
+    known = vocabulary.NOT_A_NAME | vocabulary.INDICATORS | vocabulary.COUNTER
+    shaped = label.isascii() and label.isupper() and not re.search(r"[ _]", label)
+    return shaped and (label[0].isdigit() or not words(label) <= known)
+
+
+def _has_ticker_named_like_a_field(layout: Layout, numeric: list[Column]) -> bool:
+    """Tell a wide table in which one label among tickers is a word such as CLOSE."""
+    labels = [column.label for column in numeric]
+    fields = [label for label in labels if not may_be_ticker(label)]
+    is_long = any(c.holds == TEXT or symbol_rank(c.label) == 0 for c in layout.columns)
+    return (
+        len(fields) == 1 < len(labels) - 1
+        and all(map(_LONGER_TICKER.fullmatch, labels))
+        and not (is_long or any(column.group for column in numeric))
+    )
 
 
 def _named_in_full(columns: list[Column]) -> list[Pick]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from skcopula.core import format_label
-from skcopula.prices._options import listing
+from skcopula.prices._options import ENCODING, listing
 
 _LARGEST = 2**63 - 1
 
@@ -71,9 +71,10 @@ class Selection:
         places: list[int] = []
         for name in self.assets or ():
             if (place := find_name(name, names)) is None:
+                hint = f" If a name is garbled, pass its file's {ENCODING}."
                 raise ValueError(
                     f"There is no asset {name!r}. Choose {self.flag} among "
-                    f"{listing(names)}."
+                    f"{listing(names)}.{'' if name.isascii() else hint}"
                 )
             if place in places:
                 raise ValueError(

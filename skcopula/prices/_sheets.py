@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skcopula.prices._cells import Cells
+from skcopula.prices._options import ENCODING, listing
 
 # The layout of a table is judged on this many rows.
 HEAD_ROWS = 300
@@ -96,6 +97,14 @@ class Sheet:
         first = list(islice(self.rows(), HEAD_ROWS))
         self.head_lines = [line for line, _ in first]
         self.head = [[_trim(cell) for cell in cells] for _, cells in first]
+
+    def encoding_warning(self, names: list[str]) -> str:
+        """Word the warning that some names depend on the guessed code page."""
+        return (
+            f"{self.label}: the file is not UTF-8, and was read as "
+            f"{self.guessed_encoding}. If {listing(names)} is misspelt, pass its "
+            f"{ENCODING}."
+        )
 
     def rows(self) -> Iterator[Row]:
         """Go through the rows, each with its number in the file."""

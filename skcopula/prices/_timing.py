@@ -19,9 +19,11 @@ from skcopula.prices._named import find_named
 from skcopula.prices._numbers import looks_numeric
 from skcopula.prices._options import Kind, Options
 from skcopula.prices._times import as_float, is_date
-from skcopula.prices._words import fold, names_time, words
+from skcopula.prices._words import Field, fold, meaning, names_time, words
 
 _ROW_LABELS = vocabulary.COUNTER | vocabulary.TIME
+# Times with so few digits that other whole numbers can pass for them.
+_SHORT_STYLES = ("year", "%Y%m", "%y%m%d")
 
 
 class Timing(NamedTuple):
@@ -76,7 +78,29 @@ def time_columns(layout: Layout, kind: Kind) -> list[Column]:
             steady = False  # Sorted sizes can pass for times, but two series are meant.
         if style == "text" or (style and (named or steady or packed)):
             found.append(column)
-    return found
+    first = layout.columns[0]
+    if time_style(first) not in _SHORT_STYLES or names_time(first.label):
+        return found
+    others = [column for column in found if column is not first]
+    if any(map(_is_surely_the_time, others)):
+        return others  # Row numbers pass through 1950 and 192607 too.
+    return found or ([first] if _runs_like_a_calendar(layout, kind) else [])
+
+
+def _is_surely_the_time(column: Column) -> bool:
+    """Tell a column of times from one that only repeats a date of release."""
+    return words(column.label) <= vocabulary.TIME or len(set(column.sample)) > 1
+
+
+def _runs_like_a_calendar(layout: Layout, kind: Kind) -> bool:
+    """Tell whether the first column has years, months or days, whatever its label."""
+    first = layout.columns[0]
+    cells = [cell for cell in first.sample if looks_numeric(cell)]
+    if len(cells) < 3 or not all(map(str.isdigit, cells)) or not _steady(first):
+        return False
+    if kind == "observations":
+        return len(layout.columns) > 2 and counts_by_one(first)
+    return len(layout.columns) > 1 and meaning(first.label).field == Field.UNKNOWN
 
 
 def _steady(column: Column) -> bool:
@@ -97,7 +121,9 @@ def find_timing(layout: Layout, options: Options) -> Timing | None:
             return Timing(parts, "parts", clock)
     if not candidates:
         first = layout.columns[0]
-        counts = is_counter(first) and len(layout.columns) > 1
+        # No returns or uniform scores climb by one a row, whatever their label.
+        climbs = options.kind in ("returns", "uniform") and _climbs(first)
+        counts = (is_counter(first) or climbs) and len(layout.columns) > 1
         unique = len(set(first.sample)) == len(first.sample)
         if options.kind == "observations":
             counts = counts and _numbers_rows(first, layout)
@@ -114,6 +140,12 @@ def find_timing(layout: Layout, options: Options) -> Timing | None:
     midnight = all(cell.endswith(" 00:00:00") for cell in column.sample[:3])
     clock = _find_clock(layout, column) if midnight or not timed else None
     return Timing([column], kind, clock)
+
+
+def _climbs(column: Column) -> bool:
+    """Tell whether five or more whole numbers mostly go up or down by one."""
+    whole = len(column.sample) >= 5 and all(map(str.isdigit, column.sample[:5]))
+    return whole and counts_by_one(column) and _steady(column)
 
 
 def _numbers_rows(column: Column, layout: Layout) -> bool:

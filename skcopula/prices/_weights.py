@@ -129,4 +129,7 @@ def _holdings(
     for row in np.flatnonzero(~np.isfinite(values)):
         problem = PROBLEMS.get(problems[row], "is not a number. Correct the cell")
         raise ValueError(f"{lines[row]}: {quote(texts[row])} {problem}.")
+    foreign = [name for name in names if not name.isascii()]
+    if sheet.guessed_encoding and foreign:
+        warn(sheet.encoding_warning(foreign))
     return list(zip(names, values.tolist(), strict=True))

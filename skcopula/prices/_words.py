@@ -109,6 +109,13 @@ IN_NAMES = word_set(
     """cap average weighted vol factor dividend high low max min maximum minimum open
     interest spread supply change"""
 )
+# What charts and screeners put beside a price, in capitals as tickers are.
+INDICATORS = word_set(
+    """sma ema wma ma rsi macd atr adx obv cci roc mfi bb sar pe pb eps oi iv ytm ytd
+    ttm aum dy"""
+)
+# The last word of the label of a column of qualifiers, such as peak_cd.
+QUALIFIER = word_set("cd code codes flag flags qualifier qualifiers qual qc status")
 VALUE = word_set("value obs wert valeur valor valore waarde wartosc")
 _SHORT_FOR_ADJUSTED = re.compile(r"\b(?:[Bb]er|[Aa]gg|[Aa]j|[Rr]ett|[Jj]ust)\.")
 _RUN_TOGETHER = re.compile(

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from skcopula import DataWarning
-from skcopula.prices import read_weights
+from skcopula.prices import Selection, read_weights
 
 EXPECTED = [("BTC", 0.5), ("S&P 500", 0.75), ("7203", -0.25)]
 
@@ -58,3 +58,16 @@ def test_a_doubtful_table_is_refused(tmp_path, text, message):
     (path := tmp_path / "weights.csv").write_text(text)
     with pytest.raises(ValueError, match=message):
         read_weights(str(path))
+
+
+@pytest.mark.parametrize(
+    ("names", "codec"), [(["Сбербанк", "Лукойл"], "cp1251"), (["茅台", "平安"], "gbk")]
+)
+def test_names_in_a_guessed_code_page_point_to_the_option(write, names, codec):
+    path = str(write(f"{names[0]},0.5\n{names[1]},0.5\n", encoding=codec))
+    with pytest.warns(DataWarning, match="--encoding"):
+        read_weights(path)
+    assert list(dict(read_weights(path, encoding=codec))) == names
+    garbled = names[0].encode(codec).decode("cp949")
+    with pytest.raises(ValueError, match=r"no asset.*--encoding"):
+        Selection((garbled,)).choose(names)
