@@ -5,21 +5,33 @@ import os
 import re
 import zipfile
 from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from pathlib import PurePath
+from tempfile import SpooledTemporaryFile
 from typing import IO, NamedTuple
 
-from skcopula.prices._options import SHEET, Options, Remarks, listing, refusing
+from skcopula.prices._encoding import Chunks
+from skcopula.prices._options import (
+    ENCODING,
+    SHEET,
+    Options,
+    Remarks,
+    listing,
+    refusing,
+)
 from skcopula.prices._parquet import ParquetSheet
 from skcopula.prices._selection import find_name
 from skcopula.prices._sheets import Sheet
 from skcopula.prices._text import TextSheet
 from skcopula.prices._workbook import read_xls, read_xlsx
+from skcopula.prices._zip import check_method, member_name, unpack
 
 # Ten years of minute bars with twelve columns take 0.8 GiB.
 MAX_FILE_BYTES = 4 * 2**30
 _CHUNK_BYTES = 2**19
+_MOST_SPOOLED_BYTES = 2**25
 
 _COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")
@@ -33,7 +45,7 @@ _FOREIGN = {
     rb"(?i)\s*<(!doctype|html|table|\?xml)": "a web page or XML. Save the table as CSV",
     rb'\s*(\{\s*"|\[\s*[\[{])': "JSON. Export the table as CSV",
 }
-_DAMAGED = "the compressed file is damaged, cut short or encrypted. Download it again"
+_DAMAGED = "the compressed file is damaged or cut short. Download it again"
 
 
 class _Source(NamedTuple):
@@ -41,38 +53,51 @@ class _Source(NamedTuple):
 
     label: str
     name: PurePath
-    open: Callable[[], IO[bytes]]
+    read: Chunks
     is_packed: bool = False
 
     def chunks(self) -> Iterator[bytes]:
         """Go through the bytes, and stop as soon as they pass the limit."""
         size = 0
-        for chunk in self._read():
+        for chunk in self._read_or_explain():
             size += len(chunk)
             check_size(self.label, size, unpacked=self.is_packed)
             yield chunk
 
-    def _read(self) -> Iterator[bytes]:
+    def _read_or_explain(self) -> Iterator[bytes]:
         """Go through the bytes, and say what a failure to read them means."""
         if self.is_packed:
-            with refusing(f"{self.label}: {_DAMAGED}."), self.open() as stream:
-                yield from iter(partial(stream.read, _CHUNK_BYTES), b"")
+            with refusing(f"{self.label}: {_DAMAGED}."):
+                yield from self.read()
             return
         try:
-            with self.open() as stream:
-                yield from iter(partial(stream.read, _CHUNK_BYTES), b"")
+            yield from self.read()
         except OSError as error:
             raise _unreadable(self.label, error) from None
 
     def in_memory(self) -> "_Source":
-        """Read the bytes once, for a pipe or for a format that is read out of order."""
-        buffer = io.BytesIO()
-        buffer.writelines(self.chunks())
-        return self._replace(open=partial(io.BytesIO, buffer.getvalue()))
+        """Read the bytes once and keep them, as a pipe needs."""
+        chunks = list(self.chunks())
+        return self._replace(read=lambda: iter(chunks))
 
-    def seekable(self) -> IO[bytes]:
-        """Open the bytes for reading in any order."""
-        return (self.in_memory() if self.is_packed else self).open()
+    @contextmanager
+    def seekable(self) -> Iterator[IO[bytes]]:
+        """Open the bytes for reading in any order, from disk if they are many."""
+        if not self.is_packed and os.path.isfile(self.label):
+            with open(self.label, "rb") as file:
+                yield file
+            return
+        with SpooledTemporaryFile(_MOST_SPOOLED_BYTES) as spool:
+            for chunk in self.chunks():
+                spool.write(chunk)
+            spool.seek(0)
+            yield spool
+
+
+def _chunks_of(open_stream: Callable[[], IO[bytes]]) -> Iterator[bytes]:
+    """Open a stream, and go through its bytes."""
+    with open_stream() as stream:
+        yield from iter(partial(stream.read, _CHUNK_BYTES), b"")
 
 
 def check_size(path: str, size: int | None = None, *, unpacked: bool = False) -> None:
@@ -98,7 +123,9 @@ def open_sheets(
     path: str, options: Options, remarks: Remarks
 ) -> Generator[Sheet, None, None]:
     """Go through the tables of a file. Each can be read until the next is asked for."""
-    source = _Source(path, PurePath(path), partial(io.FileIO, path))
+    source = _Source(
+        path, PurePath(path), partial(_chunks_of, partial(io.FileIO, path))
+    )
     yield from _sheets(
         source if os.path.isfile(path) else source.in_memory(), options, remarks
     )
@@ -138,11 +165,11 @@ def _decompressed(source: _Source, module: str) -> _Source:
     if name.suffix.lower() in _PACKED_SUFFIXES:
         name = PurePath(name.stem)
 
-    def unpack() -> IO[bytes]:
-        on_disk = os.path.isfile(source.label)
-        return import_module(module).open(source.label if on_disk else source.open())
+    def read() -> Iterator[bytes]:
+        with source.seekable() as file:
+            yield from _chunks_of(partial(import_module(module).open, file))
 
-    return _Source(source.label, name, unpack, is_packed=True)
+    return _Source(source.label, name, read, is_packed=True)
 
 
 def _zipped_sheets(
@@ -165,16 +192,25 @@ def _zipped_sheets(
         raise ValueError(
             f"{label}: the file is an archive in another. Unpack it first."
         )
+    for member in archive.infolist():
+        name = member_name(member, options.encoding)
+        if name is None and member.filename.lower().endswith(_TABLE_SUFFIXES):
+            remarks.warnings.append(
+                f"{label}: the name {member.filename!r} is not UTF-8. If it is "
+                f"misspelt, pass its {ENCODING}, such as cp866, gbk or cp932."
+            )
+        member.filename = name or member.filename
     members, within = _members(label, archive, options, remarks)
-    # zipfile never unpacks more than a member declares.
+    # No member is unpacked past the size that it declares.
     check_size(label, sum(member.file_size for member in members), unpacked=True)
     for member in members:
         inner = _Source(
             f"{label}, file {member.filename!r}",
             PurePath(member.filename),
-            partial(archive.open, member),
+            partial(unpack, archive, member),
             is_packed=True,
         )
+        check_method(inner.label, member)
         for sheet in _sheets(inner, within, remarks):
             sheet.has_siblings |= len(members) > 1
             yield sheet

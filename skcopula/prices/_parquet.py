@@ -1,7 +1,7 @@
 """Read a Parquet file a batch of rows at a time."""
 
 from collections.abc import Callable, Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,11 @@ import pandas as pd
 from skcopula.prices._numbers import StoredNumber
 from skcopula.prices._options import import_extra, refusing
 from skcopula.prices._sheets import HEAD_ROWS, Block, Request, Row, Sheet
+from skcopula.prices._words import names_time
 
 _CELLS_A_BATCH = 2**17
+# No name, date or number is this long, so the rest of a cell is never needed.
+_LONGEST_CELL = 256
 
 
 class ParquetSheet(Sheet):
@@ -28,26 +31,52 @@ class ParquetSheet(Sheet):
         self._check_size = check_size
         self._damaged = f"{label}: the Parquet file is damaged. Write it again."
         with refusing(self._damaged):
-            self._file = parquet.ParquetFile(file, buffer_size=2**16, pre_buffer=False)
-            about = self._file.metadata
-            groups = map(about.row_group, range(about.num_row_groups))
+            plain = parquet.ParquetFile(file)
+            about = plain.metadata
+            groups = [about.row_group(i) for i in range(about.num_row_groups)]
             declared = sum(group.total_byte_size for group in groups)
+            self._schema = plain.schema_arrow
+            self._index = _range_index(self._schema.pandas_metadata, about.num_rows)
+            texts, self._blanked = _sort_columns(plain, groups)
+            # As a dictionary, a long text that many rows share is unpacked only once.
+            self._file = parquet.ParquetFile(
+                file, read_dictionary=texts, buffer_size=2**16, pre_buffer=False
+            )
         # A run of equal values takes no room until it is unpacked.
         check_size(max(declared, 8 * about.num_rows * about.num_columns))
         super().__init__(label, stem)
 
     def _frames(self, n_rows: int) -> Iterator[pd.DataFrame]:
         """Go through the rows in batches, and count their bytes against the limit."""
-        size = 0
-        batches = self._file.iter_batches(n_rows, use_threads=False)
+        size = done = 0
+        names = [name for name in self._schema.names if name not in self._blanked]
+        batches = self._file.iter_batches(
+            n_rows, columns=names if self._blanked else None, use_threads=False
+        )
         while True:
             with refusing(self._damaged):
                 if (batch := next(batches, None)) is None:
                     return
-                batch.validate(full=True)
-                frame = _with_index_as_columns(batch.to_pandas(use_threads=False))
-            self._check_size(size := size + batch.nbytes)
+                size += sum(map(_unpacked_bytes, batch.columns))
+                frame = self._to_frame(batch)
+            self._check_size(size)
+            if self._index is not None:
+                index = self._index[done : done + len(frame)]
+                frame.insert(0, index.name, index.to_numpy(), allow_duplicates=True)
+            done += len(frame)
             yield frame
+
+    def _to_frame(self, batch: Any) -> pd.DataFrame:
+        """Convert a pyarrow batch, with an empty column for each that was not read."""
+        import pyarrow as pa
+
+        read = map(_as_short_text, batch.columns)
+        blank = pa.nulls(len(batch), pa.string())
+        names = self._schema.names
+        columns = [blank if name in self._blanked else next(read) for name in names]
+        table = pa.table(columns, names=names, metadata=self._schema.metadata)
+        table.validate(full=True)
+        return _with_index_as_columns(table.to_pandas(use_threads=False))
 
     def rows(self) -> Iterator[Row]:
         """Go through the labels, as row 0, and the rows."""
@@ -85,6 +114,74 @@ class ParquetSheet(Sheet):
         if kind in ("floating", "integer", "decimal"):
             return np.array([text and StoredNumber(text) for text in texts], object)
         return np.array([text.replace("\0", "") for text in texts], dtype=object)
+
+
+def _range_index(metadata: dict[str, Any] | None, n_rows: int) -> pd.RangeIndex | None:
+    """Rebuild the RangeIndex in pandas' metadata, unless it only counts from 0."""
+    for stored in (metadata or {}).get("index_columns", []):
+        if isinstance(stored, dict) and stored["kind"] == "range":
+            # Under any other label, it would be taken for a series.
+            name = stored["name"] if names_time(str(stored["name"])) else ""
+            index = pd.RangeIndex(stored["start"], stored["stop"], stored["step"])
+            if len(index) == n_rows and not index.equals(pd.RangeIndex(n_rows)):
+                return index.rename(name)
+    return None
+
+
+def _sort_columns(file: Any, groups: list[Any]) -> tuple[list[int], set[str]]:
+    """Find the places of the columns of text, and the names of those not to read.
+
+    Lists, records and documents hold no series, and can expand without bound.
+    """
+    blanked = {field.name for field in file.schema_arrow if field.type.num_fields}
+    texts = []
+    for place, column in enumerate(file.schema):
+        chunks = [group.column(place) for group in groups]
+        size = sum(chunk.total_uncompressed_size for chunk in chunks)
+        allowed = max(2**24, _LONGEST_CELL * file.metadata.num_rows)
+        if column.length > _LONGEST_CELL or size > allowed:
+            blanked.add(column.path)
+        # pyarrow cannot make a dictionary of these encodings.
+        is_delta = any("DELTA" in name for c in chunks for name in c.encodings)
+        is_text = column.physical_type == "BYTE_ARRAY" and not column.precision > 0
+        if is_text and not is_delta:
+            texts.append(place)
+    return texts, blanked
+
+
+def _holds_text(column: Any) -> bool:
+    """Tell whether a pyarrow array has strings or bytes, in a dictionary or not."""
+    kind = str(getattr(column.type, "value_type", column.type))
+    return "string" in kind or "binary" in kind
+
+
+def _unpacked_bytes(column: Any) -> int:
+    """Count the bytes of a pyarrow array as if no rows shared a text."""
+    import pyarrow.compute as pc
+
+    if not (_holds_text(column) and hasattr(column, "dictionary")):
+        return column.nbytes
+    return pc.binary_length(column.dictionary).take(column.indices).sum().as_py() or 0
+
+
+def _as_short_text(column: Any) -> Any:
+    """Turn a pyarrow array of strings or bytes into strings of bounded length."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if not _holds_text(column):
+        return column
+    stored = getattr(column, "dictionary", column).cast(pa.large_binary())
+    cells = pc.binary_slice(stored, 0, _LONGEST_CELL)
+    if hasattr(column, "dictionary"):
+        cells = cells.take(column.indices)
+    try:
+        return cells.cast(pa.large_string())
+    except pa.ArrowInvalid:
+        texts = [
+            (c or b"").decode(errors="backslashreplace") for c in cells.to_pylist()
+        ]
+        return pa.array(texts, pa.large_string())
 
 
 def _numbers(column: pd.Series) -> np.ndarray:

@@ -20,6 +20,9 @@ from skcopula.prices._options import (
 )
 from skcopula.prices._selection import find_name
 from skcopula.prices._sheets import HEAD_ROWS, Row, Sheet
+from skcopula.prices._times import is_date
+from skcopula.prices._words import fold
+from skcopula.prices._zip import check_method, unpack
 
 # A full worksheet, a million rows of OHLCV bars, unpacks to about 0.3 GiB.
 MAX_UNPACKED_BYTES = 2**29
@@ -28,6 +31,11 @@ _MAX_ROWS = 2**20
 _MAX_CELLS = 50_000_000
 _DAYS_FROM_1900_TO_1904 = 1462
 
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
+_CONTENTS = re.compile(
+    r"(table of |workbook )?contents?|toc|inhalt(sverzeichnis)?|sommaire|contenido"
+    r"|(work)?(sheet|tab)s?( name)?"
+)
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _FORMULA = re.compile(
     rb'<c r="([A-Z]+)(\d+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?'
@@ -72,9 +80,7 @@ def read_xlsx(
     """Read the worksheets of an xlsx workbook."""
     from openpyxl.reader import excel  # type: ignore[import-untyped, unused-ignore]
 
-    # zipfile never unpacks more than a member declares.
-    if sum(m.file_size for m in zipfile.ZipFile(file).infolist()) > MAX_UNPACKED_BYTES:
-        raise _too_large(label)
+    _check_parts(label, zipfile.ZipFile(file))
     with warnings.catch_warnings():
         # openpyxl warns of styles and extensions, which do not touch the values.
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -97,13 +103,33 @@ def read_xlsx(
         return _worksheets(label, stem, tabs, book.epoch.year == 1904, options, remarks)
 
 
+def _check_parts(label: str, archive: zipfile.ZipFile) -> None:
+    """Refuse an xlsx that is too large, lies about its size, or is of another kind."""
+    if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise _too_large(label)
+    kind = "a binary workbook (xlsb)" if "xl/workbook.bin" in archive.namelist() else ""
+    for part in archive.infolist():
+        check_method(label, part)
+        # openpyxl unpacks a part whole before it looks at the declared size.
+        with refusing(_damaged(label)):
+            for chunk in unpack(archive, part):
+                if part.filename.endswith("workbook.xml") and _STRICT in chunk:
+                    kind = "a Strict Open XML workbook"
+    if kind:
+        raise ValueError(
+            f"{label}: the file is {kind}, which is not read. Save it as an ordinary "
+            "Excel Workbook (xlsx), or as CSV."
+        )
+
+
 def read_xls(
     label: str, stem: str, file: IO[bytes], options: Options, remarks: Remarks
 ) -> list[Sheet]:
     """Read the worksheets of a workbook in Excel's format of before 2007."""
     xlrd = import_extra("xlrd", "xls", label)
-    if len(data := file.read(MAX_UNPACKED_BYTES + 1)) > MAX_UNPACKED_BYTES:
+    if file.seek(0, io.SEEK_END) > MAX_UNPACKED_BYTES:
         raise _too_large(label)
+    file.seek(0)
 
     def value(kind: int, stored: float | str) -> object:
         if kind == xlrd.XL_CELL_DATE and 0 <= float(stored) < 80_000:
@@ -125,7 +151,7 @@ def read_xls(
 
     with refusing(_damaged(label)):
         book = xlrd.open_workbook(
-            file_contents=data,
+            file_contents=file.read(),
             logfile=io.StringIO(),
             formatting_info=True,
             ragged_rows=True,
@@ -173,7 +199,7 @@ def _worksheets(
         raise ValueError(f"{label}: the {what} is empty. Export the table again.")
     several = len(grids) > 1 or options.sheet is not None
     for title in list(grids):
-        if len(grids) > 1 and _lists_sheets(grids[title], grids.keys() - {title}):
+        if len(grids) > 1 and _lists_sheets(title, grids):
             remarks.notes.append(f"{label}: sheet {title!r} only lists the others.")
             del grids[title]
     sheets: list[Sheet] = []
@@ -227,12 +253,24 @@ def _read_grids(tabs: list[_Tab]) -> dict[str, _Grid] | None:
     return grids
 
 
-def _lists_sheets(rows: _Grid, titles: set[str]) -> bool:
-    """Tell a table of contents: most of its rows with numbers name another sheet."""
-    numeric = [row for row in rows[:HEAD_ROWS] if any(map(looks_numeric, row))]
-    titles = {title for title in titles if not looks_numeric(title)}
-    named = [cell for row in numeric for cell in map(str.strip, row) if cell in titles]
+def _lists_sheets(title: str, grids: dict[str, _Grid]) -> bool:
+    """Tell a table of contents: most of its rows with numbers name another sheet.
+
+    Sheets get renamed, so under a heading such as "Contents" any name will do.
+    """
+    rows = [[cell.strip() for cell in row if cell] for row in grids[title][:HEAD_ROWS]]
+    numeric = [row for row in rows if any(map(looks_numeric, row))]
+    titles = {other for other in grids if other != title and not looks_numeric(other)}
+    headings = [title, *(row[0] for row in rows if row)]
+    if any(_CONTENTS.fullmatch(fold(heading)) for heading in headings):
+        titles |= {row[0] for row in numeric if _is_name(row[0])}
+    named = [cell for row in numeric for cell in row if cell in titles]
     return len(set(named)) == len(named) >= max(len(numeric) / 2, 1)
+
+
+def _is_name(cell: str) -> bool:
+    """Tell a sheet's name, such as "Data 1", from a date or a number."""
+    return cell[:1].isalpha() and not is_date(cell)
 
 
 def _finish_from_xml(rows: _Grid, xml: bytes, *, is_stale: bool) -> None:
