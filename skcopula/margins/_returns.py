@@ -6,15 +6,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from skcopula._typing import BoolArray, FloatArray
 from skcopula.core import (
+    Clock,
     as_floats,
     as_pandas,
     foreign_like,
+    format_label,
     is_foreign,
     read_times,
     reject_cells,
     warn,
 )
+
+# Holidays close a market for up to 13 days, as Chinese New Year does in Taiwan.
+_LONGEST_CLOSURE = 14
+# A gap is a suspension only if it is also this many times the usual step near it.
+_USUAL_STEPS = 5
+_NEIGHBOURS = 11
 
 
 def log_returns(prices: ArrayLike) -> Any:
@@ -39,6 +48,12 @@ def log_returns(prices: ArrayLike) -> Any:
     ValueError
         If a price is infinite, not positive or not a number, if a time is missing
         or repeated, or if there are fewer than two rows.
+
+    Warns
+    -----
+    DataWarning
+        If a return spans a suspension: a gap in the dates of over 14 days, and over
+        five times the usual step. The return is kept.
 
     See Also
     --------
@@ -70,8 +85,58 @@ def log_returns(prices: ArrayLike) -> Any:
     return returns[:, 0] if array.ndim == 1 else returns
 
 
+def returns_without_suspensions(prices: pd.DataFrame) -> pd.DataFrame:
+    """Compute log returns, and leave out, with a warning, any over a suspension.
+
+    `prices` has no NaN. Its index holds dates, or else the numbers of a file's rows.
+    """
+    returns, clock = _returns_and_clock(prices)
+    suspended = _find_suspensions(np.diff(clock.times) / clock.unit)
+    if suspended.any():
+        warn(f"{_describe(suspended, clock)} Such returns were left out.")
+    return returns[~suspended]
+
+
 def _frame_returns(prices: pd.DataFrame) -> pd.DataFrame:
-    """Check and sort a frame of prices, and return its log returns."""
+    """Compute a frame's log returns, and warn of any that spans a suspension."""
+    returns, clock = _returns_and_clock(prices)
+    # Other numbers may be dates such as 202412, whose differences mean nothing.
+    if clock.in_days:
+        suspended = _find_suspensions(np.diff(clock.times) / clock.unit)
+        suspended &= returns.notna().any(axis=1).to_numpy()
+        if suspended.any():
+            warn(f"{_describe(suspended, clock)} Drop such returns before a fit.")
+    return returns
+
+
+def _find_suspensions(steps: FloatArray) -> BoolArray:
+    """Mark the suspensions among the days between prices, of shape (n_returns,).
+
+    The usual step is the longer of the medians before and after, so a history may be
+    monthly at first and daily later.
+    """
+    is_long = steps > _LONGEST_CLOSURE
+    if not is_long.any():
+        return is_long
+    before = pd.Series(steps).rolling(_NEIGHBOURS, min_periods=5).median()
+    after = pd.Series(steps[::-1]).rolling(_NEIGHBOURS, min_periods=5).median()
+    usual = np.fmax(before.to_numpy(), after.to_numpy()[::-1])
+    usual[np.isnan(usual)] = np.quantile(steps, 0.5, method="lower")
+    return is_long & (steps > _USUAL_STEPS * usual)
+
+
+def _describe(suspended: BoolArray, clock: Clock) -> str:
+    """Say how many returns span a suspension, and when the longest one was."""
+    longest = int(np.argmax(np.diff(clock.times) * suspended))
+    start, end = map(format_label, clock.labels[longest : longest + 2])
+    return (
+        f"{suspended.sum()} return(s) span a suspension or another long gap in the "
+        f"prices, and are not one step's move. The longest runs from {start} to {end}."
+    )
+
+
+def _returns_and_clock(prices: pd.DataFrame) -> tuple[pd.DataFrame, Clock]:
+    """Check and sort prices. Return their log returns and the prices' sorted times."""
     if len(prices) < 2 or prices.shape[1] == 0:
         raise ValueError(
             f"prices has shape {prices.shape}, and a return needs two prices. Pass "
@@ -99,4 +164,5 @@ def _frame_returns(prices: pd.DataFrame) -> pd.DataFrame:
     )
     # The ratio gives equal moves equal returns, so that ranks see their ties.
     returns = np.log(values[1:] / values[:-1])
-    return pd.DataFrame(returns, index=prices.index[1:], columns=prices.columns)
+    frame = pd.DataFrame(returns, index=prices.index[1:], columns=prices.columns)
+    return frame, clock.take(order)

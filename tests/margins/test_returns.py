@@ -90,3 +90,59 @@ def test_a_bad_table_is_refused(prices, spoil, message):
 def test_sorting_by_row_numbers_is_not_silent(prices):
     with pytest.warns(DataWarning, match="row numbers out of order"):
         log_returns(prices.reset_index(drop=True)[::-1])
+
+
+def walk(times):
+    steps = np.random.default_rng(0).normal(0, 0.01, len(times))
+    return pd.Series(np.exp(steps.cumsum()), times)
+
+
+DAYS = pd.bdate_range("2020", "2022-12-31")
+MONTHS = pd.date_range("2010", "2019-12-31", freq="ME")
+HOURS = pd.date_range("2020", "2020-06", freq="h")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        DAYS.delete(slice(300, 315)),
+        DAYS.delete(slice(1, 400)),
+        DAYS.delete(slice(400, -1)),
+        DAYS[[0, 1, 500]],
+        DAYS[np.r_[:100, 200, 300, 400:500]],
+        DAYS.delete(slice(300, 400)).to_period("D"),
+        MONTHS.delete(slice(40, 52)),
+        HOURS.delete(slice(1000, 1500)).tz_localize("UTC"),
+    ],
+)
+def test_a_return_over_a_suspension_is_kept_with_a_warning(times):
+    prices = walk(times)
+    with pytest.warns(DataWarning, match="span a suspension"):
+        returns = log_returns(prices[::-1])
+    assert_allclose(returns, np.diff(np.log(prices)), atol=1e-14)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "times",
+    [
+        DAYS,
+        DAYS.drop(pd.bdate_range("2022-01-27", "2022-02-08")),
+        DAYS[::5].delete([20, 21]),
+        MONTHS.delete(50),
+        MONTHS[::12],
+        MONTHS.append(DAYS),
+        MONTHS[:2],
+        HOURS[(HOURS.day_of_week < 5) & (HOURS.hour > 9) & (HOURS.hour < 17)],
+        MONTHS.year * 100 + MONTHS.month,
+    ],
+)
+def test_closures_and_long_bars_are_no_suspensions(times):
+    assert log_returns(walk(times)).notna().sum() == len(times) - 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_suspension_that_is_marked_by_nan_needs_no_warning():
+    prices = walk(DAYS.delete(slice(300, 400)))
+    prices.iloc[300] = np.nan
+    assert log_returns(prices).isna().sum() == 2
