@@ -77,7 +77,13 @@ def _named(
 def simulated_measures(losses: FloatArray) -> list[Measure]:
     """Return the value at risk and the shortfall of simulated losses."""
     return _named(
-        [(value_at_risk(losses, x), expected_shortfall(losses, x)) for x in LEVELS]
+        [
+            (
+                value_at_risk(losses, x).estimate(),
+                expected_shortfall(losses, x).estimate(),
+            )
+            for x in LEVELS
+        ]
     )
 
 

@@ -18,7 +18,7 @@ from skcopula.core._frames import (
     is_foreign,
     time_column,
 )
-from skcopula.core._history import History
+from skcopula.core._history import History, Timeline
 from skcopula.core._model import (
     Censor,
     Description,
@@ -54,6 +54,7 @@ from skcopula.core._tables import (
     reject_gaps,
 )
 from skcopula.core._tails import (
+    DEFAULT_TAIL,
     LOWER,
     OPPOSITE,
     TAILS,
@@ -68,6 +69,7 @@ from skcopula.core._unit import LARGEST, SMALLEST, inside
 from skcopula.core._warn import collecting, warn
 
 __all__ = [
+    "DEFAULT_TAIL",
     "LARGEST",
     "LOWER",
     "OPPOSITE",
@@ -95,6 +97,7 @@ __all__ = [
     "Storable",
     "Store",
     "Tail",
+    "Timeline",
     "as_floats",
     "as_pandas",
     "attempt",

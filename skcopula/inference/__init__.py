@@ -21,7 +21,7 @@ from skcopula.inference._pairs import fit_pairs
 from skcopula.inference._tests import (
     Significance,
     gof_test,
-    normal_test,
+    t_test,
     tail_class_test,
     vuong_test,
 )
@@ -70,10 +70,10 @@ __all__ = [
     "judge",
     "local_paths",
     "mean_chi_path",
-    "normal_test",
     "observed_chi_matrix",
     "observed_chi_path",
     "resample",
+    "t_test",
     "tail_class_test",
     "threshold",
     "vuong_test",

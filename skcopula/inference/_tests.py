@@ -41,10 +41,11 @@ class Significance(NamedTuple):
     pvalue: float
 
 
-def normal_test(z: float, alternative: str) -> Significance:
-    """Return the test of a statistic that is standard normal under the null."""
+def t_test(z: float, alternative: str, nu: float = np.inf) -> Significance:
+    """Return the test of a statistic that is Student-t under the null, or normal."""
     sides = {"two-sided": -abs(z), "greater": -z, "less": z}
-    chance = special.ndtr(sides[check.check_choice(alternative, "alternative", sides)])
+    side = sides[check.check_choice(alternative, "alternative", sides)]
+    chance = special.ndtr(side) if nu == np.inf else special.stdtr(nu, side)
     return Significance(
         float(z), float(2 * chance if alternative == "two-sided" else chance)
     )
@@ -113,7 +114,7 @@ def tail_class_test(
     """
     model = _fitted(estimator, X)
     statistic, border = _class_statistic(model, tail, known_margins)
-    result = normal_test(statistic, alternative)
+    result = t_test(statistic, alternative)
     if n_resamples is None:
         return result
     size = check.check_count(n_resamples, "n_resamples")
@@ -169,7 +170,7 @@ def class_significance(
     model: BaseCopula, tail: str, inflation: FloatArray
 ) -> Significance:
     """Return `tail_class_test` for a fitted model, given its `own_inflation`."""
-    return normal_test(_class_statistic(model, tail, False, inflation)[0], "two-sided")
+    return t_test(_class_statistic(model, tail, False, inflation)[0], "two-sided")
 
 
 def _class_statistic(
@@ -356,10 +357,10 @@ def vuong_test(
             "tell them apart and its statistic is set to 0. Rank them with "
             "ModelComparison."
         )
-        return normal_test(0.0, alternative)
+        return t_test(0.0, alternative)
     gains = {
         None: a.loglik_ - b.loglik_,
         "aic": (b.aic_ - a.aic_) / 2,
         "bic": (b.bic_ - a.bic_) / 2,
     }
-    return normal_test(gains[correction] / np.sqrt(variance), alternative)
+    return t_test(gains[correction] / np.sqrt(variance), alternative)

@@ -5,13 +5,20 @@ from skcopula.margins._ranks import PseudoObservations
 from skcopula.margins._record import read_filter, write_filter
 from skcopula.margins._recursion import Recursion
 from skcopula.margins._returns import log_returns
-from skcopula.margins._steps import fitted_steps, next_step
+from skcopula.margins._steps import (
+    fitted_history,
+    fitted_steps,
+    forecasts_of,
+    next_step,
+)
 
 __all__ = [
     "ArmaGarchFilter",
     "PseudoObservations",
     "Recursion",
+    "fitted_history",
     "fitted_steps",
+    "forecasts_of",
     "log_returns",
     "next_step",
     "read_filter",

@@ -1,6 +1,7 @@
 """The one-step forecasts of a fitted filter, for those who simulate from it."""
 
 from skcopula._typing import FloatArray
+from skcopula.core import History, Timeline
 from skcopula.margins._filter import ArmaGarchFilter, training_of
 from skcopula.margins._recursion import Recursion
 
@@ -39,3 +40,14 @@ def fitted_steps(filter: ArmaGarchFilter) -> tuple[FloatArray, FloatArray, Float
     training = training_of(filter)
     mean, deviation = training.forecasts(training.clock.times, training.values)
     return training.values.copy(), mean, deviation
+
+
+def fitted_history(filter: ArmaGarchFilter) -> History:
+    """Return the training rows in time order."""
+    training = training_of(filter)
+    return History(training.clock, training.values)
+
+
+def forecasts_of(filter: ArmaGarchFilter, timeline: Timeline) -> FloatArray:
+    """Return the means and the deviations, of shape (2, n_rows, n_features)."""
+    return training_of(filter).forecasts(timeline.times, timeline.values)

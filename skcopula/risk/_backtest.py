@@ -18,6 +18,7 @@ from skcopula.core import (
     spawn_seeds,
 )
 from skcopula.risk import _measures as measures
+from skcopula.risk._calibration import Calibration
 from skcopula.risk._copula_garch import CopulaGarch, fit_forecast
 from skcopula.risk._forecast import Forecast
 from skcopula.risk._measures import Amounts
@@ -47,7 +48,7 @@ def _simulated(
         es = measures.expected_shortfall(losses, level).value
         outcomes, state = state.follow(returns[None])
         scores = outcomes.log_scores.item(), outcomes.copula_log_scores.item()
-        yield *measures.value_at_risk(losses, level), es, *scores
+        yield *measures.value_at_risk(losses, level).estimate(), es, *scores
 
 
 def _calibrated(
@@ -57,10 +58,10 @@ def _calibrated(
     (whole, joined, errors), _ = state.follow(ahead)
     assert state.errors
     assert errors
-    track, first = state.errors.track(errors, exposure), len(state.errors.means)
+    calibration = Calibration(state.errors, errors, exposure)
     for i in range(len(ahead)):
-        _, var, es = track.calibrated(first + i, level)
-        yield var, 0.0, es, whole[i], joined[i]
+        past = calibration.before(i)
+        yield past.value_at_risk(level), 0.0, past.shortfall(level), whole[i], joined[i]
 
 
 def forecast_block(
@@ -143,7 +144,7 @@ def backtest(
     n_paths : int, default=50_000
         The number of draws behind each forecast. A calibrated model needs none.
     random_state : int, Generator or RandomState, optional
-        The seed.
+        The seed. The default is the model's.
     n_jobs : int, optional
         The number of joblib workers.
     progress : bool, default=False
@@ -187,7 +188,8 @@ def backtest(
     )
     measures.check_size(size, level)
     starts = range(_first_row(frame, start), len(frame), step)
-    seeds = spawn_seeds(check.generator(random_state), len(starts))
+    seed = model.random_state if random_state is None else random_state
+    seeds = spawn_seeds(check.generator(seed), len(starts))
     model = clone(model)
     tasks = [
         (

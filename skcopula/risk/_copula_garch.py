@@ -1,34 +1,39 @@
 """A model of assets' returns, from their margins and a copula."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import (
     Clock,
+    Composite,
     Model,
     Store,
     as_pandas,
     check,
     contract,
     format_label,
+    in_order,
     read_times,
 )
 from skcopula.families import AsymLaplaceCopula
 from skcopula.margins import (
     ArmaGarchFilter,
     PseudoObservations,
+    fitted_history,
     fitted_steps,
+    forecasts_of,
     next_step,
     read_filter,
     write_filter,
 )
-from skcopula.multivariate import MultivariateCopula
+from skcopula.multivariate import MultivariateCopula, readings_of
 from skcopula.risk._calibration import WINDOW, Errors
 from skcopula.risk._forecast import Forecast
 from skcopula.risk._residuals import (
@@ -39,6 +44,7 @@ from skcopula.risk._residuals import (
 )
 from skcopula.risk._returns import sorted_returns
 from skcopula.risk._simulation import PATHS, RiskModel
+from skcopula.risk._updates import check_unit, warn_of_gap
 
 _FEWEST_TO_CALIBRATE = 100
 
@@ -48,7 +54,7 @@ def _ranks(residuals: TableLike) -> TableLike:
     return PseudoObservations().set_output(transform="default").fit_transform(residuals)
 
 
-class CopulaGarch(RiskModel):
+class CopulaGarch(Composite, RiskModel):
     """ARMA-GARCH margins joined by any copula, for simulation and risk measures.
 
     Every figure looks forward from the last row that was seen, in the unit of the
@@ -71,6 +77,8 @@ class CopulaGarch(RiskModel):
     calibrate : bool, default=False
         Correct each portfolio's value at risk, shortfall and contributions by that
         portfolio's own forecast errors in the last 500 rows. Hedges need this.
+    random_state : int, Generator or RandomState, optional
+        The seed of any simulation that is given none of its own. A fit uses none.
 
     Attributes
     ----------
@@ -104,12 +112,20 @@ class CopulaGarch(RiskModel):
         margins: str = "empirical",
         tail_fraction: float = 0.1,
         calibrate: bool = False,
+        random_state: Seed = None,
     ):
         self.copula = copula
         self.filter = filter
         self.margins = margins
         self.tail_fraction = tail_fraction
         self.calibrate = calibrate
+        self.random_state = random_state
+
+    def _default_parts(self) -> dict[str, Any]:
+        return {"copula": "asym-laplace", "filter": ArmaGarchFilter()}
+
+    def _readings(self, name: str) -> Sequence[Sequence[Model]]:
+        return readings_of(name)
 
     def fit(self, X: TableLike, y: object = None) -> Self:
         """Fit the filter, the law of the residuals, and the copula.
@@ -210,7 +226,84 @@ class CopulaGarch(RiskModel):
         -------
         self
             The model, which now looks forward from the last of these rows.
+
+        Warns
+        -----
+        DataWarning
+            If rows are missing before these, or they seem to be in another unit, such
+            as percent. Rows that look like prices are refused.
         """
+        frame, clock = self._new_rows(X)
+        if not len(frame):
+            return self
+        training = fitted_history(self.filter_)
+        is_timed = self._is_timed(clock)
+        if is_timed and not self._is_later(clock):
+            raise ValueError(
+                f"X starts at {format_label(clock.labels[0])}, and the model has seen "
+                f"the rows up to {format_label(self._latest.labels[0])}. Give only "
+                "later rows, or call fit to start again."
+            )
+        volatility = self.forecast_["volatility"].to_numpy()
+        check_unit(frame, volatility, training.values.std(axis=0))
+        if is_timed and training.clock.kind == clock.kind:
+            warn_of_gap(training.clock, self._latest, clock)
+        self._follow(frame.to_numpy())
+        if is_timed or clock.in_days:
+            self._latest = clock.take(slice(-1, None))
+        return self
+
+    def score(
+        self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> float:
+        """Compute the mean log density of some returns, each given the rows before it.
+
+        This is the ``log_score`` of `backtest`. The model stays as it is.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_assets)
+            Returns that follow the last row. Any others take their place by time among
+            the training rows, as in `ArmaGarchFilter.transform`.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), optional
+            The weights of the mean.
+
+        Returns
+        -------
+        float
+            Higher is better.
+        """
+        frame, clock = self._new_rows(X)
+        if not len(frame):
+            raise ValueError("X has no rows. Pass at least one row of returns.")
+        training = fitted_history(self.filter_)
+        timeline = training.merge(clock, frame.to_numpy())
+        follows = timeline.rows.min() >= len(training.values)
+        if follows and (not self._is_timed(clock) or self._is_later(clock)):
+            log_densities = self._state.follow(frame.to_numpy())[0].log_scores
+        else:
+            mean, deviation = forecasts_of(self.filter_, timeline)
+            first = self._state._replace(copula=contract.first_step(self.copula_))
+            z = (timeline.values - mean) / deviation
+            log_densities = first.log_densities(z, deviation)[0][timeline.rows]
+        weights = check.check_weights(sample_weight, len(frame))
+        return check.weighted_mean(
+            log_densities, in_order(X, weights) if len(frame) > 1 else weights
+        )
+
+    def _is_timed(self, clock: Clock) -> bool:
+        """Say whether new rows have times, and not only numbers from 0 again."""
+        if "rows" in (clock.kind, self._latest.kind):
+            return False
+        return clock.in_days or clock.times[0] != 0
+
+    def _is_later(self, clock: Clock) -> bool:
+        return self._latest.compare(clock)[0] > self._latest.times[0]
+
+    def _new_rows(self, X: TableLike) -> tuple[pd.DataFrame, Clock]:
+        """Return returns in the order of time and of the assets, and their times."""
         check_is_fitted(self)
         if isinstance(X, pd.Series):
             X = pd.DataFrame([X])
@@ -226,22 +319,7 @@ class CopulaGarch(RiskModel):
                 f"X has the columns {list(frame.columns)}, but the assets are "
                 f"{list(self._names)}. Give a return for each."
             )
-        if not len(frame):
-            return self
-        # Rows that are numbered from 0 again have no times.
-        is_timed = clock.kind != "rows" != self._latest.kind and (
-            clock.in_days or clock.times[0] != 0
-        )
-        if is_timed and self._latest.compare(clock)[0] <= self._latest.times[0]:
-            raise ValueError(
-                f"X starts at {format_label(clock.labels[0])}, and the model has seen "
-                f"the rows up to {format_label(self._latest.labels[0])}. Give only "
-                "later rows, or call fit to start again."
-            )
-        self._follow(frame.to_numpy())
-        if is_timed or clock.in_days:
-            self._latest = clock.take(slice(-1, None))
-        return self
+        return frame, clock
 
     def _follow(self, returns: FloatArray) -> None:
         self._set_state(self._state.follow(returns)[1])

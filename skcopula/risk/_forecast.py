@@ -8,7 +8,7 @@ import numpy as np
 from skcopula._typing import FloatArray
 from skcopula.core import Conditions, Step, check, contract, inside
 from skcopula.margins import Recursion
-from skcopula.risk._calibration import Errors
+from skcopula.risk._calibration import Calibration, Errors
 from skcopula.risk._residuals import ResidualLaw
 
 # Paths are simulated so many returns at a time, which bounds the memory.
@@ -91,28 +91,39 @@ class Forecast(NamedTuple):
                 if step + 1 < horizon:
                     state = Forecast(margins, self.laws, state.copula.advance(u))
 
+    def _observed_scores(self, z: FloatArray) -> FloatArray:
+        # A normal margin can put a crash at exactly 0.
+        return np.clip(self.scores(z), check.EDGE, 1 - check.EDGE)
+
+    def log_densities(
+        self, z: FloatArray, deviation: FloatArray
+    ) -> tuple[FloatArray, FloatArray, Step]:
+        """Return consecutive rows' log densities, the copula's part, and its next step.
+
+        The rows are given by their residuals and volatilities.
+        """
+        joined, copula = self.copula.follow(self._observed_scores(z))
+        own = sum(law.log_pdf(x) for law, x in zip(self.laws, z.T, strict=True))
+        return joined + own - np.log(deviation).sum(axis=1), joined, copula
+
     def follow(self, returns: FloatArray) -> tuple[Outcomes, "Forecast"]:
         """Return how observed rows met their forecasts, and the state after."""
         mean, deviation, margins = self.margins.follow(returns)
         z = (returns - mean) / deviation
-        # A normal margin can put a crash at exactly 0.
-        u = np.clip(self.scores(z), check.EDGE, 1 - check.EDGE)
-        joined, copula = self.copula.follow(u)
-        own = sum(law.log_pdf(x) for law, x in zip(self.laws, z.T, strict=True))
-        whole = joined + own - np.log(deviation).sum(axis=1)
+        whole, joined, copula = self.log_densities(z, deviation)
         new = window = None
         if self.errors:
-            new = Errors(returns, mean, deviation, self.copula.correlations(u))
+            correlations = self.copula.correlations(self._observed_scores(z))
+            new = Errors(returns, mean, deviation, correlations)
             window = self.errors.then(new)
         return Outcomes(whole, joined, new), Forecast(
             margins, self.laws, copula, window
         )
 
-    def calibrated(self, weights: FloatArray, level: float) -> FloatArray:
-        """Return a portfolio's next mean loss, value at risk and shortfall."""
+    def calibration(self, weights: FloatArray) -> Calibration:
+        """Return a portfolio's past errors, from which its next row is forecast."""
         assert self.errors
-        mean, deviation = self.margins.mean, self.margins.deviation
-        unseen = Errors(mean * np.nan, mean, deviation, self.copula.correlation()[None])
-        return self.errors.track(unseen, weights).calibrated(
-            len(self.errors.means), level
-        )
+        mean = self.margins.mean
+        correlation = self.copula.correlation()[None]
+        unseen = Errors(mean * np.nan, mean, self.margins.deviation, correlation)
+        return Calibration(self.errors, unseen, weights)

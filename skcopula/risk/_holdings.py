@@ -7,7 +7,7 @@ import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.risk._copula_garch import CopulaGarch
-from skcopula.risk._measures import RiskEstimate
+from skcopula.risk._estimate import RiskEstimate
 
 _PATHS = 50_000
 

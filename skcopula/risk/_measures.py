@@ -9,20 +9,24 @@ from numpy.typing import ArrayLike
 
 from skcopula._typing import BoolArray, FloatArray
 from skcopula.core import check
+from skcopula.risk._estimate import RiskEstimate
 
 _FEWEST_BEYOND = 10
 #: A number for each asset, in order or by name.
 Amounts: TypeAlias = ArrayLike | Mapping[Hashable, float]
 
 
-class RiskEstimate(NamedTuple):
-    """A figure, and its Monte Carlo standard error, which is 0 if it is exact."""
+class Simulated(NamedTuple):
+    """A figure of simulated losses, and what each path adds to its error."""
 
     value: float
-    std_error: float
+    #: The influence function at each path, of shape (n_paths,), up to a constant.
+    influence: FloatArray
 
-    def __float__(self) -> float:
-        return self.value
+    def estimate(self) -> RiskEstimate:
+        """Return the figure with its standard error."""
+        error = self.influence.std() / len(self.influence) ** 0.5
+        return RiskEstimate(self.value, float(error))
 
 
 def check_confidence(level: ArrayLike, name: str = "level") -> float:
@@ -40,13 +44,13 @@ def read_amounts(
 ) -> FloatArray:
     """Return a finite number for each asset, given in order or by name.
 
-    Beyond a pair, an asset that is not named gets the ``absent`` value.
+    An asset that is not named gets the ``absent`` value.
     """
     given = np.ones(len(columns), dtype=bool)
     if hasattr(values, "keys"):
         named = dict(cast(Mapping[Hashable, float], values))
         given = columns.isin(list(named))
-        if given.sum() < max(len(named), 2 if len(columns) == 2 else 1):
+        if given.sum() < max(len(named), 1):
             raise ValueError(
                 f"{name} names {list(named)}, but the assets are {list(columns)}."
             )
@@ -73,34 +77,37 @@ def check_size(n_paths: int, level: float) -> None:
         )
 
 
-def value_at_risk(losses: FloatArray, level: float) -> RiskEstimate:
-    """Return the quantile. Its error spans two binomial errors of the level."""
+def value_at_risk(losses: FloatArray, level: float) -> Simulated:
+    """Return the quantile of losses of shape (n_paths,).
+
+    The density there is measured over two binomial errors of the level to either side.
+    """
     check_size(len(losses), level)
     reach = 2 * np.sqrt(level * (1 - level) / len(losses))
     low, value, high = np.quantile(losses, [level - reach, level, level + reach])
-    return RiskEstimate(float(value), float(high - low) / 4)
+    return Simulated(float(value), (losses > value) * (high - low) / (2 * reach))
 
 
-def expected_shortfall(losses: FloatArray, level: float) -> RiskEstimate:
-    """Return the mean loss beyond the quantile."""
-    threshold = value_at_risk(losses, level).value
-    excess = np.maximum(losses - threshold, 0) / (1 - level)
-    return RiskEstimate(
-        threshold + float(excess.mean()), float(excess.std() / len(excess) ** 0.5)
-    )
+def _boundary_path(losses: FloatArray, level: float) -> int:
+    """Return the path whose loss is the least among the worst 1 - ``level``."""
+    check_size(len(losses), level)
+    place = int(level * len(losses))
+    return int(np.argpartition(losses, place)[place])
+
+
+def expected_shortfall(losses: FloatArray, level: float) -> Simulated:
+    """Return the mean of the worst 1 - ``level`` of losses of shape (n_paths,)."""
+    boundary = losses[_boundary_path(losses, level)]
+    excess = np.maximum(losses - boundary, 0) / (1 - level)
+    return Simulated(float(boundary + excess.mean()), excess)
 
 
 def shortfall_shares(losses: FloatArray, level: float) -> FloatArray:
-    """Split `expected_shortfall` among the columns whose sum the loss is."""
+    """Split `expected_shortfall` among losses of shape (n_paths, n_assets)."""
     total = losses.sum(axis=1)
-    check_size(len(total), level)
-    place = level * (len(total) - 1)
-    below, above = np.argpartition(total, [int(place), int(place) + 1])[
-        int(place) : int(place) + 2
-    ]
-    at_quantile = losses[below] + (place % 1) * (losses[above] - losses[below])
-    excess = losses[total > at_quantile.sum()] - at_quantile
-    return at_quantile + excess.sum(axis=0) / (len(total) * (1 - level))
+    path = _boundary_path(total, level)
+    excess = losses[total > total[path]] - losses[path]
+    return losses[path] + excess.sum(axis=0) / (len(total) * (1 - level))
 
 
 def probability(events: BoolArray) -> RiskEstimate:

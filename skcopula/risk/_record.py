@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import fft, special
 
+from skcopula._typing import FloatArray
 from skcopula.core import check
-from skcopula.inference import Significance, normal_test
+from skcopula.inference import Significance, t_test
 
 _BASEL_ROWS = 250
 # Whether more of each score is better.
@@ -89,8 +90,9 @@ class BacktestResult:
     ) -> Significance:
         """Test whether another model's forecasts of the same rows were as good.
 
-        This is the test of Diebold and Mariano (1995). Its standard error is Newey and
-        West's, which allows for serial dependence.
+        This is the test of Diebold and Mariano (1995). Its standard error allows for
+        serial dependence, by the equal-weighted cosine estimator of Lazarus, Lewis,
+        Stock and Watson (2018), whose Student-t law also holds for few rows.
 
         Parameters
         ----------
@@ -107,8 +109,6 @@ class BacktestResult:
             It has ``statistic``, which is positive if this one is better, and
             ``pvalue``.
         """
-        from arch.covariance.kernel import Bartlett
-
         sign = _SCORES[check.check_choice(score, "score", _SCORES)]
         if not isinstance(other, BacktestResult):
             raise TypeError(f"other must be what backtest returned, not {other!r}.")
@@ -126,10 +126,17 @@ class BacktestResult:
                 "Quantile losses compare only for the same weights and level."
             )
         lead = sign * (ours[score] - theirs[score]).to_numpy()
-        if not np.ptp(lead):
-            return normal_test(lead[0] and np.copysign(np.inf, lead[0]), alternative)
-        variance = Bartlett(lead).cov.long_run.item()
-        return normal_test(lead.mean() / np.sqrt(variance / len(lead)), alternative)
+        return _mean_test(lead, alternative)
+
+
+def _mean_test(series: FloatArray, alternative: str) -> Significance:
+    """Test that a serially dependent series, of shape (n_rows,), has a mean of 0."""
+    if not np.ptp(series):
+        return t_test(series[0] and np.copysign(np.inf, series[0]), alternative)
+    n_terms = max(int(0.4 * len(series) ** (2 / 3)), 1)
+    cosines = fft.dct(series, norm="ortho")[1 : n_terms + 1]
+    std_error = np.sqrt(np.mean(cosines**2) / len(series))
+    return t_test(series.mean() / max(std_error, 1e-300), alternative, n_terms)
 
 
 def _shortfall_test(table: pd.DataFrame) -> Significance:
@@ -137,16 +144,19 @@ def _shortfall_test(table: pd.DataFrame) -> Significance:
 
     This is McNeil and Frey's null hypothesis. A few skewed ratios are far from normal,
     so their mean is taken to be gamma, and to vary at least as exponential ones would.
+    A low mean is often that of a heavy tail which has not shown itself yet, so on that
+    side they vary at least twice as much, as the excesses of a Student-t(4) do.
     """
     passed = table[table["exceeded"] & (table["es"] > table["var"])]
-    ratios = (
-        (passed["loss"] - passed["var"]) / (passed["es"] - passed["var"])
-    ).to_numpy()
+    excesses = (passed["loss"] - passed["var"]).to_numpy()
+    ratios = excesses / (passed["es"] - passed["var"]).to_numpy()
     if not len(ratios):
         return Significance(1.0, 1.0)
-    shape = len(ratios) / max(1.0, ratios.var() / ratios.mean() ** 2)
-    below = special.gammainc(shape, shape * ratios.mean())
-    return Significance(float(ratios.mean()), float(2 * min(below, 1 - below)))
+    mean = float(ratios.mean())
+    low_shape, high_shape = len(ratios) / np.maximum([2, 1], ratios.var() / mean**2)
+    below = special.gammainc(low_shape, low_shape * mean)
+    above = special.gammaincc(high_shape, high_shape * mean)
+    return Significance(mean, float(min(2 * below, 2 * above, 1.0)))
 
 
 def judged(table: pd.DataFrame, level: float) -> BacktestResult:

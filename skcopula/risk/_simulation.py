@@ -1,7 +1,9 @@
 """The figures that a fitted `CopulaGarch` gives."""
 
 import contextlib
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,24 +20,33 @@ from skcopula.core import (
     warn,
 )
 from skcopula.risk import _measures as measures
+from skcopula.risk._calibration import PortfolioPast
 from skcopula.risk._conditional import conditional_quantile
+from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._forecast import Forecast
-from skcopula.risk._measures import Amounts, RiskEstimate, check_confidence
+from skcopula.risk._measures import Amounts, Simulated, check_confidence
+from skcopula.risk._stretch import stretched, stretched_contributions
 
 PATHS = 200_000
 # A stress that is rarer than this comes once in forty years of trading days.
 _REMOTE = 1e-4
-# Each measure, by its place in what a calibration returns.
-_VALUE_AT_RISK, _SHORTFALL = 1, 2
-_MEASURES = {
-    _VALUE_AT_RISK: measures.value_at_risk,
-    _SHORTFALL: measures.expected_shortfall,
-}
+
+
+class _Measure(NamedTuple):
+    """How a risk measure is read off simulated losses, and off past errors."""
+
+    simulated: Callable[[FloatArray, float], Simulated]
+    calibrated: Callable[[PortfolioPast, float], float]
+
+
+_VALUE_AT_RISK = _Measure(measures.value_at_risk, PortfolioPast.value_at_risk)
+_SHORTFALL = _Measure(measures.expected_shortfall, PortfolioPast.shortfall)
 
 
 class RiskModel(Storable):
     """Simulates from a `Forecast`. How that was fitted is not its concern."""
 
+    random_state: Seed
     forecast_: pd.DataFrame
     _state: Forecast
 
@@ -57,7 +68,9 @@ class RiskModel(Storable):
         return self._state.paths(
             check.check_count(horizon, "horizon"),
             check.check_count(n_paths, "n_paths"),
-            check.generator(random_state),
+            check.generator(
+                self.random_state if random_state is None else random_state
+            ),
             (low, high) if conditioning else None,
         )
 
@@ -106,7 +119,7 @@ class RiskModel(Storable):
         n_paths : int, default=10_000
             The number of paths.
         random_state : int, Generator or RandomState, optional
-            The seed.
+            The seed. The default is the model's own.
         conditioning : dict, optional
             A stress in the first step: for some assets, by name or position, a return
             or a range ``(low, high)``, either end of which may be infinite.
@@ -145,43 +158,22 @@ class RiskModel(Storable):
         size = check.check_count(n_samples, "n_samples")
         return self.simulate(1, size, random_state, conditioning=conditioning)[:, 0]
 
-    def _portfolio(
-        self,
-        measure: int,
-        weights: FloatArray,
-        level: float,
-        horizon: int,
-        n_paths: int,
-        random_state: Seed,
-        conditioning: Conditioning | None,
+    def _first_and_whole(
+        self, weights: FloatArray, horizon: int, n_paths: int, random_state: Seed
     ) -> FloatArray:
-        """Return each holding's losses, stretched about their mean if calibrated.
+        """Return each holding's loss in the first step and over the horizon.
 
-        The stretch is the one that gives a single step its calibrated measure.
+        The result has shape (2, n_paths, n_assets).
         """
-        rng = check.generator(random_state)
-        losses = self._losses(horizon, n_paths, rng, conditioning)
-        losses *= weights
-        if not self._state.errors or conditioning:
-            return losses
-        if horizon == 1:
-            first = losses.sum(axis=1)
-        else:
-            chunks = self._paths(1, n_paths, rng, None)
-            first = np.concatenate([-(x * weights).sum(axis=1) for *_, x in chunks])
-        simulated = _MEASURES[measure](first, level).value
-        mean = -weights @ self._state.margins.mean[0]
-        if simulated > mean:
-            figures = self._state.calibrated(weights, level)
-            losses += horizon * weights * self._state.margins.mean[0]
-            losses *= max(figures[measure] - figures[0], 0) / (simulated - mean)
-            # The assets share the calibrated mean as they do the exposure.
-            losses += horizon * figures[0] * np.abs(weights) / np.abs(weights).sum()
+        paths = self._paths(horizon, n_paths, random_state, None)
+        losses = np.zeros((2, n_paths, len(weights)))
+        for rows, step, returns in paths:
+            losses[int(step > 0) :, rows] -= weights * returns
         return losses
 
     def _measure(
         self,
-        measure: int,
+        measure: _Measure,
         weights: Amounts,
         level: float,
         horizon: int,
@@ -190,13 +182,19 @@ class RiskModel(Storable):
         conditioning: Conditioning | None,
     ) -> RiskEstimate:
         """Return the value at risk or the shortfall."""
-        level, exposure = check_confidence(level), self._amounts(weights, "weights")
-        if self._state.errors and horizon == 1 and not conditioning:
-            figures = self._state.calibrated(exposure, level)
-            return RiskEstimate(float(figures[measure]), 0.0)
-        simulation = horizon, n_paths, random_state, conditioning
-        losses = self._portfolio(measure, exposure, level, *simulation)
-        return _MEASURES[measure](losses.sum(axis=1), level)
+        level = check_confidence(level)
+        exposure = self._amounts(weights, "weights")
+        if conditioning or not self._state.errors:
+            losses = self._losses(horizon, n_paths, random_state, conditioning)
+            return measure.simulated(losses @ exposure, level).estimate()
+        calibration = self._state.calibration(exposure)
+        if check.check_count(horizon, "horizon") == 1:
+            return RiskEstimate(measure.calibrated(calibration.before(), level), 0.0)
+        paths = self._paths(horizon, n_paths, random_state, None)
+        losses = np.zeros((2, n_paths))
+        for rows, step, returns in paths:
+            losses[int(step > 0) :, rows] -= returns @ exposure
+        return stretched(measure.simulated, level, calibration, *losses)
 
     def value_at_risk(
         self,
@@ -214,7 +212,7 @@ class RiskModel(Storable):
         ----------
         weights : array-like or dict, default=(0.5, 0.5)
             The exposure to each asset, negative if short. They are not normalised.
-            Beyond a pair they must be given, and a dict may leave out those of zero.
+            Beyond a pair they must be given. A dict may leave out those of zero.
         level : float, default=0.99
             The confidence.
         horizon, n_paths, random_state, conditioning
@@ -269,8 +267,9 @@ class RiskModel(Storable):
     ) -> pd.Series:
         """Split the `expected_shortfall` among the assets.
 
-        An asset's part is the mean loss on its holding when the portfolio's is beyond
-        the value at risk. That of a hedge is negative.
+        An asset's part is its weight times the shortfall's slope in that weight, so
+        trimming a holding by 1% takes 1% of its part off the shortfall. That of a hedge
+        is negative.
 
         Parameters
         ----------
@@ -284,11 +283,19 @@ class RiskModel(Storable):
         Series
             A part for each asset. They add up to the shortfall from the same seed.
         """
-        level, exposure = check_confidence(level), self._amounts(weights, "weights")
-        simulation = horizon, n_paths, random_state, conditioning
-        shares = measures.shortfall_shares(
-            self._portfolio(_SHORTFALL, exposure, level, *simulation), level
-        )
+        level = check_confidence(level)
+        exposure = self._amounts(weights, "weights")
+        if conditioning or not self._state.errors:
+            losses = self._losses(horizon, n_paths, random_state, conditioning)
+            losses *= exposure
+            shares = measures.shortfall_shares(losses, level)
+        elif check.check_count(horizon, "horizon") == 1:
+            shortfall = partial(PortfolioPast.shortfall, level=level)
+            shares = self._state.calibration(exposure).contributions(shortfall)
+        else:
+            losses = self._first_and_whole(exposure, horizon, n_paths, random_state)
+            calibration = self._state.calibration(exposure)
+            shares = stretched_contributions(level, calibration, *losses)
         return pd.Series(shares, self.forecast_.index, name="contribution")
 
     def covar(
@@ -351,7 +358,9 @@ class RiskModel(Storable):
                 )
             losses = self._losses(horizon, n_paths, random_state)
             in_distress = losses[:, source] >= np.quantile(losses[:, source], distress)
-            return measures.value_at_risk(losses[in_distress] @ exposure, level)
+            return measures.value_at_risk(
+                losses[in_distress] @ exposure, level
+            ).estimate()
         copula = self._state.copula.copula()
         if weights is None and (
             u := conditional_quantile(copula, source, 1 - distress, 1 - level, exactly)
@@ -359,9 +368,8 @@ class RiskModel(Storable):
             return RiskEstimate(-self._return_at(1 - source, u), 0.0)
         limit = self._return_at(source, 1 - distress)
         stress = {names[source]: limit if exactly else (-np.inf, limit)}
-        return measures.value_at_risk(
-            self._losses(1, n_paths, random_state, stress) @ exposure, level
-        )
+        losses = self._losses(1, n_paths, random_state, stress)
+        return measures.value_at_risk(losses @ exposure, level).estimate()
 
     def _return_at(self, asset: int, score: float) -> float:
         """Return a quantile of one asset's next return."""
@@ -386,7 +394,7 @@ class RiskModel(Storable):
         ----------
         loss : float, array-like or dict
             The loss of every asset or of each, such as 0.1 for a return below -0.1.
-            Beyond a pair, a dict may name only the assets that matter.
+            A dict may name only the assets that matter.
         horizon, n_paths, random_state
             As in `simulate`.
 

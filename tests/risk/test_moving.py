@@ -1,5 +1,7 @@
 """Risk with a copula that moves, updates, calibration and stresses."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,8 +12,7 @@ from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 
 import skcopula as sk
-from skcopula.risk._calibration import tail_of
-from skcopula.risk._record import judged
+from skcopula.risk._record import _shortfall_test, judged
 from tests.models import GAUSSIAN, LAPLACE, garch_returns
 
 MOVING = sk.DynamicCopula.from_params(GAUSSIAN, gain=0.3, memory=0.99)
@@ -86,16 +87,6 @@ def test_calibration_mends_a_hedge_under_a_wrong_copula():
     assert calibrated.compare(plain).pvalue == pytest.approx(1)
 
 
-@pytest.mark.parametrize("level", [0.8, 0.95, 0.99])
-def test_the_calibrated_tail_is_that_of_the_ratios(level):
-    law = stats.t(5)
-    quantile = law.ppf(level)
-    wanted = quantile, law.expect(lb=quantile, conditional=True)
-    assert_allclose(
-        tail_of(law.ppf(np.arange(1, 20_000) / 20_000), level), wanted, rtol=0.02
-    )
-
-
 @pytest.mark.parametrize(
     "options", [{}, {"horizon": 3}, {"conditioning": {"a": -0.03}}]
 )
@@ -115,10 +106,14 @@ def test_contributions_add_up_to_the_shortfall(calibrate, options):
 def test_calibration_leaves_simulation_alone_and_scales_longer_horizons(market):
     plain = clone(market).set_params(calibrate=False).fit(RETURNS[:650])
     assert_array_equal(market.simulate(2, 50, 0), plain.simulate(2, 50, 0))
+    # The stretch is that of one step's 95% shortfall, at every level.
     one, two = (
-        market.value_at_risk(horizon=h, **SEEDED).value
-        / plain.value_at_risk(horizon=h, **SEEDED).value
-        for h in (1, 2)
+        getattr(market, measure)(**options, **SEEDED)
+        / getattr(plain, measure)(**options, **SEEDED)
+        for measure, options in (
+            ("expected_shortfall", {"level": 0.95}),
+            ("value_at_risk", {"horizon": 2}),
+        )
     )
     assert two == pytest.approx(one, abs=0.025)
 
@@ -222,6 +217,29 @@ def test_the_shortfall_test_holds_its_level_and_has_power():
     )
     assert 0.02 < right < 0.08
     assert low > 0.8
+
+
+@pytest.mark.parametrize(("n_days", "level"), [(250, 0.95), (500, 0.99)])
+def test_the_shortfall_test_holds_its_level_under_heavy_tails(n_days, level):
+    law = stats.t(3)
+    var = law.ppf(level)
+    es = law.expect(lb=var, conditional=True)
+    rejected = []
+    for losses in np.random.default_rng(0).standard_t(3, (1500, n_days)):
+        table = {"loss": losses[losses > var], "var": var, "es": es, "exceeded": True}
+        rejected.append(_shortfall_test(pd.DataFrame(table)).pvalue < 0.05)
+    assert 0.02 < np.mean(rejected) <= 0.07
+
+
+@pytest.mark.parametrize("n_rows", [20, 30, 60])
+def test_the_comparison_holds_its_level_on_few_rows(n_rows):
+    rng = np.random.default_rng(0)
+    other = forecasts(rng.standard_t(5, n_rows))
+    rejected = []
+    for lead in rng.standard_t(5, (1000, n_rows)):
+        own = replace(other, forecasts=other.forecasts.assign(log_score=lead))
+        rejected.append(own.compare(other).pvalue < 0.05)
+    assert 0.03 < np.mean(rejected) <= 0.07
 
 
 def test_the_comparison_allows_for_serial_dependence():
