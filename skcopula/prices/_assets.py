@@ -348,9 +348,11 @@ def _remark(
             f"If that is the adjusted close, name it with {PRICE_COLUMN}; if it is "
             "another asset, put the asset's name in each label."
         )
-    tickers = [label for label in unused if may_be_ticker(label)]
-    only_tickers = tickers and len(tickers) == len(unused) and len(assets) == 1
-    if only_tickers and options.price_column is None:
+    tickers = [label for label in unused if may_be_ticker(label.upper())]
+    is_telling = len(tickers) > 1 or any(map(str.isupper, tickers))
+    has_fields = any(found.field != Field.UNKNOWN for found in unused.values())
+    by_label = taken.field >= Field.RETURN and options.price_column is None
+    if is_telling and by_label and not has_fields and len(assets) == 1:
         remarks.warnings.append(
             f"{sheet.label}: read {picks[0].column.title} and not {listing(tickers)}. "
             "If each column is an asset, rename the one that was read. If not, name it "

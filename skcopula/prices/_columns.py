@@ -133,6 +133,7 @@ def _holds_qualifiers(column: Column) -> bool:
 def may_be_ticker(label: str) -> bool:
     """Tell whether a label is in capitals, and names no field or indicator."""
     known = vocabulary.NOT_A_NAME | vocabulary.INDICATORS | vocabulary.COUNTER
+    known |= vocabulary.TIME
     shaped = label.isascii() and label.isupper() and not re.search(r"[ _]", label)
     return shaped and (label[0].isdigit() or not words(label) <= known)
 

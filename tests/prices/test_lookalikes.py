@@ -43,6 +43,11 @@ def test_what_may_be_a_ticker_is_not_passed_over_in_silence(write, labels):
     assert read_prices(relabelled).shape == wide(labels).shape
 
 
+def test_nor_are_tickers_in_small_letters(write):
+    with pytest.warns(DataWarning, match="read 'close' and not 'zarq', 'olvx'"):
+        read_prices(write(wide("zarq close olvx").to_csv()))
+
+
 @pytest.mark.parametrize("labels", ["RSI CLOSE MACD SMA20", "VOLUME CLOSE EMA"])
 def test_indicators_are_not_tickers(write, labels):
     assert read_prices(write(wide(labels).to_csv())).to_dict("list") == {
