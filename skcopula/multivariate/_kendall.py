@@ -1,4 +1,4 @@
-"""Kendall's tau of weighted rows, in O(n log n).
+"""Kendall's tau of weighted rows, without visiting every pair.
 
 Two rows count as the product of their weights. Whole weights leave every sum exact, so
 they give the tau of repeated rows to the last bit, up to a total of about 1e8.
@@ -25,11 +25,11 @@ def _pairs_across(groups: _Integers, weights: FloatArray) -> float:
 
 
 def _falls_within(blocks: _Integers, weights: FloatArray) -> float:
-    """Return the weight of the falls inside blocks. Both are (n_blocks, size)."""
+    """Return the weight of the falls inside blocks. Both are (size, n_blocks)."""
     values = blocks.astype(np.int16)
-    is_later = ~np.tri(blocks.shape[1], dtype=bool)
-    falls = (values[:, :, None] > values[:, None, :]) & is_later
-    return float(np.vdot(weights[:, None, :] @ falls, weights))
+    is_later = ~np.tri(len(blocks), dtype=bool)
+    falls = (values[:, None] > values) & is_later[:, :, None]
+    return float(np.vdot(np.einsum("ijb,jb->ib", falls, weights), weights))
 
 
 def _falls_on_grid(permutation: _Integers, weights: FloatArray) -> float:
@@ -45,9 +45,10 @@ def _falls_on_grid(permutation: _Integers, weights: FloatArray) -> float:
     padding = places[len(permutation) :]
     values = np.concatenate([permutation, padding])
     weights = np.concatenate([weights, np.zeros(len(padding))])
-    by_place = places.reshape(n_blocks, size)
-    by_value = np.empty_like(by_place)
-    by_value.put(values, places)
+    inverse = np.empty_like(places)
+    inverse[values] = places
+    by_place = places.reshape(n_blocks, size).T.copy()
+    by_value = inverse[by_place]
     cells = places // size * n_blocks + values // size
     grid = np.bincount(cells, weights, n_blocks**2).reshape(n_blocks, -1)[:, ::-1]
     earlier_and_higher = grid.cumsum(axis=0).cumsum(axis=1)[:-1, :-1]
@@ -96,6 +97,12 @@ def kendall_tau(x: Ranked, y: Ranked) -> float:
     if not (x.untied and y.untied):
         return 0.0
     size = len(x.ranks)
+    if x.ranks.max() == y.ranks.max() == size - 1:
+        # With no ties, the ranks give the order and nothing need be sorted.
+        by_y = np.empty_like(y.ranks)
+        by_y[y.ranks] = np.arange(size)
+        discordant = _inversions(x.ranks[by_y], x.weights[by_y])
+        return (x.untied - 2 * discordant) / math.sqrt(x.untied * y.untied)
     points = x.ranks * size + y.ranks
     by_x = points.argsort()
     weights = x.weights[by_x]
