@@ -68,7 +68,7 @@ class ParquetSheet(Sheet):
 
     def _to_frame(self, batch: Any) -> pd.DataFrame:
         """Convert a pyarrow batch, with an empty column for each that was not read."""
-        import pyarrow as pa
+        import pyarrow as pa  # type: ignore[import-untyped, unused-ignore]
 
         read = map(_as_short_text, batch.columns)
         blank = pa.nulls(len(batch), pa.string())
@@ -157,7 +157,7 @@ def _holds_text(column: Any) -> bool:
 
 def _unpacked_bytes(column: Any) -> int:
     """Count the bytes of a pyarrow array as if no rows shared a text."""
-    import pyarrow.compute as pc
+    import pyarrow.compute as pc  # type: ignore[import-untyped, unused-ignore]
 
     if not (_holds_text(column) and hasattr(column, "dictionary")):
         return column.nbytes
