@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skcopula._typing import FloatArray
-from skcopula.core.check import check_choice
+from skcopula.core._warn import warn
+from skcopula.core.check import check_choice, check_levels
 
 
 class Tail(NamedTuple):
@@ -42,8 +44,27 @@ OPPOSITE = Tail("lower-upper", (False, True)), Tail("upper-lower", (True, False)
 TAILS = {tail.name: tail for tail in (LOWER, UPPER, *OPPOSITE)}
 
 
-def read_tail(name: str) -> Tail:
-    """Return the corner that the user named."""
+class _Unnamed(str):
+    """A tail's name that came from a signature's default, and not from the caller."""
+
+
+#: The default of ``tail=`` beside a level. It equals "lower", and prints as that.
+DEFAULT_TAIL: str = _Unnamed(LOWER.name)
+
+
+def read_tail(name: str, *levels: ArrayLike | None) -> Tail:
+    """Return the corner that the user named.
+
+    Warn if the name is `DEFAULT_TAIL` and a level looks meant for the upper tail. To
+    warn only once, pass on the corner's own name.
+    """
+    given = (check_levels(t, "t") for t in levels if t is not None)
+    if isinstance(name, _Unnamed) and any((t > 0.5).any() for t in given):
+        warn(
+            "No tail was named, so this is the lower tail's figure, although a level "
+            'is above 1/2. Give tail="upper" for joint gains, or tail="lower" to keep '
+            "this figure without the warning."
+        )
     return TAILS[check_choice(name, "tail", TAILS)]
 
 

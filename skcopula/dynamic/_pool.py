@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from skcopula._kernels.pooling import weight_path
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import (
+    DEFAULT_TAIL,
     Censor,
     Clock,
     Composite,
@@ -248,7 +249,7 @@ class PooledCopula(Composite, SequentialModel):
             members, np.vstack([self.path_, self.weights_])[row], self._names()
         )
 
-    def chi(self, t: float | None = None, *, tail: str = "lower") -> pd.Series:
+    def chi(self, t: float | None = None, *, tail: str = DEFAULT_TAIL) -> pd.Series:
         """Compute the path of chi(t), or of its limit.
 
         Parameters
@@ -262,16 +263,22 @@ class PooledCopula(Composite, SequentialModel):
         -------
         Series
             A value for each time. With more than two columns, it is the average pair's.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
         """
         check_is_fitted(self)
+        corner = read_tail(tail, t)
         total = np.zeros(len(self.path_))
         for name, model in self.estimators_.items():
             best: Any = getattr(model, "best_estimator_", model)
-            chi = np.asarray(best.chi(t, tail=tail))
+            chi = np.asarray(best.chi(t, tail=corner.name))
             if chi.ndim == 2:
                 chi = chi[~np.eye(len(chi), dtype=bool)].mean()
             total += self.path_[name].to_numpy() * chi
-        return pd.Series(total, self.path_.index, name=read_tail(tail).label("chi", t))
+        return pd.Series(total, self.path_.index, name=corner.label("chi", t))
 
     def summary(self) -> Any:
         """Tabulate the fit, and each member's score and weight.

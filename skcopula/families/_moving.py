@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import TableLike
-from skcopula.core import Model, Tail, check, format_label, read_tail
+from skcopula.core import DEFAULT_TAIL, Model, Tail, check, format_label, read_tail
 from skcopula.estimation import Law, criteria, limit
 from skcopula.families._distribution import chi_at, shown_tails
 from skcopula.families._family import Family
@@ -36,7 +36,7 @@ class MovingPair(Model):
                 values[rows] = function(family.law(theta[rows[0]]))
         return pd.Series(values, path.index, name=name)
 
-    def chi(self, t: float | None = None, *, tail: str = "lower") -> pd.Series:
+    def chi(self, t: float | None = None, *, tail: str = DEFAULT_TAIL) -> pd.Series:
         """Compute the path of chi(t), or of its limit.
 
         Parameters
@@ -51,8 +51,13 @@ class MovingPair(Model):
         -------
         Series
             A value for each time.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
         """
-        corner = read_tail(tail)
+        corner = read_tail(tail, t)
         if t is None:
             return self._along(lambda law: limit(law, corner).chi, corner.label("chi"))
         level = check.check_level(t, "t")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from skcopula._typing import FloatArray, TableLike
-from skcopula.core import check, read_tail, read_times, warn
+from skcopula.core import DEFAULT_TAIL, check, read_tail, read_times, warn
 
 _DEFAULT_MASSES = np.arange(1, 51) / 100
 
@@ -26,7 +26,7 @@ def _sums(
     terms: Terms,
 ) -> tuple[FloatArray, pd.Index]:
     """Sum the terms at each threshold, or in the window around each time."""
-    corner = read_tail(tail)
+    corner = read_tail(tail, t)
     u = corner.fold(check.check_scores(X))
     if t is None:
         masses = _DEFAULT_MASSES if window is None else np.array(0.05)
@@ -67,7 +67,7 @@ def empirical_chi(
     X: TableLike,
     t: ArrayLike | None = None,
     *,
-    tail: str = "lower",
+    tail: str = DEFAULT_TAIL,
     window: float | timedelta | None = None,
     alpha: float = 0.05,
 ) -> pd.DataFrame:
@@ -98,6 +98,11 @@ def empirical_chi(
     DataFrame
         The columns ``estimate``, ``lower`` and ``upper``, by threshold or by time.
 
+    Warns
+    -----
+    DataWarning
+        If no tail is named and a level is above 1/2.
+
     See Also
     --------
     empirical_eta : How fast that chance dies out.
@@ -126,7 +131,7 @@ def empirical_eta(
     X: TableLike,
     t: ArrayLike | None = None,
     *,
-    tail: str = "lower",
+    tail: str = DEFAULT_TAIL,
     window: float | timedelta | None = None,
     alpha: float = 0.05,
 ) -> pd.DataFrame:
@@ -154,6 +159,11 @@ def empirical_eta(
     -------
     DataFrame
         The columns ``estimate``, ``lower`` and ``upper``, by threshold or by time.
+
+    Warns
+    -----
+    DataWarning
+        If no tail is named and a level is above 1/2.
 
     See Also
     --------

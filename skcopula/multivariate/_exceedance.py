@@ -118,7 +118,7 @@ def at_least(law: Latent, corr: FloatArray, level: float, k: int) -> float:
     """Return the chance that at least k scores are at most this level."""
     width, rng = len(corr), np.random.default_rng(0)
     if width == 2:
-        both = float(law.pair_at(corr[0, 1]).joint_exceedance(level))
+        both = float(law.pair_at(corr[0, 1]).joint_exceedance(level, tail="lower"))
         return both if k == 2 else 2 * level - both
     if k == width:
         box = Proposal(law, corr, Conditions(np.zeros(width), np.full(width, level)))
