@@ -28,9 +28,11 @@ def test_the_names_and_signatures_are_the_pinned_ones():
 
 def test_every_released_call_still_binds():
     now = dict(public_callables())
+    # One default is an object, which is pinned as it prints.
+    scope = {"Scale": lambda kind: skcopula.Parameter("name", 0, 1).scale}
     for line in filter(lambda line: line.startswith("skcopula."), RELEASED):
         name, arguments = line[:-1].split("(", 1)
-        before = inspect.signature(eval(f"lambda {arguments}: None")).parameters
+        before = inspect.signature(eval(f"lambda {arguments}: None", scope)).parameters
         after = dict(inspect.signature(now[name]).parameters)
         after.pop("self", None)
         for place, old in enumerate(before.values()):

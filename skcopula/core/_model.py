@@ -176,6 +176,15 @@ class Model(DensityMixin, Storable, ABC):
             lambda n: np.asarray(self.sample(n, rng)), conditions, n_rows
         )
 
+    def _sample_each(
+        self, given: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        """Complete rows of scores, in which the columns to draw hold NaN.
+
+        Also return the log density of what each row was given.
+        """
+        raise TypeError(f"{self._name} cannot condition on exact values. Give a range.")
+
     def _log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
         """Estimate how likely a static model makes some conditions."""
         return self._sample_given(conditions, _PILOT, rng).log_mass

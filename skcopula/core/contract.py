@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.frozen import FrozenEstimator
 
 from skcopula._typing import FloatArray, Record, TableLike
-from skcopula.core._conditions import Conditioned, Conditions
+from skcopula.core._conditions import Conditioned, Conditions, each_by_rejection
 from skcopula.core._model import (
     Censor,
     Description,
@@ -67,6 +67,24 @@ def sample_given(
 ) -> Conditioned:
     """Draw from a static model, given some conditions."""
     return model(static)._sample_given(conditions, n_rows, rng)
+
+
+def sample_each(
+    static: Model, given: FloatArray, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """Complete rows of scores, in which the columns to draw hold NaN."""
+    return model(static)._sample_each(given, rng)
+
+
+def draw_given(
+    static: Model, conditions: Conditions, n_rows: int, rng: np.random.Generator
+) -> FloatArray:
+    """Draw from a static model, given conditions that may differ from draw to draw."""
+    if conditions.low.ndim == 1:
+        return sample_given(static, conditions, n_rows, rng).u
+    return each_by_rejection(
+        lambda given: sample_each(static, given, rng)[0], conditions
+    )
 
 
 def log_mass(static: Model, conditions: Conditions, rng: np.random.Generator) -> float:

@@ -10,6 +10,7 @@ from scipy import special
 
 from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import (
+    DEFAULT_TAIL,
     Conditioned,
     Conditioning,
     Conditions,
@@ -17,8 +18,10 @@ from skcopula.core import (
     Model,
     Store,
     check,
+    choose_by_weight,
     contract,
     read_conditions,
+    read_tail,
 )
 
 
@@ -82,9 +85,10 @@ class Mixture(Model):
         """Compute P(U1 <= u1 | U2 = u2)."""
         return self._mean("hfunc2", X)
 
-    def chi(self, t: ArrayLike | None = None, *, tail: str = "lower") -> Any:
+    def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
         """Compute the chance that one variable is extreme, given that the other is."""
-        values = [member.chi(t, tail=tail) for member in self.members.values()]
+        corner = read_tail(tail, t)
+        values = [member.chi(t, tail=corner.name) for member in self.members.values()]
         if self.n_features_in_ == 2:
             # A model of any number of columns gives a matrix, even for a pair.
             values = [
@@ -112,9 +116,9 @@ class Mixture(Model):
             check.check_count(n_samples, "n_samples"),
             check.generator(random_state),
         )
-        conditions = read_conditions(conditioning, self.columns)
+        conditions = read_conditions(conditioning, self.columns, size)
         if conditioning:
-            return self._sample_given(conditions, size, rng).u
+            return contract.draw_given(self, conditions, size, rng)
         pairs = zip(
             self.members.values(), rng.multinomial(size, self.weights), strict=True
         )
@@ -138,6 +142,17 @@ class Mixture(Model):
             contract.sample_given(m, conditions, int(n), rng).u for m, n in pairs if n
         ]
         return Conditioned(mixed(draws, rng), total)
+
+    def _sample_each(
+        self, given: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        draws = [contract.sample_each(m, given, rng) for m in self.members.values()]
+        log_densities = np.column_stack([own for _, own in draws])
+        with np.errstate(divide="ignore"):
+            log_shares = log_densities + np.log(self.weights)
+        chosen = choose_by_weight(log_shares, rng)
+        u = np.array([own for own, _ in draws])[chosen, np.arange(len(given))]
+        return u, special.logsumexp(log_shares, axis=1)
 
     def _describe(self) -> Description:
         shown = [contract.describe(member).tails for member in self.members.values()]

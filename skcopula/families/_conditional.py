@@ -43,6 +43,23 @@ def sample_given(
     return Conditioned(u, float(np.log(max(mass, 1e-300))))
 
 
+def sample_each(
+    law: Law, given: FloatArray, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """Complete rows of shape (n_rows, 2), in which a column to draw holds NaN.
+
+    Also return the log density of what each row was given.
+    """
+    if np.isnan(given[0, 0]):
+        u, log_densities = sample_each(law.swapped(), given[:, ::-1], rng)
+        return u[:, ::-1].copy(), log_densities
+    if not np.isnan(given[0, 1]):
+        return inside(given), law.log_pdf(inside(given))
+    u = inside(np.column_stack([given[:, 0], rng.random(len(given))]))
+    u[:, 1] = inside(law.hinv(u))
+    return u, np.zeros(len(u))
+
+
 def _chances(law: Law, first: FloatArray, conditions: Conditions) -> FloatArray:
     """Return the h-function at both ends of the second column's range."""
     ends = np.tile([conditions.low[1], conditions.high[1]], (len(first), 1))

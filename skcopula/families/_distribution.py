@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed, TableLike
 from skcopula.core import (
+    DEFAULT_TAIL,
     LOWER,
     OPPOSITE,
     UPPER,
@@ -26,7 +27,7 @@ from skcopula.core import (
     read_tail,
 )
 from skcopula.estimation import Law, limit, toward
-from skcopula.families._conditional import sample_given
+from skcopula.families._conditional import sample_each, sample_given
 from skcopula.families._family import Family
 
 _CLEARLY_NEGATIVE = -0.15
@@ -110,6 +111,11 @@ class ParametricCopula(Model):
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         return sample_given(self._fitted_law(), conditions, n_rows, rng)
+
+    def _sample_each(
+        self, given: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        return sample_each(self._fitted_law(), given, rng)
 
     def _check_input(self, X: TableLike, *, reset: bool) -> FloatArray:
         """Pass ``X`` through the one gate that all data takes."""
@@ -259,7 +265,7 @@ class ParametricCopula(Model):
         law, size = self._fitted_law(), check.check_count(n_samples, "n_samples")
         return inside(self._finite(law.sample(size, check.generator(random_state))))
 
-    def chi(self, t: ArrayLike | None = None, *, tail: str = "lower") -> Any:
+    def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
         """Compute the chance that one variable is extreme, given that the other is.
 
         The lower tail has chi(t) = P(U2 <= t | U1 <= t), and the upper tail has
@@ -279,6 +285,11 @@ class ParametricCopula(Model):
         -------
         float or ndarray
             In the shape of `t`.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
         """
         law, corner = self._fitted_law(), read_tail(tail)
         if t is None:
@@ -286,7 +297,7 @@ class ParametricCopula(Model):
         return self.conditional_exceedance(t, t, tail=tail)
 
     def joint_exceedance(
-        self, t1: ArrayLike, t2: ArrayLike | None = None, *, tail: str = "lower"
+        self, t1: ArrayLike, t2: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL
     ) -> Any:
         """Compute the chance that both variables pass their own levels.
 
@@ -305,6 +316,11 @@ class ParametricCopula(Model):
         -------
         float or ndarray
             In the shape of the levels.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
         """
         return self._exceedance(t1, t2, tail, given=None)
 
@@ -313,7 +329,7 @@ class ParametricCopula(Model):
         t1: ArrayLike,
         t2: ArrayLike | None = None,
         *,
-        tail: str = "lower",
+        tail: str = DEFAULT_TAIL,
         given: int = 0,
     ) -> Any:
         """Compute the chance that one variable passes its level, if the other does.
@@ -332,6 +348,11 @@ class ParametricCopula(Model):
         -------
         float or ndarray
             In the shape of the levels.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
         """
         return self._exceedance(
             t1, t2, tail, check.check_choice(given, "given", (0, 1))
@@ -340,7 +361,7 @@ class ParametricCopula(Model):
     def _exceedance(
         self, t1: ArrayLike, t2: ArrayLike | None, tail: str, given: int | None
     ) -> Any:
-        law, corner = self._fitted_law(), read_tail(tail)
+        law, corner = self._fitted_law(), read_tail(tail, t1, t2)
         first, second = np.broadcast_arrays(
             check.check_levels(t1, "t"),
             check.check_levels(t1 if t2 is None else t2, "t"),

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed, TableLike
 from skcopula.core import (
+    DEFAULT_TAIL,
     Conditioned,
     Conditioning,
     Conditions,
@@ -19,6 +20,7 @@ from skcopula.core import (
     Step,
     check,
     column_of,
+    contract,
     inside,
     read_conditions,
     read_tail,
@@ -29,6 +31,7 @@ from skcopula.multivariate._exceedance import at_least
 from skcopula.multivariate._given import sample_given
 from skcopula.multivariate._latent import Latent
 from skcopula.multivariate._pairwise import pairwise
+from skcopula.multivariate._per_draw import sample_each
 from skcopula.multivariate._shrinkage import mean_correlation
 
 
@@ -68,6 +71,11 @@ class MatrixCopula(Model):
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         return sample_given(*self._parts(), conditions, n_rows, rng)
+
+    def _sample_each(
+        self, given: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        return sample_each(*self._parts(), given, rng)
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density.
@@ -127,8 +135,10 @@ class MatrixCopula(Model):
         """
         self._parts()
         size = check.check_count(n_samples, "n_samples")
-        conditions = read_conditions(conditioning, list(self.corr_.columns))
-        return self._sample_given(conditions, size, check.generator(random_state)).u
+        conditions = read_conditions(conditioning, list(self.corr_.columns), size)
+        return contract.draw_given(
+            self, conditions, size, check.generator(random_state)
+        )
 
     def pair(self, a: Hashable, b: Hashable) -> BaseCopula:
         """Return the exact copula of two columns.
@@ -152,7 +162,7 @@ class MatrixCopula(Model):
             )
         return law.pair_at(corr[i, j])
 
-    def chi(self, t: float | None = None, *, tail: str = "lower") -> pd.DataFrame:
+    def chi(self, t: float | None = None, *, tail: str = DEFAULT_TAIL) -> pd.DataFrame:
         """Compute for every pair the chance that one is extreme, given the other is.
 
         Parameters
@@ -168,8 +178,13 @@ class MatrixCopula(Model):
         -------
         DataFrame
             A row and a column for each column of the data.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
         """
-        (law, corr), corner = self._parts(), read_tail(tail)
+        (law, corr), corner = self._parts(), read_tail(tail, t)
         level = None if t is None else check.check_level(t, "t")
         family, diagonal = law.family(), 1.0
         if corner.is_opposite:
@@ -185,7 +200,7 @@ class MatrixCopula(Model):
         return pd.DataFrame(pairwise(exact, corr, diagonal), names, names)
 
     def joint_exceedance(
-        self, t: ArrayLike, k: int | None = None, *, tail: str = "lower"
+        self, t: ArrayLike, k: int | None = None, *, tail: str = DEFAULT_TAIL
     ) -> float | FloatArray:
         """Compute the chance that at least k columns pass a level together.
 
@@ -209,9 +224,10 @@ class MatrixCopula(Model):
         Warns
         -----
         DataWarning
-            If the standard error is above 5% of the value.
+            If the standard error is above 5% of the value, or if no tail is named and a
+            level is above 1/2.
         """
-        (law, corr), corner = self._parts(), read_tail(tail)
+        (law, corr), corner = self._parts(), read_tail(tail, t)
         if corner.is_opposite:
             raise ValueError(
                 f"The corner {tail!r} is that of two columns. Use 'lower' or 'upper', "

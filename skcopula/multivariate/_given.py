@@ -136,6 +136,27 @@ def _too_narrow(conditions: Conditions) -> BoolArray:
     return conditions.ranges & (high - low < _POINT * np.minimum(low, 1 - high))
 
 
+def draw_the_rest(
+    law: Latent,
+    corr: FloatArray,
+    known: IntArray,
+    draws: FloatArray,
+    rng: np.random.Generator,
+) -> FloatArray:
+    """Return whole rows of scores, from rows of V and the Z of the known columns."""
+    free = np.setdiff1d(np.arange(len(corr)), known)
+    slopes, rest = _regression(corr, known, free)
+    root = np.linalg.cholesky(rest)
+    u = np.empty((len(draws), len(corr)))
+    for rows in blocks(*u.shape):
+        common = draws[rows, :1]
+        z = draws[rows, 1:]
+        others = z @ slopes + rng.standard_normal((len(z), len(free))) @ root.T
+        x = law.from_normal(np.hstack([z, others]), common)
+        u[rows, np.r_[known, free]] = inside(law.cdf(x))
+    return u
+
+
 def sample_given(
     law: Latent,
     corr: FloatArray,
@@ -150,16 +171,8 @@ def sample_given(
     proposal = Proposal(law, corr, Conditions(low, np.where(narrow, low, high)))
     draws, log_mass = _accepted(proposal, n_rows, rng)
     known = np.r_[proposal.points, proposal.ranges]
-    free = np.setdiff1d(np.arange(len(corr)), known)
-    slopes, rest = _regression(corr, known, free)
-    root, u = np.linalg.cholesky(rest), np.empty((n_rows, len(corr)))
-    for rows in blocks(*u.shape):
-        v, z = draws[rows, :1], draws[rows, 1:]
-        others = z @ slopes + rng.standard_normal((len(z), len(free))) @ root.T
-        u[rows, np.r_[known, free]] = law.cdf(
-            law.from_normal(np.hstack([z, others]), v)
-        )
-        u[rows] = inside(u[rows].clip(low, high))
+    u = draw_the_rest(law, corr, known, draws, rng)
+    u = inside(u.clip(low, high, out=u))
     u[:, narrow] = rng.uniform(low[narrow], high[narrow], (n_rows, narrow.sum()))
     if len(known) == 1:
         log_mass = float(np.log((high - low)[proposal.ranges]).sum())

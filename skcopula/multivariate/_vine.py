@@ -18,6 +18,7 @@ from skcopula.core import (
     Model,
     SequentialModel,
     check,
+    contract,
     read_conditions,
     read_tail,
     tabulate,
@@ -259,16 +260,18 @@ class VineCopula(Composite, LinkedVine):
             If the draws are not exact, and come from importance resampling.
         """
         check_is_fitted(self)
-        conditions = read_conditions(conditioning, self._names())
+        size = check.check_count(n_samples, "n_samples")
+        conditions = read_conditions(conditioning, self._names(), size)
         if self._moves and conditioning:
             raise ValueError(
                 "A moving vine draws consecutive rows, which take no conditioning. To "
                 "condition the next row, use forecast().sample(n, conditioning=...)."
             )
         if self._moves:
-            return super().sample(n_samples, random_state)
-        size = check.check_count(n_samples, "n_samples")
-        return self._sample_given(conditions, size, check.generator(random_state)).u
+            return super().sample(size, random_state)
+        return contract.draw_given(
+            self, conditions, size, check.generator(random_state)
+        )
 
     def at(self, time: Hashable) -> Model:
         """Return the static vine of one time, given the training rows before it.

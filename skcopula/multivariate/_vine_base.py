@@ -25,7 +25,11 @@ from skcopula.core import (
 )
 from skcopula.estimation import criteria
 from skcopula.families import BaseCopula
-from skcopula.multivariate._vine_conditional import log_mass_of, sample_given
+from skcopula.multivariate._vine_conditional import (
+    log_mass_of,
+    sample_each,
+    sample_given,
+)
 from skcopula.multivariate._vine_edges import EdgeReplicator, Link
 from skcopula.multivariate._vine_steps import VineStep, pair_step
 from skcopula.multivariate._vine_structure import Edge, Structure
@@ -100,6 +104,12 @@ class LinkedVine(SequentialModel):
         check_is_fitted(self)
         structure, laws = self._end.structure, self._end.laws()
         return sample_given(structure, laws, conditions, n_rows, rng, self._names())
+
+    def _sample_each(
+        self, given: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        check_is_fitted(self)
+        return sample_each(self._end.structure, self._end.laws(), given, rng)
 
     def _log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
         check_is_fitted(self)

@@ -6,7 +6,14 @@ import numpy as np
 from scipy import special
 
 from skcopula._typing import FloatArray
-from skcopula.core import Conditioned, Conditions, by_rejection, inside, warn
+from skcopula.core import (
+    Conditioned,
+    Conditions,
+    by_rejection,
+    choose_by_weight,
+    inside,
+    warn,
+)
 from skcopula.multivariate._vine_cascade import Cascade, Laws, chunks
 from skcopula.multivariate._vine_structure import Structure
 
@@ -14,6 +21,8 @@ from skcopula.multivariate._vine_structure import Structure
 _SURPLUS, _FEWEST = 4, 10_000
 # It makes them in batches, and stops at a count of scores.
 _BATCH, _MOST_SCORES = 20_000, 6_000_000
+# A draw with conditions of its own chooses among so many.
+_TRIES = 200
 # Rejection may draw so many scores for each row that it keeps, within these limits.
 _REJECTED, _LIMITS = 1e4, (1e6, 3e7)
 
@@ -116,6 +125,44 @@ class _Head:
             chances = rng.random((rows.stop - rows.start, len(self.rest)))
             out[rows] = cascade.fill(self.rest, chances)
         return out
+
+
+def sample_each(
+    structure: Structure, laws: Laws, given: FloatArray, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """Complete rows of shape (n_rows, n_columns), whose columns to draw hold NaN.
+
+    Also return the log density of what each row was given. If the vine joins the known
+    columns through others, each row chooses among weighted proposals for those.
+    """
+    known = ~np.isnan(given[0])
+    head = _Head(structure, laws, Conditions(known * 0.5, 1 - known * 0.5))
+    n_tries = 1 if len(head.turns) == known.sum() else _TRIES
+    if n_tries > 1:
+        warn(
+            "The draws are not exact, because the vine joins the given columns through "
+            f"others. Each is chosen among {n_tries} weighted proposals. For exact "
+            "draws, give scores for one column, or use a MultivariateCopula."
+        )
+    u = np.empty(given.shape)
+    log_densities = np.empty(len(given))
+    for start in range(0, len(given), _BATCH // n_tries):
+        rows = slice(start, start + _BATCH // n_tries)
+        tries = inside(given[rows]).repeat(n_tries, axis=0)
+        cascade = Cascade(structure, laws)
+        log_weights = np.zeros(len(tries))
+        for turn in head.turns:
+            if known[turn.column]:
+                cascade.put(turn.column, tries[:, turn.column].copy())
+                log_weights += cascade.log_pdf(turn.chain)
+            else:
+                cascade.draw(turn, rng.random(len(tries)))
+                tries[:, turn.column] = cascade.score(turn.column)
+        log_weights = log_weights.reshape(-1, n_tries)
+        chosen = choose_by_weight(log_weights, rng)
+        u[rows] = tries[np.arange(0, len(tries), n_tries) + chosen]
+        log_densities[rows] = special.logsumexp(log_weights, axis=1) - np.log(n_tries)
+    return head.complete(u, rng), log_densities
 
 
 def log_mass_of(

@@ -48,24 +48,21 @@ class Forecast(NamedTuple):
         """Return the residuals of rows that a single path might have next."""
         return (returns - self.margins.mean) / self.margins.deviation
 
-    def stress_scores(self, stress: Stress) -> FloatArray:
+    def stress_scores(self, stress: Stress) -> Conditions:
         """Return the scores at both ends of each return's range."""
-        ends = self.standardised(np.array(stress))
-        return np.where(
-            np.isinf(ends),
-            ends > 0,
-            inside(self.scores(np.nan_to_num(ends, posinf=0, neginf=0))),
-        )
+        ends = self.standardised(np.vstack(stress))
+        finite = np.nan_to_num(ends, posinf=0, neginf=0)
+        scores = np.where(np.isinf(ends), ends > 0, inside(self.scores(finite)))
+        return Conditions(*scores.reshape(2, *stress[0].shape))
 
     def _stressed(
         self, stress: Stress, n_paths: int, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
         """Draw the next scores and residuals, given a range for each return."""
-        ends, scores = self.standardised(np.array(stress)), self.stress_scores(stress)
-        copula = self.copula.copula()
-        u = inside(contract.sample_given(copula, Conditions(*scores), n_paths, rng).u)
+        conditions = self.stress_scores(stress)
+        u = inside(contract.draw_given(self.copula.copula(), conditions, n_paths, rng))
         # A score far out in a tail does not hold all the digits of its return.
-        return u, np.clip(self.residuals(u), *ends)
+        return u, np.clip(self.residuals(u), *map(self.standardised, stress))
 
     def paths(
         self,
@@ -79,15 +76,19 @@ class Forecast(NamedTuple):
         most = n_paths if len(self.laws) == 2 else _CHUNK // len(self.laws)
         for start in range(0, n_paths, most):
             state, size = self, min(most, n_paths - start)
+            rows = slice(start, start + size)
+            own = stress
+            if stress and stress[0].ndim == 2:
+                own = stress[0][rows], stress[1][rows]
             for step in range(horizon):
-                if stress and not step:
-                    u, z = self._stressed(stress, size, rng)
+                if own and not step:
+                    u, z = self._stressed(own, size, rng)
                 else:
                     z = state.residuals(u := state.copula.draw(size, rng))
                 returns, margins = state.margins.advance(z)
-                if stress and not step:
-                    returns = np.clip(returns, *stress)
-                yield slice(start, start + size), step, returns
+                if own and not step:
+                    returns = np.clip(returns, *own)
+                yield rows, step, returns
                 if step + 1 < horizon:
                     state = Forecast(margins, self.laws, state.copula.advance(u))
 

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from skcopula._typing import FloatArray, Seed
 from skcopula.core import (
     Conditioning,
+    Conditions,
     Storable,
     check,
     column_of,
@@ -62,20 +63,21 @@ class RiskModel(Storable):
     ) -> Iterator[tuple[slice, int, FloatArray]]:
         """Check the arguments of a simulation, and start it."""
         check_is_fitted(self)
-        low, high = read_ranges(conditioning, list(self.forecast_.index))
-        if conditioning:
-            self._warn_of_remote(self._state.stress_scores((low, high)))
-        return self._state.paths(
-            check.check_count(horizon, "horizon"),
-            check.check_count(n_paths, "n_paths"),
-            check.generator(
-                self.random_state if random_state is None else random_state
-            ),
-            (low, high) if conditioning else None,
+        n_paths = check.check_count(n_paths, "n_paths")
+        horizon = check.check_count(horizon, "horizon")
+        rng = check.generator(
+            self.random_state if random_state is None else random_state
         )
+        stress = read_ranges(conditioning, list(self.forecast_.index), n_paths)
+        if not conditioning:
+            return self._state.paths(horizon, n_paths, rng)
+        self._warn_of_remote(self._state.stress_scores(stress))
+        return self._state.paths(horizon, n_paths, rng, stress)
 
-    def _warn_of_remote(self, scores: FloatArray) -> None:
-        chances = np.minimum(scores[1], 1 - scores[0])
+    def _warn_of_remote(self, scores: Conditions) -> None:
+        chances = np.atleast_2d(np.minimum(scores.high, 1 - scores.low))
+        # Among many draws' own values, a few may well be rare.
+        chances = np.median(chances, axis=0)
         if (chance := chances.min()) < _REMOTE:
             warn(
                 f"The stress of {self.forecast_.index[chances.argmin()]!r} has a "
@@ -121,8 +123,8 @@ class RiskModel(Storable):
         random_state : int, Generator or RandomState, optional
             The seed. The default is the model's own.
         conditioning : dict, optional
-            A stress in the first step: for some assets, by name or position, a return
-            or a range ``(low, high)``, either end of which may be infinite.
+            A stress in the first step: for some assets, by name or position, a return,
+            a range ``(low, high)`` whose open end is None, or a return for each path.
 
         Returns
         -------

@@ -11,7 +11,7 @@ from tests.many import SHAPES, each_family, truth
 
 
 def draws_and_mass(model, conditioning, n=20_000):
-    conditions = read_conditions(conditioning, list(model.corr_))
+    conditions = read_conditions(conditioning, list(model.corr_), 1)
     return contract.sample_given(model, conditions, n, np.random.default_rng(0))
 
 

@@ -196,7 +196,7 @@ def test_a_gaussian_vine_has_the_matrix_and_density_of_its_copula(gaussian):
 def test_draws_given_scores_have_the_gaussian_closed_form(gaussian, known, recwarn):
     (vine, corr), z = gaussian, np.array([-1.2, -0.6, 0.2, -0.9])[known]
     conditions = read_conditions(
-        dict(zip(known, special.ndtr(z), strict=True)), range(4)
+        dict(zip(known, special.ndtr(z), strict=True)), range(4), 1
     )
     u, log_mass = contract.sample_given(
         vine, conditions, 20_000, np.random.default_rng(0)
@@ -230,7 +230,7 @@ def many_draws():
 )
 @pytest.mark.filterwarnings("error")
 def test_conditional_draws_agree_with_rejection(many_draws, conditioning):
-    (vine, draws), conditions = many_draws, read_conditions(conditioning, range(5))
+    (vine, draws), conditions = many_draws, read_conditions(conditioning, range(5), 1)
     low, high = conditions.low, conditions.high
     u, log_mass = contract.sample_given(
         vine, conditions, 4000, np.random.default_rng(0)

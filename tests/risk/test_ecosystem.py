@@ -68,3 +68,21 @@ def test_skfolio_draws_the_same_stress_from_the_models_seed():
     model = prior.distribution_estimator_
     assert_array_equal(model.sample(5), model.sample(5, random_state=0))
     assert (model.sample(5) != model.sample(5, random_state=1)).all()
+
+
+def test_none_is_an_open_end():
+    model = sk.CopulaGarch(GAUSSIAN, random_state=0).fit(RETURNS)
+    for given, meant in ((None, -0.01), (-np.inf, -0.01)), ([0, None], (0, np.inf)):
+        assert_array_equal(model.sample(9, {"a": given}), model.sample(9, {"a": meant}))
+
+
+def test_each_draw_takes_its_own_stress():
+    model = sk.CopulaGarch(FrozenEstimator(GAUSSIAN), margins="normal").fit(RETURNS)
+    mean, scale = model.forecast_.to_numpy().T
+    stress = np.linspace(-0.04, 0.01, 20_000)
+    draws = model.sample(len(stress), {"b": stress}, random_state=0)
+    assert_array_equal(draws[:, 1], stress)
+    first, second = ((draws - mean) / scale).T
+    assert stats.kstest((first - 0.6 * second) / 0.8, "norm").pvalue > 0.01
+    with pytest.raises(ValueError, match="each of the 5 draws"):
+        model.sample(5, {"b": stress})
