@@ -1,39 +1,23 @@
 """Repeated work, through joblib."""
 
-from collections.abc import Callable, Iterable, Sequence
+import contextlib
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 from sklearn import config_context, get_config
 from tqdm import tqdm
 
 from skcopula.core._warn import collecting, warn
 
-
-def _under(settings: dict[str, Any], function: Callable[..., Any], *task: Any) -> Any:
-    """Call a function under the caller's settings of scikit-learn, in any worker."""
-    with config_context(**settings):
-        return function(*task)
-
-
-def run(
-    function: Callable[..., Any],
-    tasks: Sequence[tuple[Any, ...]],
-    n_jobs: int | None,
-    progress: bool = False,
-    label: str = "",
-) -> list[Any]:
-    """Call a function on each tuple of arguments, and return the results in order."""
-    settings = get_config()
-    calls = (delayed(_under)(settings, function, *task) for task in tasks)
-    if not progress:
-        return list(Parallel(n_jobs)(calls))
-    try:
-        parallel = Parallel(n_jobs, return_as="generator")
-    except ValueError:  # this backend hands over all results at once
-        parallel = Parallel(n_jobs)
-    return list(tqdm(parallel(calls), label, len(tasks), leave=False))
+_DEATH = (
+    "The worker process died, and so did a second one that ran this task alone. The "
+    "usual causes are too little memory and a crash in compiled code. Use fewer rows, "
+    "or a machine with more memory."
+)
 
 
 class Outcome(NamedTuple):
@@ -60,6 +44,87 @@ def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
         except Exception as error:
             raise_if_interrupted(error)
             return Outcome(None, f"{type(error).__name__}: {error}", warnings)
+
+
+def _call(
+    place: int, settings: dict[str, Any], function: Callable[..., Any], *task: Any
+) -> tuple[int, Any]:
+    """Call a function under the caller's settings of scikit-learn, in any worker."""
+    with config_context(**settings):
+        return place, function(*task)
+
+
+def _pool(n_jobs: int | None) -> Parallel:
+    """Return workers that hand over each result as it comes, if the backend can."""
+    try:
+        return Parallel(n_jobs, return_as="generator_unordered")
+    except ValueError:
+        return Parallel(n_jobs)
+
+
+def _alone(call: Any, n_jobs: int | None) -> tuple[int, Any] | None:
+    """Make a delayed call while no other runs, so that it alone can kill a worker.
+
+    Return its place and result, or None if the worker died.
+    """
+    try:
+        return Parallel(n_jobs)([call])[0]
+    except TerminatedWorkerError:
+        # Workers that die of a trivial call too are no task's fault, and that raises.
+        Parallel(n_jobs)([delayed(int)()])
+        return None
+
+
+def _finished(
+    function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], n_jobs: int | None
+) -> Iterator[tuple[int, Any]]:
+    """Yield each task's place and result, in the order in which they finish."""
+    settings = get_config()
+    waiting = deque(enumerate(tasks))
+    unfinished: dict[int, Any] = {}
+
+    def calls() -> Iterator[Any]:
+        while waiting:
+            place, task = waiting.popleft()
+            unfinished[place] = delayed(_call)(place, settings, function, *task)
+            yield unfinished[place]
+
+    while waiting:
+        # One death makes joblib drop all the calls that it has taken, and not say whose
+        # worker it was.
+        with contextlib.suppress(TerminatedWorkerError):
+            for place, result in _pool(n_jobs)(calls()):
+                del unfinished[place]
+                yield place, result
+        for place in list(unfinished):
+            if finished := _alone(unfinished.pop(place), n_jobs):
+                yield finished
+            elif function is attempt:
+                yield place, Outcome(None, f"TerminatedWorkerError: {_DEATH}", [])
+            else:
+                raise TerminatedWorkerError(_DEATH)
+
+
+def run(
+    function: Callable[..., Any],
+    tasks: Sequence[tuple[Any, ...]],
+    n_jobs: int | None,
+    progress: bool = False,
+    label: str = "",
+    *,
+    watch: Callable[[Iterable[Any]], Iterable[Any]] = iter,
+) -> list[Any]:
+    """Call a function on each tuple of arguments, and return the results in order.
+
+    If a worker is killed, the tasks that were under way run again, one at a time. One
+    that then kills its worker raises, or under `attempt` is a failure like any other.
+    `watch` passes on an item for each task as it finishes, and so can count them.
+    """
+    finished = watch(_finished(function, tasks, n_jobs))
+    if progress:
+        finished = tqdm(finished, label, len(tasks), leave=False)
+    results = dict(finished)
+    return [results[place] for place in range(len(tasks))]
 
 
 def relay_warnings(outcomes: Iterable[Outcome]) -> None:

@@ -24,22 +24,52 @@ def _last_step(estimator: BaseEstimator) -> Any:
     return estimator[-1] if isinstance(estimator, Pipeline) else estimator
 
 
-def _fit_batch(
-    estimator: BaseEstimator, frame: pd.DataFrame, places: list[tuple[int, int]]
-) -> list[Outcome]:
-    """Fit some pairs of a table's columns, none of which may stop the others."""
-    return [attempt(_fit_pair, estimator, frame.iloc[:, list(pair)]) for pair in places]
-
-
-def _fit_pair(estimator: BaseEstimator, pair: pd.DataFrame) -> dict[str, Any]:
-    """Return the row of one pair."""
-    pair = pair.dropna()
+def _fit_pair(
+    estimator: BaseEstimator, frame: pd.DataFrame, place: tuple[int, int]
+) -> dict[str, Any]:
+    """Return the row of one pair of a table's columns."""
+    pair = frame.iloc[:, list(place)].dropna()
     # No table leaves here, and a Polars frame between the steps would drop the times.
     output = get_config()["transform_output"].replace("polars", "pandas")
     with config_context(transform_output=output):
         model = _last_step(clone(estimator).fit(pair))
     best = getattr(model, "best_estimator_", model)
     return {"model": contract.describe(model).name, **table_row(best)}
+
+
+def _fit_batch(
+    estimator: BaseEstimator, frame: pd.DataFrame, places: list[tuple[int, int]]
+) -> list[Outcome]:
+    """Fit some pairs of a table's columns, none of which may stop the others."""
+    return [attempt(_fit_pair, estimator, frame, place) for place in places]
+
+
+def _fit_in_batches(
+    estimator: BaseEstimator,
+    frame: pd.DataFrame,
+    places: list[tuple[int, int]],
+    n_jobs: int | None,
+    progress: bool,
+) -> list[Outcome]:
+    """Return the outcome of each pair, in order."""
+    size = len(places) // (_TURNS * effective_n_jobs(n_jobs))
+    size = min(max(size, 1), _LARGEST_BATCH)
+    batches = [places[start : start + size] for start in range(0, len(places), size)]
+    # Every task refers to the same table, which joblib then sends to a worker once.
+    tasks = [(_fit_batch, estimator, frame, batch) for batch in batches]
+    label = "Pairs" if size == 1 else f"Batches of {size} pairs"
+    results = run(attempt, tasks, n_jobs, progress, label)
+    outcomes = []
+    for batch, result in zip(batches, results, strict=True):
+        if not result.error:
+            outcomes += result.value
+        elif len(batch) == 1:
+            outcomes.append(result)
+        else:
+            # The batch killed its worker, so find which of its pairs did.
+            singles = [(_fit_pair, estimator, frame, place) for place in batch]
+            outcomes += run(attempt, singles, n_jobs)
+    return outcomes
 
 
 def fit_pairs(
@@ -59,7 +89,8 @@ def fit_pairs(
     X : array-like of shape (n_samples, n_columns)
         What the estimator takes, with NaN for gaps.
     n_jobs : int, optional
-        The number of joblib workers.
+        The number of joblib workers. If one is killed, its pairs are fitted again, and
+        only a pair that kills its worker every time fails.
     progress : bool, default=False
         Show a progress bar.
 
@@ -97,14 +128,7 @@ def fit_pairs(
     frame = pd.DataFrame(X)
     places = list(itertools.combinations(range(frame.shape[1]), 2))
     present = frame.notna().to_numpy()
-    # Every task refers to the same table, which joblib then sends to a worker once.
-    size = min(
-        max(len(places) // (_TURNS * effective_n_jobs(n_jobs)), 1), _LARGEST_BATCH
-    )
-    estimator, starts = clone(estimator), range(0, len(places), size)
-    tasks = [(estimator, frame, places[start : start + size]) for start in starts]
-    label = "Pairs" if size == 1 else f"Batches of {size} pairs"
-    outcomes = list(itertools.chain(*run(_fit_batch, tasks, n_jobs, progress, label)))
+    outcomes = _fit_in_batches(clone(estimator), frame, places, n_jobs, progress)
     table = pd.DataFrame(
         {
             "first": frame.columns[i],
