@@ -4,9 +4,9 @@ import itertools
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import pandas as pd
-from joblib import Parallel, delayed
 
 from skcopula import AsymLaplaceCopula
 from skcopula.app._figures import overview_pictures, pair_pictures
@@ -21,7 +21,7 @@ from skcopula.app._results import Pair, Picture, Results
 from skcopula.app._scores import prepare
 from skcopula.app._settings import Settings, Workers
 from skcopula.app._terminal import explain, say
-from skcopula.core import collecting, raise_if_interrupted
+from skcopula.core import attempt, collecting, raise_if_interrupted, run
 
 # The fit to so many takes long enough to say that it has begun.
 _MANY_ASSETS = 10
@@ -66,9 +66,14 @@ def _analyse_pairs(
         model = AsymLaplaceCopula.from_params(delta_l=0.5, delta_u=0.5, rho=0)
         model.score([[0.5, 0.5]])
     alone = Workers(n_jobs=1, progress=False)
-    calls = (delayed(_analyse_pair)(pair, settings, alone) for pair in pairs)
-    finished = Parallel(n_jobs, return_as="generator")(calls)
-    return list(watched(finished, len(pairs), n_jobs, progress))
+    tasks = [(_analyse_pair, pair, settings, alone) for pair in pairs]
+    watch = partial(watched, count=len(pairs), n_jobs=n_jobs, has_terminal=progress)
+    outcomes = run(attempt, tasks, n_jobs, watch=watch)
+    # A pair that killed its worker has only the reason.
+    return [
+        outcome.value or Pair(tuple(pair), None, (), outcome.error, ())
+        for pair, outcome in zip(pairs, outcomes, strict=True)
+    ]
 
 
 def _analyse_holdings(settings: Settings) -> Results:

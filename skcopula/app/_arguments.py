@@ -144,7 +144,7 @@ def _parser() -> argparse.ArgumentParser:
         "--jobs",
         type=_number(int, bool, "a number of processes, or -1 for all"),
         metavar="N",
-        help="processes (default: all cores)",
+        help="cores to use (default: all)",
     )
 
     add = parser.add_argument_group("portfolio").add_argument

@@ -1,6 +1,5 @@
 """One run of the command, from its arguments to what it prints and writes."""
 
-import os
 import sys
 from argparse import Namespace
 
@@ -15,17 +14,18 @@ from skcopula.app._settings import Settings
 from skcopula.app._terminal import printable, say
 from skcopula.app._text import as_text
 from skcopula.app._words import all_warnings
+from skcopula.app._workers import workers_that_end_with_us
 
 
 class _CompileNotice(event.Listener):
-    """Says once, and in one process, that Numba has found nothing in its cache."""
+    """Says once that Numba has found nothing in its cache."""
 
     def __init__(self) -> None:
-        self.speaker: int | None = os.getpid()
+        self.has_spoken = False
 
     def on_start(self, event: event.Event) -> None:
-        if self.speaker == os.getpid():
-            self.speaker = None
+        if not self.has_spoken:
+            self.has_spoken = True
             say("compiling the numerical kernels, which later runs reuse (about 30 s)")
 
     def on_end(self, event: event.Event) -> None:
@@ -37,7 +37,10 @@ def run_command(args: Namespace) -> None:
     settings = Settings.from_arguments(args)
     if settings.out:
         check_folder(settings.out)
-    with event.install_listener("numba:compile", _CompileNotice()):
+    with (
+        workers_that_end_with_us(),
+        event.install_listener("numba:compile", _CompileNotice()),
+    ):
         results = analyse(settings, progress=sys.stderr.isatty())
     output = as_json(as_document(results)) if settings.json else as_text(results)
     if settings.out:

@@ -17,7 +17,7 @@ from skcopula import (
     PooledCopula,
     SkewVariant,
 )
-from skcopula.app._lanes import Job, together
+from skcopula.app._jobs import Job, together
 from skcopula.app._risk import (
     FEWEST_ROWS,
     market_of,
@@ -163,19 +163,6 @@ def _risk_jobs(
     return Job(figures), Job(partial(record_of, margins, unfitted, weights, seed))
 
 
-def _compile_ahead(models: Mapping[str, BaseCopula]) -> None:
-    """On a first run, compile the kernels that the ranking needs last.
-
-    A job in their place would compile the same first kernels as the ranking does.
-    """
-    if any(isinstance(model, SkewVariant) for model in models.values()):
-        model = SkewVariant.from_params(
-            delta_l=0.7, delta_u=0.7, rho=0.5, alpha1=1, alpha2=0
-        )
-        model.chi()
-        model.chi(0.5)
-
-
 def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     """Fit all that the settings ask for."""
     u, asked = data.scores.to_numpy(), settings.censoring
@@ -188,16 +175,13 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     ranking = Job(
         partial(ModelComparison(models, censoring=censoring).fit, data.scores)
     )
-    ahead = Job(partial(_compile_ahead, models))
     moving = Job(partial(_follow, family, data, settings))
     # The verdicts come from the model that can take either class, whichever won.
     judging = Job(partial(judge, u, asked, in_time=data.in_time))
     figures, record = _risk_jobs(data, settings, None)
     pooled = () if settings.chooses_risk_model else (figures, record)
     # In this order, two cores end at about the same time.
-    together(
-        [ranking, ahead, *pooled[:1], judging, moving, *pooled[1:]], workers["n_jobs"]
-    )
+    together([ranking, *pooled[:1], judging, moving, *pooled[1:]], workers["n_jobs"])
     comparison, verdicts = ranking.result(), judging.result()
 
     # New workers are slow to start, and pay only for long work.

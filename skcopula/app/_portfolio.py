@@ -8,7 +8,7 @@ import pandas as pd
 from skcopula import CopulaGarch, PooledCopula
 from skcopula._typing import FloatArray
 from skcopula.app._holdings import Holdings
-from skcopula.app._lanes import Job, together
+from skcopula.app._jobs import Job, together
 from skcopula.app._portfolio_results import (
     OBSERVED_ROWS,
     SPLIT_LEVEL,

@@ -13,7 +13,7 @@ from skcopula.app._terminal import explain, say
 def _import_command() -> Callable[[Namespace], None]:
     """Import the libraries, whose seconds --help and a mistyped flag need not wait."""
     if "numpy" not in sys.modules:
-        # The command fills the cores with processes, which BLAS's threads would crowd.
+        # The command fills the cores with its jobs, which BLAS's threads would crowd.
         os.environ.setdefault("OMP_NUM_THREADS", "1")
     # Looking for garbage among their objects would add a third, and slow the exit.
     is_first = "skcopula.app._command" not in sys.modules and gc.isenabled()

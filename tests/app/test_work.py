@@ -1,59 +1,111 @@
 """Work on several cores, and what is said while it lasts."""
 
+import contextlib
 import itertools
+import json
 import os
+import signal
+import subprocess
+import sys
+import threading
 import time
-import warnings
 from functools import partial
 
+import psutil
 import pytest
 
-from skcopula.app import _lanes, _progress
-from skcopula.app._lanes import Job, together
+from skcopula.app import _analysis, _progress
+from skcopula.app._jobs import Job, together
 from skcopula.core import collecting, warn
 
-needs_fork = pytest.mark.skipif(not _lanes._CAN_FORK, reason="forks only on Linux")
+
+@pytest.mark.parametrize("flags", [[], ["--portfolio", "equal", "--stress", "a=-0.02"]])
+def test_two_cores_give_the_results_of_one(command, file, flags):
+    arguments = file, "--json", "--end", "2020-08", *flags
+    run = partial(command, *arguments, models=None if flags else "gaussian,student-t")
+    serial = run()
+    assert serial[0] == 0
+    assert run("--jobs", 2) == serial
 
 
-def wait_for(path):
-    """Keep the first lane busy until another has taken a job."""
-    deadline = time.monotonic() + 60
-    while not path.exists() and time.monotonic() < deadline:
-        time.sleep(0.01)
+def test_jobs_run_at_once_and_keep_their_own_warnings():
+    both = threading.Barrier(2, timeout=60)
 
+    def work(name):
+        warn(name)
+        both.wait()
+        return name
 
-@pytest.mark.parametrize("fork", [pytest.param(True, marks=needs_fork), False])
-def test_two_lanes_give_the_results_of_one(command, file, monkeypatch, fork):
-    monkeypatch.setattr(_lanes, "_CAN_FORK", fork)
-    arguments = file, "--json", "--end", "2020-08"
-    assert command(*arguments, "--jobs", 2) == command(*arguments)
-
-
-@needs_fork
-def test_a_fork_hands_back_values_and_warnings(tmp_path):
-    def work():
-        (tmp_path / "taken").touch()
-        warn("ours")
-        warnings.warn("theirs", stacklevel=1)
-        return os.getpid()
-
-    jobs = [Job(partial(wait_for, tmp_path / "taken")), Job(work)]
+    jobs = [Job(partial(work, name)) for name in "ab"]
     together(jobs, 2)
     with collecting() as raised:
-        assert jobs[1].result() != os.getpid()
-    assert list(map(str, raised)) == ["ours", "theirs"]
+        assert [job.result() for job in jobs[::-1]] == ["b", "a"]
+    assert list(map(str, raised)) == ["b", "a"]
 
 
-@needs_fork
-@pytest.mark.parametrize("end", [partial(os._exit, 1), partial(int, "x")])
-def test_a_job_that_a_fork_fails_at_is_done_here(tmp_path, end):
-    def work(here=os.getpid()):  # noqa: B008
-        (tmp_path / "taken").touch()
-        return "done" if os.getpid() == here else end()
-
-    jobs = [Job(partial(wait_for, tmp_path / "taken")), Job(work)]
+def test_a_job_that_fails_raises_where_its_result_is_needed():
+    jobs = [Job(partial(int, "x")), Job(partial(int, "1"))]
     together(jobs, 2)
-    assert jobs[1].result() == "done"
+    assert jobs[1].result() == 1
+    with pytest.raises(ValueError, match="invalid literal"):
+        jobs[0].result()
+
+
+def test_a_pair_that_kills_its_worker_is_reported_among_the_others(
+    command, market, file, monkeypatch
+):
+    tests = os.getpid()
+
+    def analyse_pair(frame, *others):
+        from skcopula.app._analysis import _analyse_pair
+
+        if list(frame) == ["a", "c"] and os.getpid() != tests:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return _analyse_pair(frame, *others)
+
+    monkeypatch.setattr(_analysis, "_analyse_pair", analyse_pair)
+    market[["a", "b", "c"]][:90].to_csv(file)
+    status, out, _ = command(file, "--json", "--jobs", 2, models="gaussian")
+    assert status == 0
+    first, killed, last = (pair["error"] for pair in json.loads(out)["pairs"])
+    assert first is last is None
+    assert "worker process died" in killed
+
+
+def is_running(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def wait_until(condition, seconds):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("stop", ["terminate", "kill"])
+def test_no_child_outlives_the_command(market_file, stop):
+    def has_busy_worker():
+        assert process.poll() is None
+        children[:] = process.children(recursive=True)
+        return any(child.cpu_times().user > 1 for child in children)
+
+    # This would take hours.
+    flags = "--bootstrap", "100000", "--jobs", "2"
+    line = [sys.executable, "-m", "skcopula", market_file, *flags]
+    process = psutil.Popen(line, stderr=subprocess.DEVNULL)
+    children = []
+    try:
+        wait_until(has_busy_worker, 600)
+        getattr(process, stop)()
+        assert process.wait() < 0
+        wait_until(lambda: not any(map(is_running, children)), 60)
+    finally:
+        for started in filter(is_running, [process, *children]):
+            started.kill()
 
 
 def test_many_pairs_are_announced_and_counted(command, file, prices, monkeypatch):

@@ -1,0 +1,45 @@
+"""A few unlike jobs at once, in threads.
+
+A new worker process would spend longer on its imports than on such a job. Threads have
+all that this process has, end with it, and run their kernels side by side.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+from joblib import effective_n_jobs, parallel_config
+
+from skcopula.core import collecting, run, warn
+
+_Value = TypeVar("_Value", covariant=True)
+
+
+class Job(Generic[_Value]):
+    """A call that may be made ahead of its need, and what came of it."""
+
+    def __init__(self, call: Callable[[], _Value]):
+        self.call = call
+        self.outcome: tuple[_Value, list[Warning]] | None = None
+
+    def attempt(self) -> None:
+        """Make the call. One that fails is left for `result`, to raise its error."""
+        with collecting() as raised, contextlib.suppress(ValueError, ArithmeticError):
+            self.outcome = self.call(), raised
+
+    def result(self) -> _Value:
+        """Return the value and repeat its warnings, or else make the call now."""
+        if self.outcome is None:
+            return self.call()
+        value, raised = self.outcome
+        for warning in raised:
+            warn(str(warning), type(warning))
+        return value
+
+
+def together(jobs: Sequence[Job[object]], n_jobs: int) -> None:
+    """Get ahead with some jobs, in their order, if there are spare cores."""
+    n_threads = min(effective_n_jobs(n_jobs), len(jobs))
+    if n_threads > 1:
+        with parallel_config(backend="threading"):
+            run(Job.attempt, [(job,) for job in jobs], n_threads)
