@@ -1,6 +1,7 @@
 """Sphinx settings."""
 
 import skcopula
+from skcopula.core._model import HOOKS
 
 project = "skcopula"
 release = skcopula.__version__
@@ -14,11 +15,11 @@ autodoc_typehints = "none"
 numpydoc_show_class_members = False
 
 
-def _skip_routing(app, what, name, obj, skip, options):
-    """Leave out the methods that scikit-learn adds for its metadata routing."""
-    return True if name.endswith(("_request", "_routing")) else None
+def _skip_member(app, what, name, obj, skip, options):
+    """Leave out the hooks, and scikit-learn's methods for its metadata routing."""
+    return True if name in HOOKS or name.endswith(("_request", "_routing")) else None
 
 
 def setup(app):
     """Register the hook."""
-    app.connect("autodoc-skip-member", _skip_routing)
+    app.connect("autodoc-skip-member", _skip_member)

@@ -38,7 +38,9 @@ LAPLACE, GAUSSIAN, STUDENT = OWN[0], OWN[2], OWN[4]
 
 
 def each(models):
-    return pytest.mark.parametrize("model", models, ids=lambda model: model._name)
+    return pytest.mark.parametrize(
+        "model", models, ids=lambda model: model.display_name
+    )
 
 
 def ranks(model, n, seed=0):

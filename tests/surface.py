@@ -13,6 +13,7 @@ import pandas as pd
 
 import skcopula as sk
 from skcopula.app.cli import main
+from skcopula.core._model import HOOKS
 from tests.models import LAPLACE, dated, garch_returns, ranks, three_assets
 
 
@@ -27,7 +28,8 @@ def public_callables():
             )
             for member, method in members:
                 own = getattr(method, "__module__", "") or ""
-                if own.startswith("skcopula") and not member.startswith("_"):
+                is_hook = member in HOOKS or member.startswith("_")
+                if own.startswith("skcopula") and not is_hook:
                     yield f"{module.__name__}.{name}.{member}", method
 
 

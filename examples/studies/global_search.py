@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 import skcopula
 from skcopula.estimation import climb_all
-from skcopula.families import family_of, record_of
+from skcopula.families import family_of
 
 TRUTH = {
     "delta_l": (0.02, 0.97),
@@ -42,9 +42,9 @@ def trial(family, censoring, sizes, n_starts, seed):
         likelihood.space.point([rng.uniform(*TRUTH[name]) for name in truth])
         for _ in range(n_starts)
     ]
-    best = climb_all(likelihood.on(record_of(model).sample), starts, 1e-5, prune=False)[
-        0
-    ]
+    best = climb_all(
+        likelihood.on(model.fit_record().sample), starts, 1e-5, prune=False
+    )[0]
     return {
         "n": len(scores),
         "shortfall": best.value - model.loglik_,

@@ -28,7 +28,7 @@ from skcopula.app._risk import (
 from skcopula.app._risk_results import Measure, Risk
 from skcopula.app._scores import Prepared
 from skcopula.app._settings import Settings, Workers
-from skcopula.core import LOWER, UPPER, Model, Tail, contract, spawn_seeds, warn
+from skcopula.core import LOWER, UPPER, Model, Tail, name_of, spawn_seeds, warn
 from skcopula.families import BaseCopula, read_candidates
 from skcopula.inference import (
     CLEAR_LEAD,
@@ -97,7 +97,7 @@ def _candidates(names: Sequence[str], hedge: bool) -> dict[str, BaseCopula]:
     for model in list(models.values()) if hedge else ():
         for rotation in _rotations(model):
             turned = clone(model).set_params(rotation=rotation)
-            models.setdefault(contract.name(turned), turned)
+            models.setdefault(name_of(turned), turned)
     return models
 
 
@@ -197,7 +197,7 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
         together([record, paths, figures], workers["n_jobs"])
     risk, past = None, record.result()
     if measures := figures.result():
-        name, counts = contract.name(chosen or PooledCopula()), past_forecasts(past)
+        name, counts = name_of(chosen or PooledCopula()), past_forecasts(past)
         risk = Risk(settings.pair_weights, name, measures, chosen is None, counts)
 
     resampled, envelope = {}, None

@@ -23,7 +23,7 @@ from skcopula.app._risk import (
 )
 from skcopula.app._risk_results import Measure, Risk
 from skcopula.app._settings import Settings
-from skcopula.core import LOWER, UPPER, contract, format_label
+from skcopula.core import LOWER, UPPER, format_label, name_of
 from skcopula.inference import (
     MASS,
     clustered_order,
@@ -112,7 +112,7 @@ def analyse_portfolio(
         n_filled=data.n_filled,
         short_histories=holdings.short_histories,
         risk=Risk(
-            tuple(weights), contract.name(pool), measures, True, past_forecasts(record)
+            tuple(weights), name_of(pool), measures, True, past_forecasts(record)
         ),
         stresses=tuple(stress.result() for stress in stresses),
         assets=assets.result(),

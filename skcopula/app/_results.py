@@ -12,7 +12,7 @@ from skcopula.app._portfolio_results import Portfolio
 from skcopula.app._risk_results import Risk
 from skcopula.app._settings import Settings
 from skcopula.core import Tail
-from skcopula.inference import HEDGE_ROTATION, Caveat, Moment, Word
+from skcopula.inference import HEDGE_ROTATION, Caveat, TailAtTime, Word
 from skcopula.prices import Kind
 
 Interval = tuple[float, float]
@@ -90,7 +90,7 @@ class TailHistory:
     classes: tuple[tuple[str, str], ...]  #: each class, after its first time
     first_chi: float
     last_chi: float
-    moments: Mapping[str, Moment]  #: at a few times, for a leading corner
+    moments: Mapping[str, TailAtTime]  #: at a few times, for a leading corner
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class Dynamic:
     """The dynamic fit. It has figures only if it is clearly the best model."""
 
     aic: float
-    today: Mapping[Tail, Moment]
+    today: Mapping[Tail, TailAtTime]
     path: pd.DataFrame  #: the parameters, and chi with its band, at every time
 
 

@@ -17,7 +17,7 @@ from skcopula.app._blocks import (
 from skcopula.app._json import Record, record
 from skcopula.app._results import Findings, History, Pair, pictures_of
 from skcopula.core import Tail
-from skcopula.inference import Moment
+from skcopula.inference import TailAtTime
 
 _CLASSES = (
     "A class is stated only where the path and a test of the rows around that time "
@@ -25,13 +25,13 @@ _CLASSES = (
 )
 
 
-def chance(moment: Moment) -> str:
+def chance(moment: TailAtTime) -> str:
     """Put chi and any band into a few words."""
     low, high = moment.band
     return f"{moment.chi:.0%}" + f" ({low:.0%} to {high:.0%})" * math.isfinite(low)
 
 
-def _moment_record(moment: Moment) -> Record:
+def _moment_record(moment: TailAtTime) -> Record:
     """Return the keys of one corner at one time."""
     return record(
         chi_at_threshold=moment.chi,
@@ -40,7 +40,7 @@ def _moment_record(moment: Moment) -> Record:
     )
 
 
-def _today_table(found: Findings, today: Mapping[Tail, Moment]) -> pd.DataFrame:
+def _today_table(found: Findings, today: Mapping[Tail, TailAtTime]) -> pd.DataFrame:
     """Set each leading corner's figures for the next step beside the whole period's."""
     columns = {}
     for tail, moment in today.items():

@@ -1,6 +1,6 @@
 """What every package shares: checks, time, tables, warnings and parallel work."""
 
-from skcopula.core import check, contract
+from skcopula.core import check
 from skcopula.core._composite import Composite, distinct_name, read_members
 from skcopula.core._conditions import (
     Conditioned,
@@ -28,6 +28,9 @@ from skcopula.core._model import (
     Replicator,
     Storable,
     Store,
+    as_copula,
+    name_of,
+    unfrozen,
 )
 from skcopula.core._parallel import (
     Outcome,
@@ -45,7 +48,7 @@ from skcopula.core._replicates import (
     tail_limits,
 )
 from skcopula.core._sequential import SequentialModel
-from skcopula.core._step import PairLaw, PairStep, StaticStep, Step
+from skcopula.core._step import CopulaState, PairLaw, PairState, StaticState
 from skcopula.core._summaries import cell, tabulate
 from skcopula.core._tables import (
     as_floats,
@@ -84,21 +87,22 @@ __all__ = [
     "Conditioned",
     "Conditioning",
     "Conditions",
+    "CopulaState",
     "Description",
     "History",
     "Model",
     "Outcome",
     "PairLaw",
-    "PairStep",
+    "PairState",
     "Path",
     "Replicator",
     "SequentialModel",
-    "StaticStep",
-    "Step",
+    "StaticState",
     "Storable",
     "Store",
     "Tail",
     "Timeline",
+    "as_copula",
     "as_floats",
     "as_pandas",
     "attempt",
@@ -109,7 +113,6 @@ __all__ = [
     "collecting",
     "column_labels",
     "column_of",
-    "contract",
     "distinct_name",
     "foreign_like",
     "format_label",
@@ -117,6 +120,7 @@ __all__ = [
     "index_of",
     "inside",
     "is_foreign",
+    "name_of",
     "nearer_tail",
     "path_quantities",
     "quantities",
@@ -136,5 +140,6 @@ __all__ = [
     "tail_limits",
     "thresholds",
     "time_column",
+    "unfrozen",
     "warn",
 ]

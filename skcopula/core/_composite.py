@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from sklearn.base import BaseEstimator
 
-from skcopula.core import contract
+from skcopula.core._model import name_of
 
 
 class Member(NamedTuple):
@@ -54,7 +54,7 @@ def _own_name(member: Member) -> str:
     if isinstance(member.model, str):
         return member.model
     try:
-        return contract.name(member.model)
+        return name_of(member.model)
     except (TypeError, ValueError):
         # Only a fit may refuse a bad setting, and set_params must be able to mend it.
         return type(member.model).__name__

@@ -1,8 +1,9 @@
 """The one contract that every kind of copula keeps, in any dimension.
 
 A new kind subclasses `Model`, and writes ``fit``, ``score_samples`` and ``sample``.
-The underscored hooks suit a static model as they are. Other packages call them through
-`contract`, and never ask what kind of model they hold.
+Other packages call its other methods, the hooks, and never ask what kind of model they
+hold. The hooks suit a static model as they are. They are not in the manual, and are no
+part of the public interface.
 """
 
 from abc import ABC, abstractmethod
@@ -13,16 +14,46 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, DensityMixin
+from sklearn.frozen import FrozenEstimator
 
 from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import check
-from skcopula.core._conditions import Conditioned, Conditions, by_rejection
-from skcopula.core._step import StaticStep, Step
+from skcopula.core._conditions import (
+    Conditioned,
+    Conditions,
+    by_rejection,
+    each_by_rejection,
+)
+from skcopula.core._step import CopulaState, StaticState
 from skcopula.core._tails import Tail
 from skcopula.core._time import Clock
 
 # So many draws show how likely a model makes some conditions.
 _PILOT = 2000
+#: The methods by which packages reach a model. They are no part of the public interface.
+HOOKS = frozenset(
+    [
+        "copula_at",
+        "describe",
+        "display_name",
+        "draw_given",
+        "fit_record",
+        "fit_to_forecast",
+        "fitted_law",
+        "from_record",
+        "initial_state",
+        "log_contributions",
+        "log_mass",
+        "next_state",
+        "parameter_path",
+        "replicator",
+        "sample_each",
+        "sample_given",
+        "share_censoring",
+        "to_record",
+        "with_parameters",
+    ]
+)
 #: A censoring, or its geometry. Only the models of pairs know what is in it.
 Censor: TypeAlias = Any
 
@@ -91,15 +122,15 @@ class Store(Protocol):
 class Storable(BaseEstimator):
     """An estimator that may write its own record. Its settings are written for it."""
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         """Return all that a fit has found."""
         raise TypeError(
             f"A {type(self).__name__} cannot be saved. Save a copula of skcopula, such "
             "as a pipeline's model[-1]."
         )
 
-    def _read(self, record: Record, store: Store) -> Self:
-        """Become the fitted model of `_write`, or raise a ValueError."""
+    def from_record(self, record: Record, store: Store) -> Self:
+        """Become the fitted model of `to_record`, or raise a ValueError."""
         raise ValueError("it holds no copula")
 
 
@@ -144,69 +175,109 @@ class Model(DensityMixin, Storable, ABC):
         return check.weighted_mean(self.score_samples(X), sample_weight)
 
     @property
-    def _name(self) -> str:
+    def display_name(self) -> str:
         """What tables call this model."""
         return type(self).__name__
 
-    def _describe(self) -> Description:
+    def describe(self) -> Description:
         """Return what a table shows of this model."""
-        return Description(self._name, {}, [], [])
+        return Description(self.display_name, {}, [], [])
 
-    def _next_step(self) -> Step:
+    def next_state(self) -> CopulaState:
         """Return the copula of the row after the training rows."""
-        return StaticStep(self)
+        return StaticState(self)
 
-    def _first_step(self) -> Step:
+    def initial_state(self) -> CopulaState:
         """Return the copula of the first training row, from which the model moves."""
-        return self._next_step()
+        state = self.next_state()
+        if not isinstance(state, StaticState):
+            raise NotImplementedError(
+                f"{self.display_name} moves, so it must define initial_state."
+            )
+        return state
 
-    def _copula_at(self, time: Hashable) -> "Model":
+    def copula_at(self, time: Hashable) -> "Model":
         """Return the static model of one time."""
-        return self._next_step().copula()
+        return self.next_state().copula()
 
-    def _sample_given(
+    def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         """Draw from a static model, given some conditions."""
         if conditions.points.any():
             raise TypeError(
-                f"{self._name} cannot condition on an exact value. Give a range."
+                f"{self.display_name} cannot condition on an exact value. Give a range."
             )
         return by_rejection(
             lambda n: np.asarray(self.sample(n, rng)), conditions, n_rows
         )
 
-    def _sample_each(
+    def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
         """Complete rows of scores, in which the columns to draw hold NaN.
 
         Also return the log density of what each row was given.
         """
-        raise TypeError(f"{self._name} cannot condition on exact values. Give a range.")
+        raise TypeError(
+            f"{self.display_name} cannot condition on exact values. Give a range."
+        )
 
-    def _log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
+    def draw_given(
+        self, conditions: Conditions, n_rows: int, rng: np.random.Generator
+    ) -> FloatArray:
+        """Draw from a static model, given conditions that may differ by draw."""
+        if conditions.low.ndim == 1:
+            return self.sample_given(conditions, n_rows, rng).u
+        return each_by_rejection(lambda u: self.sample_each(u, rng)[0], conditions)
+
+    def log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
         """Estimate how likely a static model makes some conditions."""
-        return self._sample_given(conditions, _PILOT, rng).log_mass
+        return self.sample_given(conditions, _PILOT, rng).log_mass
 
-    def _fit_to_forecast(self, X: TableLike) -> "Model":
+    def fit_to_forecast(self, X: TableLike) -> "Model":
         """Fit no more than a forecast needs, and return a model with those steps."""
         return self.fit(X)
 
-    def _path(self) -> Path | None:
+    def parameter_path(self) -> Path | None:
         """Return how the model has moved, or None if it is static."""
         return None
 
-    def _replicator(self, levels: list[float]) -> Replicator | None:
+    def replicator(self, levels: list[float]) -> Replicator | None:
         """Return its own way to be bootstrapped, or None to refit clones."""
         return None
 
-    def _share_censoring(self, censoring: Censor) -> Censor:
+    def share_censoring(self, censoring: Censor) -> Censor:
         """Take this censoring if it has none of its own, and return the one it has."""
         return None
 
-    def _contributions(self, X: TableLike, regions: Censor) -> FloatArray:
+    def log_contributions(self, X: TableLike, regions: Censor) -> FloatArray:
         """Return each row's log contribution under any censoring, or none."""
         if regions is not None:
-            raise TypeError(f"{self._name} has no censored likelihood. Use score.")
+            raise TypeError(
+                f"{self.display_name} has no censored likelihood. Use score."
+            )
         return self.score_samples(X)
+
+
+def unfrozen(estimator: Any) -> Any:
+    """Return the estimator inside a ``FrozenEstimator``, or any other as it is."""
+    while isinstance(estimator, FrozenEstimator):
+        estimator = estimator.estimator
+    return estimator
+
+
+def as_copula(estimator: object) -> Model:
+    """Return an estimator that is a copula, even a frozen one, and refuse any other."""
+    copula = unfrozen(estimator)
+    if not isinstance(copula, Model):
+        raise TypeError(
+            f"Expected a copula such as AsymLaplaceCopula(), not {estimator!r}. From a "
+            "pipeline, take model[-1], and the scores model[:-1].transform(returns)."
+        )
+    return copula
+
+
+def name_of(estimator: object) -> str:
+    """Return what tables call an estimator, even one that is no copula."""
+    return getattr(estimator, "display_name", type(estimator).__name__)

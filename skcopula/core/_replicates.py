@@ -7,7 +7,6 @@ import pandas as pd
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray, IntArray
-from skcopula.core import contract
 from skcopula.core._model import Model
 from skcopula.core._tails import Tail, thresholds
 from skcopula.core._warn import collecting
@@ -24,7 +23,7 @@ def tail_limits(model: Model, tails: Sequence[Tail]) -> dict[str, float]:
 
 def quantities(model: Model, levels: list[float], tails: list[Tail]) -> pd.Series:
     """Return a static model's parameters, and its chi and limits in some corners."""
-    values = dict(contract.describe(model).parameters)
+    values = dict(model.describe().parameters)
     for tail, level in thresholds(levels, tails) if tails else []:
         values[tail.label("chi", level)] = model.chi(level, tail=tail.name)
     result = pd.Series(values | tail_limits(model, tails), dtype=float)
@@ -55,7 +54,7 @@ class CloneReplicator:
 
     def __init__(self, model: Model, levels: list[float], static: Model | None = None):
         self.model, self.levels, static = model, levels, static or model
-        self.tails = contract.describe(static).tails
+        self.tails = static.describe().tails
         self.estimate = quantities(static, levels, self.tails)
 
     def static(self, model: Model) -> Model:

@@ -8,11 +8,11 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, IntArray, Record, Seed, TableLike
-from skcopula.core import check, contract
+from skcopula.core import check
 from skcopula.core._history import History, Timeline
 from skcopula.core._model import Model, Path, Replicator, Store
 from skcopula.core._replicates import CloneReplicator
-from skcopula.core._step import Step
+from skcopula.core._step import CopulaState
 from skcopula.core._time import Clock, read_times
 from skcopula.core._unit import inside
 
@@ -21,14 +21,14 @@ _WINDOW_ROWS = 125
 
 
 class SequentialModel(Model):
-    """Runs a `Step` through the rows in the order of time.
+    """Runs a `CopulaState` through the rows in the order of time.
 
     A fit sets the training rows, and the steps before and after them.
     """
 
     _history: History
-    _first: Step
-    _last: Step
+    _first: CopulaState
+    _last: CopulaState
     #: The columns' labels, if they are integers other than their positions.
     #: scikit-learn records only strings.
     _numbers: list[int] | None = None
@@ -86,15 +86,15 @@ class SequentialModel(Model):
         clock, u = self._check_rows(X, reset=False)
         return self._history.merge(clock, u)
 
-    def _step_before(self, row: int) -> Step:
+    def _state_before(self, row: int) -> CopulaState:
         """Return the step after so many training rows."""
         u = self._history.values
-        return self._last if row == len(u) else self._first.after(u[:row])
+        return self._last if row == len(u) else self._first.after_rows(u[:row])
 
-    def _resume(self, timeline: Timeline) -> tuple[Step, FloatArray, IntArray]:
+    def _resume(self, timeline: Timeline) -> tuple[CopulaState, FloatArray, IntArray]:
         """Return the step before the first new row, the rows from there, and which."""
         first, last = timeline.rows.min(), timeline.rows.max()
-        step = self._step_before(int(first))
+        step = self._state_before(int(first))
         return step, timeline.values[first : last + 1], timeline.rows - first
 
     def score_samples(self, X: TableLike) -> FloatArray:
@@ -119,7 +119,7 @@ class SequentialModel(Model):
         if known is not None and np.array_equal(timeline.values, self._history.values):
             return known[timeline.rows]
         step, u, rows = self._resume(timeline)
-        return check.check_finite(step.follow(u)[0][rows], self._name)
+        return check.check_finite(step.update_rows(u)[0][rows], self.display_name)
 
     def _training_scores(self) -> FloatArray | None:
         """Return the training rows' log densities, if the fit found them."""
@@ -140,7 +140,7 @@ class SequentialModel(Model):
         """
         check_is_fitted(self)
         clock = self._history.clock
-        return self._step_before(
+        return self._state_before(
             int(clock.times.searchsorted(clock.locate(time)))
         ).copula()
 
@@ -152,7 +152,7 @@ class SequentialModel(Model):
         copula
             A model that does not move.
         """
-        return self._next_step().copula()
+        return self.next_state().copula()
 
     def sample(self, n_samples: int = 1, random_state: Seed = None) -> FloatArray:
         """Draw the rows that follow the training rows, each given the ones before it.
@@ -175,21 +175,21 @@ class SequentialModel(Model):
             check.check_count(n_samples, "n_samples"),
             check.generator(random_state),
         )
-        return inside(self._next_step().simulate(size, rng))
+        return inside(self.next_state().simulate(size, rng))
 
-    def _next_step(self) -> Step:
+    def next_state(self) -> CopulaState:
         check_is_fitted(self)
         return self._last
 
-    def _first_step(self) -> Step:
+    def initial_state(self) -> CopulaState:
         check_is_fitted(self)
         return self._first
 
-    def _copula_at(self, time: Hashable) -> Model:
+    def copula_at(self, time: Hashable) -> Model:
         return self.at(time)
 
     def _causal_path(self, label: str, parameters: pd.DataFrame) -> Path:
-        """Return the `_path` of something that has a row for each training row."""
+        """Return the `parameter_path` of something that has a row for each training row."""
         clock, u = self._history
         if not len(u):
             raise ValueError(
@@ -198,7 +198,7 @@ class SequentialModel(Model):
         window = _WINDOW_ROWS * np.ptp(clock.times) / len(u) / clock.unit
         return Path(label, parameters, u, clock, window, causal=True)
 
-    def _replicator(self, levels: list[float]) -> Replicator:
+    def replicator(self, levels: list[float]) -> Replicator:
         return _ForecastReplicator(self, self._history.values, levels)
 
     def _write_history(self, store: Store) -> Record:
@@ -227,10 +227,10 @@ class _ForecastReplicator(CloneReplicator):
 
     def __init__(self, model: Model, u: FloatArray, levels: list[float]):
         self.u = u
-        super().__init__(model, levels, contract.next_step(model).copula())
+        super().__init__(model, levels, model.next_state().copula())
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
-        return contract.first_step(self.model).simulate(n_rows, rng)
+        return self.model.initial_state().simulate(n_rows, rng)
 
     def static(self, model: Model) -> Model:
-        return contract.first_step(model).after(self.u).copula()
+        return model.initial_state().after_rows(self.u).copula()

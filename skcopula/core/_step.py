@@ -13,42 +13,53 @@ from skcopula._typing import FloatArray
 _DRAWS = 4000
 
 
-class Step(ABC):
-    """The copula of the next row, along one path or many. Moving returns a new one."""
+class CopulaState(ABC):
+    """The copula of the next row, along one path or many. An update returns a new one.
+
+    The scores ``u`` have shape (n, n_columns), and come in two ways:
+
+    ================  ==========================  ==============================
+    ..                ``u`` holds                 Only the next state, for less
+    ================  ==========================  ==============================
+    `update_rows`     one path's next n rows      `after_rows`
+    `update_paths`    the next row of n paths     `after_paths`
+    ================  ==========================  ==============================
+    """
 
     @abstractmethod
     def copula(self) -> Any:
         """Return the static model of the next row, for a single path."""
 
     @abstractmethod
-    def advance(self, u: FloatArray) -> "Step":
-        """Return the step after this one, given a row for each path."""
-
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return a row for each path. A single path branches into so many."""
-        return np.asarray(self.copula().sample(n_paths, rng))
 
-    def move(self, u: FloatArray) -> tuple[FloatArray, "Step"]:
-        """Return each path's log density at its own row, and what `advance` does."""
-        return self.copula().score_samples(u), self.advance(u)
+    @abstractmethod
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, "CopulaState"]:
+        """Return each path's log density at its own row, and the next state."""
 
-    def follow(self, u: FloatArray) -> tuple[FloatArray, "Step"]:
-        """Return the log densities of a single path's next rows, and the step after."""
-        step, scores = self, np.empty(len(u))
+    def after_paths(self, u: FloatArray) -> "CopulaState":
+        """Return only that state."""
+        return self.update_paths(u)[1]
+
+    def update_rows(self, u: FloatArray) -> tuple[FloatArray, "CopulaState"]:
+        """Return the log densities of one path's next rows, and the state after."""
+        state = self
+        log_densities = np.empty(len(u))
         for i in range(len(u)):
-            scores[i : i + 1], step = step.move(u[i : i + 1])
-        return scores, step
+            log_densities[i : i + 1], state = state.update_paths(u[i : i + 1])
+        return log_densities, state
 
-    def after(self, u: FloatArray) -> "Step":
-        """Return only the step after a single path's next rows."""
-        return self.follow(u)[1] if len(u) else self
+    def after_rows(self, u: FloatArray) -> "CopulaState":
+        """Return only that state."""
+        return self.update_rows(u)[1] if len(u) else self
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         """Return a single path's next rows, each drawn given the ones before."""
         step, rows = self, []
         for _ in range(n_rows):
             rows.append(step.draw(1, rng))
-            step = step.advance(rows[-1])
+            step = step.after_paths(rows[-1])
         return np.concatenate(rows)
 
     def correlation(self) -> FloatArray:
@@ -65,7 +76,7 @@ class Step(ABC):
         step, matrices = self, []
         for i in range(len(u)):
             matrices.append(step.correlation())
-            step = step.advance(u[i : i + 1])
+            step = step.after_paths(u[i : i + 1])
         return np.array(matrices)
 
 
@@ -88,7 +99,7 @@ class PairLaw(Protocol):
         """Return the law with one column replaced by one minus itself."""
 
 
-class PairStep(Step):
+class PairState(CopulaState):
     """The step of a pair that shows its laws, and so can be an edge of a vine."""
 
     @abstractmethod
@@ -96,7 +107,7 @@ class PairStep(Step):
         """Return the law that `draw` takes each path's next row from."""
 
     @abstractmethod
-    def laws(self, u: FloatArray) -> tuple[PairLaw, "PairStep"]:
+    def laws(self, u: FloatArray) -> tuple[PairLaw, "PairState"]:
         """Return the law of each of a single path's next rows, and the step after."""
 
     @abstractmethod
@@ -108,7 +119,7 @@ class PairStep(Step):
         """
 
 
-class StaticStep(Step):
+class StaticState(CopulaState):
     """The step of a model that never moves."""
 
     def __init__(self, model: Any, correlation: Callable[[], FloatArray] | None = None):
@@ -118,15 +129,23 @@ class StaticStep(Step):
         """Return the model itself."""
         return self.model
 
-    def advance(self, u: FloatArray) -> Step:
+    def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
+        """Return so many draws of the model."""
+        return np.asarray(self.model.sample(n_paths, rng))
+
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
+        """Return the rows' log densities, and this same state."""
+        return self.update_rows(u)
+
+    def after_paths(self, u: FloatArray) -> CopulaState:
         """Return this same step."""
         return self
 
-    def follow(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the rows' log densities, and this same step."""
         return self.model.score_samples(u), self
 
-    def after(self, u: FloatArray) -> Step:
+    def after_rows(self, u: FloatArray) -> CopulaState:
         """Return this same step."""
         return self
 

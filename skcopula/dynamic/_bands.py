@@ -13,13 +13,13 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 
 from skcopula._typing import FloatArray
-from skcopula.core import Tail, contract, inside
+from skcopula.core import Tail, inside
 from skcopula.dynamic._copula import DynamicCopula
-from skcopula.dynamic._curve import Curve
-from skcopula.dynamic._dynamics import Course
+from skcopula.dynamic._curve import DependenceLine
+from skcopula.dynamic._dynamics import Trajectory
 from skcopula.dynamic._likelihood import DrivenLikelihood
 from skcopula.dynamic._pair import PairDynamics
-from skcopula.dynamic._steps import Driver
+from skcopula.dynamic._steps import ScoreRecursion
 from skcopula.families import Family, chi_at, classified, family_of, static_pair
 
 _STEP = 1e-3
@@ -37,7 +37,7 @@ class Logits(NamedTuple):
     errors: FloatArray
 
 
-def _reranked(u: FloatArray, family: Family, course: Course) -> FloatArray:
+def _reranked(u: FloatArray, family: Family, trajectory: Trajectory) -> FloatArray:
     """Return several sets of scores with the ranks of ``u``, the same on every call.
 
     Their values are drawn from the copulas along the path, so that the two columns err
@@ -45,8 +45,8 @@ def _reranked(u: FloatArray, family: Family, course: Course) -> FloatArray:
     """
     places, rng = np.argsort(np.argsort(u, axis=0), axis=0), np.random.default_rng(0)
     parts = []
-    for rows in np.array_split(np.argsort(course.states), _LEVELS):
-        law = family.law(course.theta[rows[len(rows) // 2]])
+    for rows in np.array_split(np.argsort(trajectory.states), _LEVELS):
+        law = family.law(trajectory.theta[rows[len(rows) // 2]])
         parts.append(
             law.sample(_RERANKINGS * len(rows), rng).reshape(_RERANKINGS, -1, 2)
         )
@@ -61,18 +61,18 @@ def path_logits(
 
     The model is one of a pair, fitted to ranks with no weights.
     """
-    path, estimator = contract.path(model), static_pair(model.estimator)
+    path, estimator = model.parameter_path(), static_pair(model.estimator)
     assert path is not None
-    u, curve = path.scores, Curve(family_of(estimator))
+    u, curve = path.scores, DependenceLine(family_of(estimator))
     dynamics = PairDynamics(estimator, model.fixed, model.params_.to_numpy())
     uncertainty = dynamics.uncertainty(u, np.ones(len(u)), known_margins=True)
     space, columns = uncertainty.space, list(map(curve.family.names.index, parameters))
-    course = dynamics.course(u)
-    reach = np.abs(course.states).max() + 1
+    trajectory = dynamics.trajectory(u)
+    reach = np.abs(trajectory.states).max() + 1
     knots = np.linspace(-reach, reach, _STATES)
 
     def logits_by_state(point: FloatArray) -> Callable[[FloatArray], FloatArray]:
-        driver = Driver(estimator, curve, space.theta(point))
+        driver = ScoreRecursion(estimator, curve, space.theta(point))
         laws = list(map(curve.family.law, driver.theta(knots)))
         chi = [[chi_at(law, *corner) for corner in levels.items()] for law in laws]
         spline = CubicSpline(knots, special.logit(np.clip(chi, _EDGE, 1 - _EDGE)))
@@ -84,7 +84,7 @@ def path_logits(
         return at
 
     def states(point: FloatArray) -> FloatArray:
-        return Driver(estimator, curve, space.theta(point)).states(0.0, u)
+        return ScoreRecursion(estimator, curve, space.theta(point)).states(0.0, u)
 
     point = space.point(uncertainty.theta)
     at_states = logits_by_state(point)
@@ -99,7 +99,7 @@ def path_logits(
     variances = np.abs(((slopes @ covariance) * slopes).sum(axis=-1))
     at_estimate = uncertainty.objective.totals(point)
     inverse = np.linalg.pinv(at_estimate.information, hermitian=True)
-    for scores in _reranked(u, curve.family, course):
+    for scores in _reranked(u, curve.family, trajectory):
         sample = classified(scores, np.ones(len(u)), curve.family.regions)
         moved = DrivenLikelihood(curve, sample, model.fixed)
         shift = inverse @ (moved.totals(point).gradient - at_estimate.gradient)

@@ -13,23 +13,24 @@ from sklearn.utils.validation import check_is_fitted
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import (
     Composite,
+    CopulaState,
     Description,
     History,
     Model,
     Path,
     Replicator,
     SequentialModel,
-    Step,
     Store,
+    as_copula,
     check,
-    contract,
+    name_of,
     read_times,
     tabulate,
     warn,
 )
 from skcopula.dynamic._dynamics import Dynamics
 from skcopula.dynamic._kinds import dynamics_of
-from skcopula.dynamic._replicates import CourseReplicator
+from skcopula.dynamic._replicates import TrajectoryReplicator
 from skcopula.estimation import Uncertainty, criteria
 from skcopula.families import (
     AsymLaplaceCopula,
@@ -134,7 +135,7 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         DynamicCopula
             A model that has seen no rows. It samples, and scores any rows in order.
         """
-        check_is_fitted(contract.model(model))
+        check_is_fitted(as_copula(model))
         dynamic = cls(clone(model))
         dynamic.n_features_in_, dynamic._numbers = model.n_features_in_, None
         if hasattr(model, "feature_names_in_"):
@@ -152,8 +153,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         return AsymLaplaceCopula() if self.estimator is None else self.estimator
 
     @property
-    def _name(self) -> str:
-        return f"{type(self).__name__}({contract.name(self._static())})"
+    def display_name(self) -> str:
+        return f"{type(self).__name__}({name_of(self._static())})"
 
     def fit(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None
@@ -191,7 +192,7 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
             self._with(dynamics, history, weights)
         if not self.converged_:
             warn(
-                f"The fit of {self._name} did not converge. The data may not identify "
+                f"The fit of {self.display_name} did not converge. The data may not identify "
                 "every constant: hold the memory with fixed=, or give more rows.",
                 ConvergenceWarning,
             )
@@ -199,18 +200,20 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
 
     def _with(self, dynamics: Dynamics, history: History, weights: FloatArray) -> Self:
         """Set every result, from the constants and the rows of their fit."""
-        u, self._course = history.values, dynamics.course(history.values)
+        u, self._trajectory = history.values, dynamics.trajectory(history.values)
         self._dynamics, self._history, self._weights = dynamics, history, weights
         self._fitted_as = clone(self._static()), self.fixed and dict(self.fixed)
-        self._first, self._last = dynamics.first, self._course.step_after(len(u))
+        self._first, self._last = dynamics.first, self._trajectory.state_after(len(u))
         self.params_, names = dynamics.params, dynamics.family.names
-        self.path_ = pd.DataFrame(self._course.theta, history.clock.labels, names)
+        self.path_ = pd.DataFrame(self._trajectory.theta, history.clock.labels, names)
         self.n_params_ = dynamics.n_params
         self._log_densities: FloatArray | None = None
         if len(u):
-            values = dynamics.fitted_contributions(self._course, u)
+            values = dynamics.fitted_contributions(self._trajectory, u)
             self._log_densities = None if dynamics.family.regions else values
-            self.loglik_ = float(weights @ check.check_finite(values, self._name))
+            self.loglik_ = float(
+                weights @ check.check_finite(values, self.display_name)
+            )
             self.converged_ = dynamics.converged
             self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
             self.at_bound_ = dynamics.at_bound
@@ -219,16 +222,16 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
     def _training_scores(self) -> FloatArray | None:
         return self._log_densities
 
-    def _step_before(self, row: int) -> Step:
-        return self._course.step_after(row)
+    def _state_before(self, row: int) -> CopulaState:
+        return self._trajectory.state_after(row)
 
     def _moving(self) -> tuple[Family, pd.DataFrame]:
         return self._dynamics.family, self.path_
 
-    def _contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
+    def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
         step, u, rows = self._resume(self._merge(X))
         values = self._dynamics.contributions(step, u, regions)
-        return check.check_finite(values[rows], self._name)
+        return check.check_finite(values[rows], self.display_name)
 
     def _uncertainty(self, known_margins: bool) -> Uncertainty:
         check_is_fitted(self)
@@ -283,7 +286,9 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         check_is_fitted(self)
         if not len(self._weights):
             notes = ["The constants were given, not fitted to data."]
-            return tabulate(self._name, [self.params_.to_frame("estimate")], notes)
+            return tabulate(
+                self.display_name, [self.params_.to_frame("estimate")], notes
+            )
         figures, regions = (
             fit_figures(self, self._weights.sum()),
             self._dynamics.family.regions,
@@ -292,38 +297,41 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
             figures, self._uncertainty(known_margins), known_margins, regions
         )
         alpha = check.check_level(alpha, "alpha")
-        title, tables, notes = fit_tables(self._name, self.params_, fit, alpha)
+        title, tables, notes = fit_tables(self.display_name, self.params_, fit, alpha)
         return tabulate(
             title, [*tables, self._ranges()], [*notes, *self._class_histories()]
         )
 
-    def _describe(self) -> Description:
+    def describe(self) -> Description:
         check_is_fitted(self)
         at_bound = self._dynamics.at_bound
         return Description(
-            self._name, self.params_.to_dict(), [], list(at_bound.index[at_bound])
+            self.display_name,
+            self.params_.to_dict(),
+            [],
+            list(at_bound.index[at_bound]),
         )
 
-    def _path(self) -> Path:
+    def parameter_path(self) -> Path:
         check_is_fitted(self)
         return self._causal_path("dynamic fit", self.path_)
 
-    def _replicator(self, levels: list[float]) -> Replicator:
-        return CourseReplicator(
+    def replicator(self, levels: list[float]) -> Replicator:
+        return TrajectoryReplicator(
             self._dynamics, *self._history, self._weights, levels, self._tails()
         )
 
-    def _share_censoring(self, censoring: Censoring | None) -> Censoring | None:
+    def share_censoring(self, censoring: Censoring | None) -> Censoring | None:
         self.estimator = self._static()
-        return contract.share_censoring(self.estimator, censoring)
+        return as_copula(self.estimator).share_censoring(censoring)
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         fit = self._write_history(store) | {"weights": self._weights.tolist()}
         # The settings may have changed since the fit.
         fit["settings"] = store.write_setting(self._fitted_as)
         return self._dynamics.record() | {"fit": fit} | self._write_numbers()
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
         fit = record["fit"]
         history, (static, fixed) = (

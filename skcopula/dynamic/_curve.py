@@ -33,7 +33,7 @@ def _on_logit_scale(parameter: Parameter) -> Parameter:
     return parameter._replace(scale=Scale(*maps), limits=None)
 
 
-class Curve:
+class DependenceLine:
     """A family whose free parameters move in a straight line in its `space`.
 
     A ``point`` of that space is where they are when the state is zero.

@@ -7,12 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 
 from skcopula._typing import FloatArray, Record
-from skcopula.core import Step
+from skcopula.core import CopulaState
 from skcopula.estimation import Uncertainty
 from skcopula.families import Family, Regions
 
 
-class Course(NamedTuple):
+class Trajectory(NamedTuple):
     """Where some consecutive rows take a model, from its first step."""
 
     #: For each row, the parameters of the pair, or of the average pair of many columns.
@@ -20,7 +20,7 @@ class Course(NamedTuple):
     #: For each row, the one number that those depend on.
     states: FloatArray
     #: The step after so many rows, from none to all.
-    step_after: Callable[[int], Step]
+    state_after: Callable[[int], CopulaState]
 
 
 class Dynamics(ABC):
@@ -28,7 +28,7 @@ class Dynamics(ABC):
 
     #: How many columns it takes, or None for any number.
     n_columns: ClassVar[int | None]
-    #: The family that a `Course` has the parameters of.
+    #: The family that a `Trajectory` has the parameters of.
     family: Family
     #: The constants, with "gain" and "memory" last.
     params: pd.Series
@@ -36,7 +36,7 @@ class Dynamics(ABC):
     n_params: float
     converged: bool
     #: The step before any row, where the state is at its mean.
-    first: Step
+    first: CopulaState
 
     @classmethod
     @abstractmethod
@@ -63,16 +63,16 @@ class Dynamics(ABC):
         """Return the dynamics of a `record`."""
 
     @abstractmethod
-    def fitted_contributions(self, course: Course, u: FloatArray) -> FloatArray:
-        """Return the exact terms of the likelihood, for the rows of a course."""
+    def fitted_contributions(self, trajectory: Trajectory, u: FloatArray) -> FloatArray:
+        """Return the exact terms of the likelihood, for the rows of a trajectory."""
 
     @abstractmethod
-    def course(self, u: FloatArray) -> Course:
+    def trajectory(self, u: FloatArray) -> Trajectory:
         """Run through some rows."""
 
     @abstractmethod
     def contributions(
-        self, step: Step, u: FloatArray, regions: Regions | None
+        self, step: CopulaState, u: FloatArray, regions: Regions | None
     ) -> FloatArray:
         """Return the exact log contributions of the rows after one of its steps."""
 

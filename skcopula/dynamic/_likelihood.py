@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.dynamic._curve import Curve
+from skcopula.dynamic._curve import DependenceLine
 from skcopula.dynamic._table import Table
 from skcopula.estimation import (
     BELOW_ONE,
@@ -48,7 +48,7 @@ _TOLERANCE = 2e-3
 _NEXT_TO_NOTHING = 0.05
 
 
-def constants_space(curve: Curve, fixed: Mapping[str, float] | None) -> Space:
+def constants_space(curve: DependenceLine, fixed: Mapping[str, float] | None) -> Space:
     """Return the space of the family's constants, then the gain and the memory."""
     held = {**curve.space.fixed, **Space(CONSTANTS, fixed).fixed}
     return Space((*curve.family.parameters, *CONSTANTS), held)
@@ -65,7 +65,9 @@ class _Memo:
 class DrivenLikelihood(Objective):
     """The log-likelihood of consecutive rows, in the family's constants and its own."""
 
-    def __init__(self, curve: Curve, sample: Sample, fixed: Mapping[str, float] | None):
+    def __init__(
+        self, curve: DependenceLine, sample: Sample, fixed: Mapping[str, float] | None
+    ):
         self.curve, self.sample, self.weights = curve, sample, sample.weights
         self.space = constants_space(curve, fixed)
         # Copies over other spaces share it.

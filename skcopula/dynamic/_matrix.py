@@ -8,61 +8,61 @@ import pandas as pd
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray, Record
-from skcopula.core import Step, collecting
-from skcopula.dynamic._dynamics import Course, Dynamics
-from skcopula.dynamic._matrix_driver import Driver, driver_of
+from skcopula.core import CopulaState, collecting
+from skcopula.dynamic._dynamics import Dynamics, Trajectory
+from skcopula.dynamic._matrix_driver import DccRecursion, recursion_of
 from skcopula.dynamic._matrix_likelihood import (
     MovingLikelihood,
     check_variance,
     constants,
     search,
 )
-from skcopula.dynamic._matrix_steps import MatrixStep
+from skcopula.dynamic._matrix_steps import MatrixState
 from skcopula.estimation import Uncertainty
 from skcopula.families import Regions
 from skcopula.multivariate import (
+    AveragePairLikelihood,
     MatrixUncertainty,
     MultivariateCopula,
-    Ridge,
     parts_of,
     pattern_of,
     with_matrix,
 )
 
-# A course keeps the state after every so many rows.
+# A trajectory keeps the state after every so many rows.
 _STRIDE = 128
 
 
-def _step_after(steps: list[Step], u: FloatArray, n_rows: int) -> Step:
-    """Run on from the last step that a course has kept."""
+def _state_after(steps: list[CopulaState], u: FloatArray, n_rows: int) -> CopulaState:
+    """Run on from the last step that a trajectory has kept."""
     if n_rows == len(u):
         return steps[-1]
-    return steps[n_rows // _STRIDE].after(u[n_rows - n_rows % _STRIDE : n_rows])
+    return steps[n_rows // _STRIDE].after_rows(u[n_rows - n_rows % _STRIDE : n_rows])
 
 
 class MatrixDynamics(Dynamics):
     """Each row moves the matrix toward its own outer product, and back toward S."""
 
     n_columns = None
-    first: MatrixStep
+    first: MatrixState
 
     def __init__(
         self,
         estimator: MultivariateCopula,
         fixed: Mapping[str, float] | None,
-        driver: Driver,
+        driver: DccRecursion,
         names: Sequence[Hashable] | None,
     ):
         check_variance(driver.law)
         self._estimator, self._fixed = clone(estimator), dict(fixed or {})
         self._driver, self._names = driver, None if names is None else list(names)
         build = partial(with_matrix, driver.law, self._names)
-        self.first = MatrixStep(driver, build, driver.target)
+        self.first = MatrixState(driver, build, driver.target)
         self.family, self.converged, self.n_params = driver.law.family(), True, 0.0
         moving = {"gain": driver.gain, "memory": driver.memory}
         self.params = pd.Series({**build(driver.target).params_, **moving})
         self.at_bound = pd.Series(False, self.params.index)
-        self._last_values: tuple[Course, FloatArray] | None = None
+        self._last_values: tuple[Trajectory, FloatArray] | None = None
 
     @classmethod
     def fit(
@@ -78,7 +78,7 @@ class MatrixDynamics(Dynamics):
         static = clone(estimator).fit(pd.DataFrame(u, columns=names), None, weights)
         law, corr = parts_of(static)
         objective = MovingLikelihood(
-            Ridge(type(law), pattern_of(corr), u, weights), fixed
+            AveragePairLikelihood(type(law), pattern_of(corr), u, weights), fixed
         )
         space, theta, converged = objective.space, static.params_.to_numpy(), True
         if n_moving:
@@ -96,7 +96,7 @@ class MatrixDynamics(Dynamics):
     ) -> "MatrixDynamics":
         """Return the recursion around a static model that has parameters."""
         constants({"gain": gain, "memory": memory})
-        driver = driver_of(*parts_of(model), gain, memory)
+        driver = recursion_of(*parts_of(model), gain, memory)
         return cls(model, None, driver, model.corr_.columns.tolist())
 
     def record(self) -> Record:
@@ -122,7 +122,7 @@ class MatrixDynamics(Dynamics):
         moving = {name: params.pop(name) for name in ("gain", "memory")}
         constants(moving)
         static = estimator.from_params(estimator.family, corr=record["corr"], **params)
-        driver = driver_of(*parts_of(static), **moving)
+        driver = recursion_of(*parts_of(static), **moving)
         dynamics = cls(estimator, fixed, driver, record["labels"])
         dynamics.n_params = float(record["n_params"])
         dynamics.converged = bool(record["converged"])
@@ -134,41 +134,41 @@ class MatrixDynamics(Dynamics):
         with collecting():
             return self.fit(self._estimator, self._fixed, u, weights, self._names)
 
-    def course(self, u: FloatArray) -> Course:
+    def trajectory(self, u: FloatArray) -> Trajectory:
         """Run through some rows."""
         parts = [slice(first, first + _STRIDE) for first in range(0, len(u), _STRIDE)]
-        steps: list[Step] = [self.first]
+        steps: list[CopulaState] = [self.first]
         values, rho = np.empty((2, len(u)))
         for rows, (part, run) in zip(
             parts, self.first.runs(u, parts, True), strict=True
         ):
             values[rows], rho[rows] = part, run.rho
-            steps.append(MatrixStep(self._driver, self.first.build, run.end))
-        course = Course(
-            self._driver.law.theta(rho), rho, partial(_step_after, steps, u)
+            steps.append(MatrixState(self._driver, self.first.build, run.end))
+        trajectory = Trajectory(
+            self._driver.law.theta(rho), rho, partial(_state_after, steps, u)
         )
-        self._last_values = course, values
-        return course
+        self._last_values = trajectory, values
+        return trajectory
 
-    def fitted_contributions(self, course: Course, u: FloatArray) -> FloatArray:
-        """Return the log densities of a course's rows, which it found on its way."""
-        if self._last_values and self._last_values[0] is course:
+    def fitted_contributions(self, trajectory: Trajectory, u: FloatArray) -> FloatArray:
+        """Return the log densities of a trajectory's rows, which it found on its way."""
+        if self._last_values and self._last_values[0] is trajectory:
             return self._last_values[1]
-        return self.first.follow(u)[0]
+        return self.first.update_rows(u)[0]
 
     def contributions(
-        self, step: Step, u: FloatArray, regions: Regions | None
+        self, step: CopulaState, u: FloatArray, regions: Regions | None
     ) -> FloatArray:
         """Return the log densities of the rows after one of its steps."""
         if regions is not None:
             raise TypeError("A moving matrix has no censored likelihood. Use score.")
-        return step.follow(u)[0]
+        return step.update_rows(u)[0]
 
     def uncertainty(
         self, u: FloatArray, weights: FloatArray, known_margins: bool
     ) -> Uncertainty:
         """Return how sure the constants are, given the rows of their fit."""
-        ridge = Ridge(
+        ridge = AveragePairLikelihood(
             type(self._driver.law), pattern_of(self._driver.target), u, weights
         )
         objective = MovingLikelihood(ridge, self._fixed)

@@ -28,7 +28,7 @@ class Run(NamedTuple):
     end: FloatArray
 
 
-class Driver(ABC):
+class DccRecursion(ABC):
     """A family, its long-run matrix S, and the constants a and a + b."""
 
     def __init__(self, law: Latent, target: FloatArray, gain: float, memory: float):
@@ -65,7 +65,7 @@ class Driver(ABC):
         return Run(values, rho, extracted(states, order), extracted(moving, order))
 
 
-class _EllipticalDriver(Driver):
+class _EllipticalDcc(DccRecursion):
     """M is the outer product of a row's quantiles, scaled to a variance of 1."""
 
     law: Elliptical
@@ -98,7 +98,7 @@ class _EllipticalDriver(Driver):
         return values, self._unit * x[:, None]
 
 
-class _LaplaceDriver(Driver):
+class _LaplaceDcc(DccRecursion):
     """M is the mean outer product of the normal scores of W, given the row."""
 
     law: Laplace
@@ -126,7 +126,9 @@ class _LaplaceDriver(Driver):
         return values - half_log_dets, shocks
 
 
-def driver_of(law: Latent, target: FloatArray, gain: float, memory: float) -> Driver:
+def recursion_of(
+    law: Latent, target: FloatArray, gain: float, memory: float
+) -> DccRecursion:
     """Return the recursion for a family."""
-    kind = _LaplaceDriver if isinstance(law, Laplace) else _EllipticalDriver
+    kind = _LaplaceDcc if isinstance(law, Laplace) else _EllipticalDcc
     return kind(law, target, gain, memory)

@@ -8,9 +8,9 @@ import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.dynamic._likelihood import CONSTANTS
-from skcopula.dynamic._matrix_driver import Driver, driver_of
+from skcopula.dynamic._matrix_driver import DccRecursion, recursion_of
 from skcopula.estimation import Objective, Space, climb_all
-from skcopula.multivariate import Latent, Ridge
+from skcopula.multivariate import AveragePairLikelihood, Latent
 
 _LARGEST_GAIN, _SHORTEST_MEMORY, _LONGEST_MEMORY = 0.3, 0.5, 0.9999
 # Standardised scores need a variance.
@@ -67,7 +67,7 @@ class MovingLikelihood(Objective):
     The parameters are those of the average pair of S, then the gain and the memory.
     """
 
-    def __init__(self, ridge: Ridge, fixed: Mapping[str, float] | None):
+    def __init__(self, ridge: AveragePairLikelihood, fixed: Mapping[str, float] | None):
         self.ridge, self.weights, self._memo = ridge, ridge.weights, _Memo()
         own, moving = {p.name: p for p in ridge.space.parameters}, constants(fixed)
         self._is_static = not len(moving.free)
@@ -78,11 +78,11 @@ class MovingLikelihood(Objective):
         #: Where the ridge's parameters are among these.
         self._places = [names.index(name) for name in ridge.space.names]
 
-    def driver(self, theta: FloatArray) -> Driver:
+    def driver(self, theta: FloatArray) -> DccRecursion:
         """Return the recursion at these parameters."""
         *shape, rho = theta[self._places]
         law = self.ridge.kind(np.array(shape))
-        return driver_of(law, self.ridge.corr(rho), theta[-2], theta[-1])
+        return recursion_of(law, self.ridge.corr(rho), theta[-2], theta[-1])
 
     def values(self, theta: FloatArray) -> FloatArray:
         """Return each row's log density, or the static one if that gave the fit."""

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.core import Model, Step
-from skcopula.dynamic._matrix_driver import Driver, Run
+from skcopula.core import CopulaState, Model
+from skcopula.dynamic._matrix_driver import DccRecursion, Run
 from skcopula.dynamic._matrix_paths import Paths
 from skcopula.multivariate import blocks, correlations
 
@@ -14,10 +14,10 @@ from skcopula.multivariate import blocks, correlations
 Builder = Callable[[FloatArray], Model]
 
 
-class MatrixStep(Step):
+class MatrixState(CopulaState):
     """The state Q of a single path."""
 
-    def __init__(self, driver: Driver, build: Builder, state: FloatArray):
+    def __init__(self, driver: DccRecursion, build: Builder, state: FloatArray):
         self.driver, self.build, self.state = driver, build, state
 
     def copula(self) -> Model:
@@ -38,33 +38,41 @@ class MatrixStep(Step):
             state = (run := self.driver.run(state, x, densities, keep)).end
             yield run.log_joint - (log_margins.sum(axis=1) if densities else 0.0), run
 
-    def _through(self, u: FloatArray, densities: bool) -> tuple[FloatArray, Step]:
+    def _through(
+        self, u: FloatArray, densities: bool
+    ) -> tuple[FloatArray, CopulaState]:
         """Return the log densities if they are wanted, and the step after the rows."""
         values, state = [np.empty(0)], self.state
         for part, run in self.runs(u, blocks(*u.shape), densities):
             values.append(part)
             state = run.end
-        return np.concatenate(values), MatrixStep(self.driver, self.build, state)
+        return np.concatenate(values), MatrixState(self.driver, self.build, state)
 
-    def follow(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the exact log densities of the next rows, and the step after."""
         return self._through(u, densities=True)
 
-    def after(self, u: FloatArray) -> Step:
+    def after_rows(self, u: FloatArray) -> CopulaState:
         """Return only that step."""
         return self._through(u, densities=False)[1]
 
-    def _branches(self, n_paths: int) -> Step:
+    def _branches(self, n_paths: int) -> CopulaState:
         """Return so many paths that are all in this state."""
-        return _PathsStep(self.driver, Paths.at(self.state, n_paths))
+        return _PathsState(self.driver, Paths.at(self.state, n_paths))
 
-    def move(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return each path's log density at its own row, and the step after it."""
-        return self.follow(u) if len(u) == 1 else self._branches(len(u)).move(u)
+        return (
+            self.update_rows(u)
+            if len(u) == 1
+            else self._branches(len(u)).update_paths(u)
+        )
 
-    def advance(self, u: FloatArray) -> Step:
+    def after_paths(self, u: FloatArray) -> CopulaState:
         """Return only that step."""
-        return self.after(u) if len(u) == 1 else self._branches(len(u)).advance(u)
+        return (
+            self.after_rows(u) if len(u) == 1 else self._branches(len(u)).after_paths(u)
+        )
 
     def correlation(self) -> FloatArray:
         """Return about the correlations of the next row's normal scores."""
@@ -81,13 +89,13 @@ class MatrixStep(Step):
         return result
 
 
-class _PathsStep(Step):
+class _PathsState(CopulaState):
     """Many paths from one state.
 
     For R + W, a rough rule gives the densities and M, of which two terms are kept.
     """
 
-    def __init__(self, driver: Driver, paths: Paths):
+    def __init__(self, driver: DccRecursion, paths: Paths):
         self.driver, self.paths = driver, paths
 
     def copula(self) -> Model:
@@ -101,7 +109,7 @@ class _PathsStep(Step):
             u[rows] = self.driver.law.scores(self.paths.take(rows).draw(rng), rng)
         return u
 
-    def _move(self, u: FloatArray, densities: bool) -> tuple[FloatArray, Step]:
+    def _move(self, u: FloatArray, densities: bool) -> tuple[FloatArray, CopulaState]:
         """Return the log densities if they are wanted, and the step after this one."""
         driver, values, shocks = self.driver, [], []
         # Small blocks stay in the processor's cache.
@@ -112,12 +120,12 @@ class _PathsStep(Step):
             shocks.append(roots)
         constants = driver.intercept, driver.gain, driver.decay
         moved = self.paths.moved(np.concatenate(shocks), *constants)
-        return np.concatenate(values), _PathsStep(driver, moved)
+        return np.concatenate(values), _PathsState(driver, moved)
 
-    def move(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return each path's log density at its own row, and the step after it."""
         return self._move(u, densities=True)
 
-    def advance(self, u: FloatArray) -> Step:
+    def after_paths(self, u: FloatArray) -> CopulaState:
         """Return only that step."""
         return self._move(u, densities=False)[1]

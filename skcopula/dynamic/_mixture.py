@@ -17,9 +17,9 @@ from skcopula.core import (
     Description,
     Model,
     Store,
+    as_copula,
     check,
     choose_by_weight,
-    contract,
     read_conditions,
     read_tail,
 )
@@ -118,19 +118,19 @@ class Mixture(Model):
         )
         conditions = read_conditions(conditioning, self.columns, size)
         if conditioning:
-            return contract.draw_given(self, conditions, size, rng)
+            return self.draw_given(conditions, size, rng)
         pairs = zip(
             self.members.values(), rng.multinomial(size, self.weights), strict=True
         )
         return mixed([np.asarray(m.sample(int(n), rng)) for m, n in pairs if n], rng)
 
-    def _sample_given(
+    def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         members, masses = list(self.members.values()), np.zeros(len(self.members))
         # Every copula gives one column the same law.
         if (conditions.points | conditions.ranges).sum() > 1:
-            masses += [contract.log_mass(m, conditions, rng) for m in members]
+            masses += [m.log_mass(conditions, rng) for m in members]
         elif conditions.ranges.any():
             masses += np.log(np.min(conditions.high - conditions.low))
         total = float(special.logsumexp(masses, b=self.weights))
@@ -138,15 +138,13 @@ class Mixture(Model):
         pairs = zip(
             members, rng.multinomial(n_rows, shares / shares.sum()), strict=True
         )
-        draws = [
-            contract.sample_given(m, conditions, int(n), rng).u for m, n in pairs if n
-        ]
+        draws = [m.sample_given(conditions, int(n), rng).u for m, n in pairs if n]
         return Conditioned(mixed(draws, rng), total)
 
-    def _sample_each(
+    def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
-        draws = [contract.sample_each(m, given, rng) for m in self.members.values()]
+        draws = [m.sample_each(given, rng) for m in self.members.values()]
         log_densities = np.column_stack([own for _, own in draws])
         with np.errstate(divide="ignore"):
             log_shares = log_densities + np.log(self.weights)
@@ -154,19 +152,19 @@ class Mixture(Model):
         u = np.array([own for own, _ in draws])[chosen, np.arange(len(given))]
         return u, special.logsumexp(log_shares, axis=1)
 
-    def _describe(self) -> Description:
-        shown = [contract.describe(member).tails for member in self.members.values()]
+    def describe(self) -> Description:
+        shown = [member.describe().tails for member in self.members.values()]
         tails = max(shown, key=len) if all(shown) else []
-        return Description(self._name, self.weights_.to_dict(), tails, [])
+        return Description(self.display_name, self.weights_.to_dict(), tails, [])
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         return {"members": {k: store.write_model(m) for k, m in self.members.items()}}
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         members = {k: store.read_model(m) for k, m in record["members"].items()}
         if list(members) != list(self.members):
             raise ValueError("its members do not match its weights")
-        widths = {contract.model(m).n_features_in_ for m in members.values()}
+        widths = {as_copula(m).n_features_in_ for m in members.values()}
         if widths | {self.n_features_in_} != {len(self.columns)}:
             raise ValueError("its members do not match its columns")
         self.members = members

@@ -8,11 +8,11 @@ import pandas as pd
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray, Record
-from skcopula.core import Step
-from skcopula.dynamic._curve import Curve
-from skcopula.dynamic._dynamics import Course, Dynamics
+from skcopula.core import CopulaState
+from skcopula.dynamic._curve import DependenceLine
+from skcopula.dynamic._dynamics import Dynamics, Trajectory
 from skcopula.dynamic._likelihood import DrivenLikelihood, constants_space, search
-from skcopula.dynamic._steps import DrivenStep, Driver
+from skcopula.dynamic._steps import ScoreDrivenState, ScoreRecursion
 from skcopula.estimation import Uncertainty, merged
 from skcopula.families import (
     BaseCopula,
@@ -25,8 +25,10 @@ from skcopula.families import (
 )
 
 
-def _step_after(driver: Driver, states: FloatArray, n_rows: int) -> Step:
-    return DrivenStep(driver, states[n_rows : n_rows + 1])
+def _state_after(
+    driver: ScoreRecursion, states: FloatArray, n_rows: int
+) -> CopulaState:
+    return ScoreDrivenState(driver, states[n_rows : n_rows + 1])
 
 
 class PairDynamics(Dynamics):
@@ -42,8 +44,8 @@ class PairDynamics(Dynamics):
         converged: bool = True,
     ):
         self._estimator, self._fixed = clone(estimator), dict(fixed or {})
-        curve = Curve(family_of(estimator))
-        self._driver = Driver(self._estimator, curve, constants)
+        curve = DependenceLine(family_of(estimator))
+        self._driver = ScoreRecursion(self._estimator, curve, constants)
         space = constants_space(curve, fixed)
         self.family, self.converged, self.n_params = (
             curve.family,
@@ -52,7 +54,7 @@ class PairDynamics(Dynamics):
         )
         self.params = pd.Series(constants, space.names)
         self.at_bound = pd.Series(space.at_bound(constants), space.names)
-        self.first = DrivenStep(self._driver, np.zeros(1))
+        self.first = ScoreDrivenState(self._driver, np.zeros(1))
 
     @classmethod
     def fit(
@@ -65,7 +67,7 @@ class PairDynamics(Dynamics):
         screen: bool = True,
     ) -> "PairDynamics":
         """Fit the constants to consecutive rows, and perhaps warn of weak data."""
-        curve, distinct = Curve(family_of(estimator)), merged(u, weights)
+        curve, distinct = DependenceLine(family_of(estimator)), merged(u, weights)
         check_fittable(*distinct, curve.family.regions)
         if screen:
             warn_of_weak_data(*distinct, curve.family.regions)
@@ -83,7 +85,7 @@ class PairDynamics(Dynamics):
         cls, estimator: BaseCopula, fixed: Mapping[str, float] | None, record: Record
     ) -> "PairDynamics":
         """Return the dynamics of a `record`."""
-        space = constants_space(Curve(family_of(estimator)), None)
+        space = constants_space(DependenceLine(family_of(estimator)), None)
         values = [record["params"][name] for name in space.names]
         (constants,) = read_parameters(space.parameters, [values])
         return cls(estimator, fixed, constants, bool(record["converged"]))
@@ -96,21 +98,21 @@ class PairDynamics(Dynamics):
         """Fit the same settings to other rows."""
         return self.fit(self._estimator, self._fixed, u, weights, screen=False)
 
-    def course(self, u: FloatArray) -> Course:
+    def trajectory(self, u: FloatArray) -> Trajectory:
         """Run through some rows."""
         states = self._driver.states(0.0, u)
-        after = partial(_step_after, self._driver, states)
-        return Course(self._driver.theta(states[:-1]), states[:-1], after)
+        after = partial(_state_after, self._driver, states)
+        return Trajectory(self._driver.theta(states[:-1]), states[:-1], after)
 
-    def fitted_contributions(self, course: Course, u: FloatArray) -> FloatArray:
-        """Return the exact terms of the likelihood, for the rows of a course."""
-        return self.family.contributions(course.theta, u, self.family.regions)
+    def fitted_contributions(self, trajectory: Trajectory, u: FloatArray) -> FloatArray:
+        """Return the exact terms of the likelihood, for the rows of a trajectory."""
+        return self.family.contributions(trajectory.theta, u, self.family.regions)
 
     def contributions(
-        self, step: Step, u: FloatArray, regions: Regions | None
+        self, step: CopulaState, u: FloatArray, regions: Regions | None
     ) -> FloatArray:
         """Return the exact log contributions of the rows after one of its steps."""
-        assert isinstance(step, DrivenStep)
+        assert isinstance(step, ScoreDrivenState)
         return self.family.contributions(step.theta(u)[0], u, regions)
 
     def uncertainty(

@@ -21,9 +21,9 @@ from skcopula.core import (
     Path,
     SequentialModel,
     Store,
+    as_copula,
     attempt,
     check,
-    contract,
     read_tail,
     relay_warnings,
     run,
@@ -32,7 +32,7 @@ from skcopula.core import (
 )
 from skcopula.dynamic._defaults import default_members
 from skcopula.dynamic._mixture import Mixture
-from skcopula.dynamic._weights import PoolStep, pooled
+from skcopula.dynamic._weights import PoolState, pooled
 from skcopula.estimation import criteria
 from skcopula.families import Candidates, fit_figures, named_models
 from skcopula.multivariate import lookup_for, readings_of
@@ -42,7 +42,7 @@ def _fit_member(
     model: Model, X: TableLike, weights: ArrayLike | None
 ) -> tuple[Model, FloatArray]:
     """Return a fitted member, and its log density of each row."""
-    contract.model(model)
+    as_copula(model)
     model.fit(X, None, **({} if weights is None else {"sample_weight": weights}))
     return model, model.score_samples(X)
 
@@ -151,7 +151,7 @@ class PooledCopula(Composite, SequentialModel):
         if errors:
             warn(f"Some members are left out. {errors}", FitFailedWarning)
         for name, model in self.estimators_.items():
-            if (path := contract.path(model)) and not path.causal:
+            if (path := model.parameter_path()) and not path.causal:
                 warn(
                     f"{name} looks ahead, so its scores on the training rows are no "
                     "forecasts, and its weight is too high. Give it causal=True."
@@ -174,13 +174,13 @@ class PooledCopula(Composite, SequentialModel):
         self.estimators_, self._scores, self._counts = dict(members), scores, counts
         self.weights_ = pd.Series(path[-1], names, name="weight")
         self.path_ = pd.DataFrame(path[:-1], self._history.clock.labels, names)
-        self._first = PoolStep(
-            {k: contract.first_step(m) for k, m in members.items()},
+        self._first = PoolState(
+            {k: m.initial_state() for k, m in members.items()},
             path[:1],
             self._names(),
         )
-        self._last = PoolStep(
-            {k: contract.next_step(m) for k, m in members.items()},
+        self._last = PoolState(
+            {k: m.next_state() for k, m in members.items()},
             path[-1:],
             self._names(),
         )
@@ -191,7 +191,7 @@ class PooledCopula(Composite, SequentialModel):
         self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, counts.sum())
         return self
 
-    def _contributions(self, X: TableLike, regions: Censor) -> FloatArray:
+    def log_contributions(self, X: TableLike, regions: Censor) -> FloatArray:
         clock, u = self._check_rows(X, reset=False)
         timeline = self._history.merge(clock, u)
         if not self._history.clock.in_days:
@@ -206,10 +206,12 @@ class PooledCopula(Composite, SequentialModel):
         )
         if regions is not None:
             own = np.column_stack(
-                [contract.contributions(m, table, regions) for m in members]
+                [m.log_contributions(table, regions) for m in members]
             )
         weights = weight_path(self.path_.to_numpy()[0].copy(), scores)
-        return check.check_finite(pooled(own, weights[timeline.rows]), self._name)
+        return check.check_finite(
+            pooled(own, weights[timeline.rows]), self.display_name
+        )
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density of each row, given the rows before it.
@@ -224,7 +226,7 @@ class PooledCopula(Composite, SequentialModel):
         ndarray of shape (n_samples,)
             The log density of each row, never censored.
         """
-        return self._contributions(X, None)
+        return self.log_contributions(X, None)
 
     def at(self, time: Hashable) -> Model:
         """Return the static mixture of one time, given the training rows before it.
@@ -244,7 +246,7 @@ class PooledCopula(Composite, SequentialModel):
         check_is_fitted(self)
         clock = self._history.clock
         row = clock.times.searchsorted(clock.locate(time))
-        members = {k: contract.copula_at(m, time) for k, m in self.estimators_.items()}
+        members = {k: m.copula_at(time) for k, m in self.estimators_.items()}
         return Mixture(
             members, np.vstack([self.path_, self.weights_])[row], self._names()
         )
@@ -295,19 +297,19 @@ class PooledCopula(Composite, SequentialModel):
             "next weight": self.weights_,
         }
         fit = pd.DataFrame([fit_figures(self, self._counts.sum())], ["fit"])
-        return tabulate(self._name, [fit, pd.DataFrame(members)], [])
+        return tabulate(self.display_name, [fit, pd.DataFrame(members)], [])
 
-    def _path(self) -> Path:
+    def parameter_path(self) -> Path:
         check_is_fitted(self)
         return self._causal_path("pool", self.path_)
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         fit = self._write_history(store) | {"weights": self._counts.tolist()}
         members = self.estimators_.items()
         records = {k: store.write_model(m) for k, m in members}
         return {"members": records, "fit": fit} | self._write_numbers()
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
         self._history = history = self._read_history(record["fit"], store)
         counts = check.check_weights(record["fit"]["weights"], len(history.values))

@@ -14,7 +14,7 @@ _MOST_TIMES = 1000
 _STATES, _STATES_OF_ESTIMATE = 49, 400
 
 
-class CourseReplicator:
+class TrajectoryReplicator:
     """Refits the constants to simulated rows, and runs them through the data.
 
     Given its constants, the path is a function of the data. So its uncertainty is
@@ -49,7 +49,7 @@ class CourseReplicator:
 
     def _quantities(self, dynamics: Dynamics, n_states: int) -> pd.Series:
         """Return the path, the gain, the memory and the tails, by name and time."""
-        theta, states, _ = dynamics.course(self.u)
+        theta, states, _ = dynamics.trajectory(self.u)
         table = pd.DataFrame(theta[self.rows], self.times, dynamics.family.names)
         table = table.assign(**dynamics.params[["gain", "memory"]])
         order = np.argsort(states)

@@ -7,17 +7,11 @@ import numpy as np
 
 from skcopula._kernels.score_driven import LIMIT, REACH, SPACING, advance
 from skcopula._typing import FloatArray
-from skcopula.core import PairStep, Step, check, inside
-from skcopula.dynamic._curve import Curve
+from skcopula.core import CopulaState, PairState, check, inside
+from skcopula.dynamic._curve import DependenceLine
 from skcopula.dynamic._table import Table, at_knot, first_knots
 from skcopula.estimation import Law
-from skcopula.families import (
-    BaseCopula,
-    Sample,
-    classified,
-    median_correlation,
-    with_parameters,
-)
+from skcopula.families import BaseCopula, Sample, classified, median_correlation
 
 # Draws along a path come from the nearest of so many states between two knots, which
 # lets one law serve many draws. It shifts a correlation by at most 0.008.
@@ -27,10 +21,12 @@ _FIRST_BATCH, _LARGEST_BATCH = 32, 1024
 _STRETCH = 2048
 
 
-class Driver:
+class ScoreRecursion:
     """A curve through a family, and the constants of the recursion along it."""
 
-    def __init__(self, estimator: BaseCopula, curve: Curve, constants: FloatArray):
+    def __init__(
+        self, estimator: BaseCopula, curve: DependenceLine, constants: FloatArray
+    ):
         self.estimator, self.curve = estimator, curve
         self.point = curve.space.point(constants[:-2])
         self.gain, self.memory = map(float, constants[-2:])
@@ -81,8 +77,10 @@ def _on_lattice(states: FloatArray) -> FloatArray:
     return (np.floor(states / width) + 0.5) * width
 
 
-def _settle(driver: Driver, start: float, u: FloatArray, axis: int) -> FloatArray:
-    """Return the states of a path that is drawn as in `PairStep.laws_given`.
+def _settle(
+    driver: ScoreRecursion, start: float, u: FloatArray, axis: int
+) -> FloatArray:
+    """Return the states of a path that is drawn as in `PairState.laws_given`.
 
     All rows are drawn at once at a guess of their states, and their scores give the
     next guess. Each round settles at least one more row, and since a score hardly
@@ -105,21 +103,23 @@ def _settle(driver: Driver, start: float, u: FloatArray, axis: int) -> FloatArra
     return states
 
 
-class DrivenStep(PairStep):
+class ScoreDrivenState(PairState):
     """The state of each path."""
 
-    def __init__(self, driver: Driver, states: FloatArray):
+    def __init__(self, driver: ScoreRecursion, states: FloatArray):
         self.driver, self.states = driver, states
 
-    def theta(self, u: FloatArray) -> tuple[FloatArray, "DrivenStep"]:
+    def theta(self, u: FloatArray) -> tuple[FloatArray, "ScoreDrivenState"]:
         """Return the parameters of a single path's next rows, and the step after."""
         states = self.driver.states(self.states.item(), u)
-        return self.driver.theta(states[:-1]), DrivenStep(self.driver, states[-1:])
+        return self.driver.theta(states[:-1]), ScoreDrivenState(
+            self.driver, states[-1:]
+        )
 
     def copula(self) -> BaseCopula:
         """Return the family at this state."""
         (theta,) = self.driver.theta(self.states)
-        return with_parameters(self.driver.estimator, theta)
+        return self.driver.estimator.with_parameters(theta)
 
     def law(self) -> Law:
         """Return the law that `draw` takes each path's next row from."""
@@ -127,7 +127,7 @@ class DrivenStep(PairStep):
         theta = self.driver.theta(self.states if single else _on_lattice(self.states))
         return self.driver.curve.family.law(theta[0] if single else theta)
 
-    def laws(self, u: FloatArray) -> tuple[Law, PairStep]:
+    def laws(self, u: FloatArray) -> tuple[Law, PairState]:
         """Return the law of each of a single path's next rows, and the step after."""
         theta, step = self.theta(u)
         return self.driver.curve.family.law(theta), step
@@ -145,19 +145,19 @@ class DrivenStep(PairStep):
         """Return a row for each path."""
         return inside(self.law().sample(n_paths, rng))
 
-    def _move(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def _move(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the table's log contributions, and the step after this one."""
         driver, states = self.driver, self.states + np.zeros(len(u))
         values, moved = advance(
             states, driver.knot_values(states, u), driver.gain, driver.memory
         )
-        return values, DrivenStep(driver, moved)
+        return values, ScoreDrivenState(driver, moved)
 
-    def advance(self, u: FloatArray) -> Step:
+    def after_paths(self, u: FloatArray) -> CopulaState:
         """Return the step after this one, given a row for each path."""
         return self._move(u)[1]
 
-    def move(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return that, after each row's log density to within about 0.01."""
         values, step = self._move(u)
         if (family := self.driver.curve.family).regions is not None:
@@ -166,12 +166,12 @@ class DrivenStep(PairStep):
             ).log_pdf(u)
         return values, step
 
-    def follow(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the exact log densities of a path's next rows, and the step after."""
         law, step = self.laws(u)
         return law.log_pdf(u), step
 
-    def after(self, u: FloatArray) -> Step:
+    def after_rows(self, u: FloatArray) -> CopulaState:
         """Return only that step."""
         return self.theta(u)[1]
 
@@ -186,7 +186,7 @@ class DrivenStep(PairStep):
             size = len(batches[key][0]) if key in batches else 0
             if used.get(key, 0) == size:
                 size = min(max(2 * size, _FIRST_BATCH), _LARGEST_BATCH)
-                u = DrivenStep(driver, cell).draw(size, rng)
+                u = ScoreDrivenState(driver, cell).draw(size, rng)
                 batches[key], used[key] = (
                     (u, driver.knot_values(cell.repeat(size), u)),
                     0,

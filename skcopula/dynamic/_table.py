@@ -6,7 +6,7 @@ import numpy as np
 
 from skcopula._kernels.score_driven import BEFORE, LIMIT, REACH, SPACING, run
 from skcopula._typing import FloatArray, IntArray
-from skcopula.dynamic._curve import Curve
+from skcopula.dynamic._curve import DependenceLine
 from skcopula.families import Sample
 
 # Below this a log density only says "impossible", and its last digits are noise.
@@ -21,7 +21,7 @@ def first_knots(states: FloatArray) -> IntArray:
 
 
 def at_knot(
-    curve: Curve, point: FloatArray, sample: Sample, knot: int, gradients: bool
+    curve: DependenceLine, point: FloatArray, sample: Sample, knot: int, gradients: bool
 ) -> FloatArray:
     """Return the rows' jets at one knot, with any derivatives in the curve's point."""
     space, surface = curve.space, curve.family.likelihood().on(sample)
@@ -41,7 +41,11 @@ class Table:
     """The table of some consecutive rows, along one curve."""
 
     def __init__(
-        self, curve: Curve, point: FloatArray, sample: Sample, gradients: bool = False
+        self,
+        curve: DependenceLine,
+        point: FloatArray,
+        sample: Sample,
+        gradients: bool = False,
     ):
         self.curve, self.point, self.sample = curve, point, sample
         self.gradients = gradients

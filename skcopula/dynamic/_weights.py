@@ -7,7 +7,7 @@ from scipy import special
 
 from skcopula._kernels.pooling import reweighted, weight_path
 from skcopula._typing import FloatArray
-from skcopula.core import Model, Step
+from skcopula.core import CopulaState, Model
 from skcopula.dynamic._mixture import Mixture, mixed
 
 
@@ -16,12 +16,12 @@ def pooled(scores: FloatArray, weights: FloatArray) -> FloatArray:
     return special.logsumexp(scores, axis=1, b=weights)
 
 
-class PoolStep(Step):
+class PoolState(CopulaState):
     """The members' steps by name, and a row of their weights for each path."""
 
     def __init__(
         self,
-        steps: Mapping[str, Step],
+        steps: Mapping[str, CopulaState],
         weights: FloatArray,
         columns: Sequence[Hashable],
     ):
@@ -49,30 +49,30 @@ class PoolStep(Step):
             u[chosen == k] = step.draw(n_paths, rng)[chosen == k]
         return u
 
-    def _each(self, method: str, u: FloatArray) -> tuple[FloatArray, dict[str, Step]]:
+    def _each(
+        self, method: str, u: FloatArray
+    ) -> tuple[FloatArray, dict[str, CopulaState]]:
         """Return a column of scores and a later step from each member."""
         scores, steps = zip(
             *(getattr(s, method)(u) for s in self.steps.values()), strict=True
         )
         return np.column_stack(scores), dict(zip(self.steps, steps, strict=True))
 
-    def move(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return each path's log density at its own row, and the step after it."""
-        scores, steps = self._each("move", u)
+        scores, steps = self._each("update_paths", u)
         weights = self.weights + np.zeros(scores.shape)
-        return pooled(scores, weights), PoolStep(
+        return pooled(scores, weights), PoolState(
             steps, reweighted(weights, scores), self.columns
         )
 
-    def advance(self, u: FloatArray) -> Step:
-        """Return only that step."""
-        return self.move(u)[1]
-
-    def follow(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the log densities of a single path's next rows, and the step after."""
-        scores, steps = self._each("follow", u)
+        scores, steps = self._each("update_rows", u)
         weights = weight_path(self.weights[0], scores)
-        return pooled(scores, weights[:-1]), PoolStep(steps, weights[-1:], self.columns)
+        return pooled(scores, weights[:-1]), PoolState(
+            steps, weights[-1:], self.columns
+        )
 
     def correlation(self) -> FloatArray:
         """Return the weighted mean of the members' matrices."""
@@ -81,7 +81,7 @@ class PoolStep(Step):
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return that for each of a path's next rows."""
-        weights = weight_path(self.weights[0], self._each("follow", u)[0])[:-1]
+        weights = weight_path(self.weights[0], self._each("update_rows", u)[0])[:-1]
         pairs = zip(weights.T, self.steps.values(), strict=True)
         return sum(
             (w[:, None, None] * s.correlations(u) for w, s in pairs), np.zeros(())

@@ -15,11 +15,8 @@ from skcopula.families._classic import ClassicCopula
 from skcopula.families._distribution import chi_at, median_correlation
 from skcopula.families._doors import (
     family_of,
-    law_of,
-    record_of,
     refit,
     static_pair,
-    with_parameters,
 )
 from skcopula.families._family import Family, Sweep
 from skcopula.families._gaussian import GaussianCopula
@@ -87,18 +84,15 @@ __all__ = [
     "fit_figures",
     "fit_tables",
     "interval_table",
-    "law_of",
     "median_correlation",
     "models_named",
     "named_models",
     "read_candidates",
     "read_parameters",
     "read_scores",
-    "record_of",
     "refit",
     "regions_of",
     "static_pair",
     "tail_class",
     "warn_of_weak_data",
-    "with_parameters",
 ]

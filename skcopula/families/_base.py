@@ -154,7 +154,7 @@ class BaseCopula(EstimatedCopula):
         return []
 
     @property
-    def _name(self) -> str:
+    def display_name(self) -> str:
         """What tables call this model."""
         return f"{self._stem}-{self.rotation}" if self.rotation else self._stem
 
@@ -185,10 +185,10 @@ class BaseCopula(EstimatedCopula):
 
     def _theta(self) -> FloatArray:
         theta = super()._theta()
-        if self._params_of not in (None, self._name):
+        if self._params_of not in (None, self.display_name):
             raise NotFittedError(
                 f"The parameters are those of {self._params_of}, and the model has "
-                f"since been set to {self._name}. Call fit again."
+                f"since been set to {self.display_name}. Call fit again."
             )
         return theta
 
@@ -197,11 +197,11 @@ class BaseCopula(EstimatedCopula):
         self._check_rotation()
         if missing := [space.names[i] for i in space.free]:
             raise ValueError(
-                f"{self._name} is missing {', '.join(missing)}. "
+                f"{self.display_name} is missing {', '.join(missing)}. "
                 f"Give all of {', '.join(space.names)}."
             )
         self.params_ = pd.Series(space.theta(np.empty(0)), _index(*space.names).copy())
-        self._params_of = self._name
+        self._params_of = self.display_name
         self.n_features_in_: int = getattr(self, "n_features_in_", 2)
         return self
 
@@ -223,7 +223,7 @@ class BaseCopula(EstimatedCopula):
             self._smallest_stand_in,
         )
         return Family(
-            self._name,
+            self.display_name,
             self._parameters,
             hooks,
             self._nested()._family() if self._nested else None,
@@ -265,7 +265,7 @@ class BaseCopula(EstimatedCopula):
             self._fit_scores(u, weights, screen=True)
         if not self.converged_:
             warn(
-                f"The fit of {self._name} did not converge. The data may not identify "
+                f"The fit of {self.display_name} did not converge. The data may not identify "
                 "every parameter: hold one with fixed=, or censor less.",
                 ConvergenceWarning,
             )
@@ -301,32 +301,32 @@ class BaseCopula(EstimatedCopula):
         )
         return self
 
-    def _at(self, theta: FloatArray) -> Self:
+    def with_parameters(self, theta: FloatArray) -> Self:
         """Return a model with the same settings, and these parameters."""
         names = [parameter.name for parameter in self._parameters]
         return clone(self)._with_params(dict(zip(names, theta, strict=True)))
 
-    def _describe(self) -> Description:
+    def describe(self) -> Description:
         tails, at_bound = self._tails(), getattr(self, "at_bound_", {})
         on_bounds = [name for name, flag in at_bound.items() if flag]
-        return Description(self._name, self.params_.to_dict(), tails, on_bounds)
+        return Description(self.display_name, self.params_.to_dict(), tails, on_bounds)
 
-    def _replicator(self, levels: list[float]) -> Replicator:
-        return _Replicator(self._at(self._theta()), levels)
+    def replicator(self, levels: list[float]) -> Replicator:
+        return _Replicator(self.with_parameters(self._theta()), levels)
 
-    def _share_censoring(self, censoring: Censoring | None) -> Censoring | None:
+    def share_censoring(self, censoring: Censoring | None) -> Censoring | None:
         if self.censoring is None:
             self.censoring = censoring and clone(censoring)
         return self.censoring
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         params = zip(self.params_.index, self._theta().tolist(), strict=True)
         record: Record = {"params": dict(params)}
         if hasattr(self, "_fit"):
             record["fit"] = write_fit(self._fit, self.loglik_, self.converged_)
         return record
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         family = self._with_params(record["params"])._family()
         family.likelihood()
         if (fit := record.get("fit")) is None:
@@ -338,7 +338,7 @@ class BaseCopula(EstimatedCopula):
             self.loglik(X), len(self._family().likelihood().space.free), np.shape(X)[0]
         )
 
-    def _contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
+    def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
         """Return each row's log contribution under any censoring."""
         theta = self._theta()
         u = check.off_the_edges(self._check_input(X, reset=False))
@@ -362,7 +362,7 @@ class BaseCopula(EstimatedCopula):
         float
             Higher is better.
         """
-        values = self._contributions(X, regions_of(self.censoring))
+        values = self.log_contributions(X, regions_of(self.censoring))
         return float(check.check_weights(sample_weight, len(values)) @ values)
 
     def aic(self, X: TableLike) -> float:
@@ -410,13 +410,13 @@ class BaseCopula(EstimatedCopula):
         statsmodels.iolib.summary.Summary
             It prints as text, renders in notebooks, and has ``as_latex()``.
         """
-        alpha, law, fit = check.check_level(alpha, "alpha"), self._fitted_law(), None
+        alpha, law, fit = check.check_level(alpha, "alpha"), self.fitted_law(), None
         if hasattr(self, "_fit"):
             figures = fit_figures(self, self._fit.sample.weights.sum())
             uncertainty = self._uncertainty(known_margins)
             fit = FitSummary(figures, uncertainty, known_margins, self._fit.regions)
         limits = {tail: limit(law, tail) for tail in self._tails()}
-        return summarise(self._name, self.params_, limits, fit, alpha)
+        return summarise(self.display_name, self.params_, limits, fit, alpha)
 
 
 class _Replicator(CloneReplicator):

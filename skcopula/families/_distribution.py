@@ -18,9 +18,9 @@ from skcopula.core import (
     UPPER,
     Conditioned,
     Conditions,
+    CopulaState,
     Model,
-    StaticStep,
-    Step,
+    StaticState,
     Tail,
     check,
     inside,
@@ -85,7 +85,7 @@ class ParametricCopula(Model):
 
     def _tails(self) -> list[Tail]:
         """Return the corners that tables show."""
-        return shown_tails(self._fitted_law(), self.rotation)
+        return shown_tails(self.fitted_law(), self.rotation)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "params_")
@@ -98,24 +98,24 @@ class ParametricCopula(Model):
             )
         return self.params_.to_numpy()
 
-    def _fitted_law(self) -> Law:
+    def fitted_law(self) -> Law:
         return self._family().law(self._theta())
 
-    def _next_step(self) -> Step:
-        return StaticStep(self, self._correlation)
+    def next_state(self) -> CopulaState:
+        return StaticState(self, self._correlation)
 
     def _correlation(self) -> FloatArray:
-        return np.where(np.eye(2), 1.0, median_correlation(self._fitted_law()))
+        return np.where(np.eye(2), 1.0, median_correlation(self.fitted_law()))
 
-    def _sample_given(
+    def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
-        return sample_given(self._fitted_law(), conditions, n_rows, rng)
+        return sample_given(self.fitted_law(), conditions, n_rows, rng)
 
-    def _sample_each(
+    def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
-        return sample_each(self._fitted_law(), given, rng)
+        return sample_each(self.fitted_law(), given, rng)
 
     def _check_input(self, X: TableLike, *, reset: bool) -> FloatArray:
         """Pass ``X`` through the one gate that all data takes."""
@@ -143,7 +143,7 @@ class ParametricCopula(Model):
         ndarray of shape (n_samples,)
             The log density at each point.
         """
-        law = self._fitted_law()
+        law = self.fitted_law()
         return self._finite(
             law.log_pdf(check.off_the_edges(self._check_input(X, reset=False)))
         )
@@ -176,7 +176,7 @@ class ParametricCopula(Model):
         ndarray of shape (n_samples,)
             The probability at each point.
         """
-        law, u = self._fitted_law(), self._check_input(X, reset=False)
+        law, u = self.fitted_law(), self._check_input(X, reset=False)
         return _within_frechet_bounds(self._finite(np.exp(law.log_cdf(inside(u)))), u)
 
     def hfunc1(self, X: TableLike) -> FloatArray:
@@ -240,7 +240,7 @@ class ParametricCopula(Model):
         return self._conditional(X, given=1, inverse=True)
 
     def _conditional(self, X: TableLike, given: int, inverse: bool) -> FloatArray:
-        law, u = self._fitted_law(), self._check_input(X, reset=False)
+        law, u = self.fitted_law(), self._check_input(X, reset=False)
         if given == 1:
             law, u = law.swapped(), u[:, ::-1].copy()
         values = law.hinv(inside(u)) if inverse else np.exp(law.log_hfunc(inside(u)))
@@ -262,7 +262,7 @@ class ParametricCopula(Model):
         ndarray of shape (n_samples, 2)
             Points strictly inside the unit square.
         """
-        law, size = self._fitted_law(), check.check_count(n_samples, "n_samples")
+        law, size = self.fitted_law(), check.check_count(n_samples, "n_samples")
         return inside(self._finite(law.sample(size, check.generator(random_state))))
 
     def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
@@ -291,7 +291,7 @@ class ParametricCopula(Model):
         DataWarning
             If no tail is named and a level is above 1/2.
         """
-        law, corner = self._fitted_law(), read_tail(tail)
+        law, corner = self.fitted_law(), read_tail(tail)
         if t is None:
             return float(limit(law, corner).chi)
         return self.conditional_exceedance(t, t, tail=tail)
@@ -361,7 +361,7 @@ class ParametricCopula(Model):
     def _exceedance(
         self, t1: ArrayLike, t2: ArrayLike | None, tail: str, given: int | None
     ) -> Any:
-        law, corner = self._fitted_law(), read_tail(tail, t1, t2)
+        law, corner = self.fitted_law(), read_tail(tail, t1, t2)
         first, second = np.broadcast_arrays(
             check.check_levels(t1, "t"),
             check.check_levels(t1 if t2 is None else t2, "t"),
@@ -388,7 +388,7 @@ class ParametricCopula(Model):
         float
             A value in (0, 1].
         """
-        return float(limit(self._fitted_law(), read_tail(tail)).eta)
+        return float(limit(self.fitted_law(), read_tail(tail)).eta)
 
     def kendall_tau(self) -> float:
         """Compute Kendall's rank correlation, in closed form or by quadrature.
@@ -398,7 +398,7 @@ class ParametricCopula(Model):
         float
             A value in [-1, 1].
         """
-        return self._fitted_law().kendall_tau()
+        return self.fitted_law().kendall_tau()
 
     def spearman_rho(self) -> float:
         """Compute Spearman's rank correlation, in closed form or by quadrature.
@@ -408,7 +408,7 @@ class ParametricCopula(Model):
         float
             A value in [-1, 1].
         """
-        return self._fitted_law().spearman_rho()
+        return self.fitted_law().spearman_rho()
 
     def to_statsmodels(self) -> Any:
         """Wrap a copy of this model for statsmodels' ``CopulaDistribution``.

@@ -3,10 +3,8 @@
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray
-from skcopula.estimation import Law
 from skcopula.families._base import BaseCopula
 from skcopula.families._family import Family
-from skcopula.families._results import FitRecord
 
 
 def static_pair(estimator: object) -> BaseCopula:
@@ -23,21 +21,6 @@ def static_pair(estimator: object) -> BaseCopula:
 def family_of(estimator: object) -> Family:
     """Return the family under an estimator's settings as they are now."""
     return clone(static_pair(estimator))._family()
-
-
-def law_of(model: BaseCopula) -> Law:
-    """Return a model's law."""
-    return model._fitted_law()
-
-
-def record_of(model: BaseCopula) -> FitRecord:
-    """Return what a model's fit saw and found."""
-    return model._record()
-
-
-def with_parameters(estimator: BaseCopula, theta: FloatArray) -> BaseCopula:
-    """Return a model with an estimator's settings, and these parameters."""
-    return estimator._at(theta)
 
 
 def refit(estimator: BaseCopula, u: FloatArray, weights: FloatArray) -> BaseCopula:

@@ -150,7 +150,7 @@ class MovingPair(Model):
             Higher is better.
         """
         check_is_fitted(self)
-        values = self._contributions(X, self._moving()[0].regions)
+        values = self.log_contributions(X, self._moving()[0].regions)
         return float(check.check_weights(sample_weight, len(values)) @ values)
 
     def aic(self, X: TableLike) -> float:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from sklearn.base import clone
 
-from skcopula.core import Model, contract, distinct_name, read_members
+from skcopula.core import Model, distinct_name, name_of, read_members, unfrozen
 from skcopula.families._asym_laplace import AsymLaplaceCopula
 from skcopula.families._base import BaseCopula
 from skcopula.families._censoring import Censoring, Regions, regions_of
@@ -77,7 +77,7 @@ def named_models(
     for label, item in read_members("default" if estimators is None else estimators):
         for model in lookup(item) if isinstance(item, str) else [item]:
             model = clone(model)
-            own_name = contract.name(model)
+            own_name = name_of(model)
             stem = own_name if label is None else str(label)
             candidates[distinct_name(stem, candidates)] = model
     if not candidates:
@@ -93,10 +93,9 @@ def _share_censoring(
     used = {} if censoring is None else {regions_of(censoring): "the comparison"}
     for name, model in candidates.items():
         # Anything else fails in its turn, and is listed with the reason.
-        if isinstance(contract.thawed(model), Model):
-            used.setdefault(
-                regions_of(contract.share_censoring(model, censoring)), name
-            )
+        if isinstance(unfrozen(model), Model):
+            offered = censoring if unfrozen(model) is model else None
+            used.setdefault(regions_of(model.share_censoring(offered)), name)
     if len(used) > 1:
         uses = [f"{name} has {regions or 'none'}" for regions, name in used.items()]
         raise ValueError(

@@ -39,7 +39,7 @@ class EstimatedCopula(ParametricCopula):
 
     _fit: FitRecord
 
-    def _record(self) -> FitRecord:
+    def fit_record(self) -> FitRecord:
         self._theta()
         if not hasattr(self, "_fit"):
             raise ValueError(
@@ -49,7 +49,7 @@ class EstimatedCopula(ParametricCopula):
         return self._fit
 
     def _uncertainty(self, known_margins: bool) -> Uncertainty:
-        sample, regions, fixed, peaks = self._record()
+        sample, regions, fixed, peaks = self.fit_record()
         family = self._family()._replace(fixed=fixed, regions=regions)
         return Uncertainty(family.likelihood().on(sample), peaks, known_margins)
 

@@ -9,7 +9,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest
 
 from skcopula._typing import TableLike
-from skcopula.core import Model, check, contract
+from skcopula.core import Model, as_copula, check
 from skcopula.families._censoring import Censoring, regions_of
 
 
@@ -55,7 +55,7 @@ class CensoredScorer:
                     f"censored_scorer cannot score a {type(estimator).__name__}. Give "
                     "it a fitted copula of skcopula, or a pipeline that ends in one."
                 )
-        values = contract.contributions(estimator, X, self.regions)
+        values = as_copula(estimator).log_contributions(X, self.regions)
         return check.weighted_mean(values, sample_weight)
 
     def __repr__(self) -> str:

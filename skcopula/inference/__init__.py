@@ -3,8 +3,8 @@
 from skcopula.inference._bootstrap import BootstrapResult, bootstrap, resample
 from skcopula.inference._change import (
     CLEAR_LEAD,
-    Moment,
     Movement,
+    TailAtTime,
     TailPath,
     follow,
     local_paths,
@@ -51,9 +51,9 @@ __all__ = [
     "Caveat",
     "Evidence",
     "ModelComparison",
-    "Moment",
     "Movement",
     "Significance",
+    "TailAtTime",
     "TailPath",
     "Verdict",
     "Word",

@@ -16,10 +16,11 @@ from skcopula.core import (
     CloneReplicator,
     Model,
     Replicator,
+    as_copula,
     check,
-    contract,
     in_order,
     inside,
+    name_of,
     spawn_seeds,
 )
 from skcopula.inference._resampling import (
@@ -135,10 +136,10 @@ def resample(
 ) -> BootstrapResult:
     """Bootstrap a model that was fitted to ``u``, by blocks if they have a size."""
     levels = list(levels)
-    replicator = contract.replicator(model, levels) or CloneReplicator(model, levels)
+    replicator = model.replicator(levels) or CloneReplicator(model, levels)
     if block_size and replicator.uses_time:
         raise ValueError(
-            f"Blocks would shuffle the times that {contract.name(model)} follows. Use "
+            f"Blocks would shuffle the times that {name_of(model)} follows. Use "
             "method='parametric', or a static copula."
         )
     draw = (
@@ -240,7 +241,7 @@ def bootstrap(
     >>> result.conf_int().loc["rho"].round(1).tolist()
     [0.4, 0.6]
     """
-    model = clone(contract.model(estimator))
+    model = clone(as_copula(estimator))
     by_blocks = check.check_choice(method, "method", ("parametric", "block")) == "block"
     if block_size is not None and not by_blocks:
         raise ValueError(

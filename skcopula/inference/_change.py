@@ -15,10 +15,10 @@ from scipy import special
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray
-from skcopula.core import Path, Tail, collecting, contract
+from skcopula.core import Path, Tail, collecting
 from skcopula.dynamic import DynamicCopula, Logits, path_logits
 from skcopula.estimation import Uncertainty
-from skcopula.families import BaseCopula, Censoring, chi_at, family_of, record_of
+from skcopula.families import BaseCopula, Censoring, chi_at, family_of
 from skcopula.inference._empirical import empirical_chi
 from skcopula.inference._resampling import ranked
 from skcopula.inference._verdict import (
@@ -43,7 +43,7 @@ _MOST_WINDOWS = 9
 _EDGE = 1e-12
 
 
-class Moment(NamedTuple):
+class TailAtTime(NamedTuple):
     """One corner at one time: chi at its threshold, and the class that is supported."""
 
     chi: float
@@ -57,7 +57,7 @@ class TailPath(NamedTuple):
     #: The ``estimate``, its band's ``lower`` and ``upper``, and the share ``observed``.
     chi: pd.DataFrame
     #: At a few times of a local path, or for a dynamic one at None, the next row.
-    moments: Mapping[Hashable, Moment]
+    moments: Mapping[Hashable, TailAtTime]
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,10 @@ def _beside_observed(table: pd.DataFrame, path: Path, tail: Tail) -> pd.DataFram
     return table.set_axis(path.parameters.index).assign(observed=observed)
 
 
-def _moment(row: pd.Series, word: Word) -> Moment:
+def _moment(row: pd.Series, word: Word) -> TailAtTime:
     """Return one row of `_with_band`, with its class."""
     chi, low, high = map(float, row)
-    return Moment(chi, (low, high), word)
+    return TailAtTime(chi, (low, high), word)
 
 
 def _judge_window(
@@ -128,7 +128,7 @@ def follow(family: BaseCopula, scores: pd.DataFrame) -> Movement | None:
     recent = dict.fromkeys(tails, Verdict())
     if set(words.values()) != {"undecided"}:
         recent = _judge_window(u[-_RECENT_ROWS:], family.censoring, opposite)
-    paths, path = {}, contract.path(model)
+    paths, path = {}, model.parameter_path()
     assert path is not None
     for tail, word in words.items():
         table = _with_band(found[tail])
@@ -143,7 +143,7 @@ def _logit_error(evidence: Evidence | None) -> float:
     """Return the standard error of the logit of a window's chi, or NaN with no fit."""
     if evidence is None:
         return np.nan
-    family, record = family_of(evidence.model), record_of(evidence.model)
+    family, record = family_of(evidence.model), evidence.model.fit_record()
 
     def logit(theta: FloatArray) -> float:
         chi = chi_at(family.law(theta), evidence.side, threshold(evidence.side))
@@ -159,7 +159,7 @@ def local_paths(local: BaseLocalCopula, family: BaseCopula) -> dict[Tail, TailPa
     At a few times, a flat window that is worth as many rows as the kernel is judged
     alone. Its standard error gives the band, which is NaN where it has too few rows.
     """
-    path, opposite = contract.path(local), bool(family.rotation % 180)
+    path, opposite = local.parameter_path(), bool(family.rotation % 180)
     assert path is not None
     times, reach = path.clock.times, path.window * path.clock.unit
     distinct = np.unique(times)

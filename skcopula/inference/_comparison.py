@@ -14,15 +14,15 @@ from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import (
     Censor,
     Composite,
+    CopulaState,
     Description,
     Model,
     Replicator,
-    Step,
     Store,
+    as_copula,
     attempt,
     cell,
     check,
-    contract,
     relay_warnings,
     run,
     spawn_seeds,
@@ -57,7 +57,7 @@ def _fit(
     model.fit(
         X, None, **({} if sample_weight is None else {"sample_weight": sample_weight})
     )
-    return contract.model(model), table_row(model)
+    return as_copula(model), table_row(model)
 
 
 class ModelComparison(Composite, Model):
@@ -199,30 +199,28 @@ class ModelComparison(Composite, Model):
         check_is_fitted(self)
         return self.best_estimator_
 
-    def _describe(self) -> Description:
-        return contract.describe(self._best())._replace(
-            name=self.results_.index[0], tails=[]
-        )
+    def describe(self) -> Description:
+        return self._best().describe()._replace(name=self.results_.index[0], tails=[])
 
-    def _next_step(self) -> Step:
-        return contract.next_step(self._best())
+    def next_state(self) -> CopulaState:
+        return self._best().next_state()
 
-    def _first_step(self) -> Step:
-        return contract.first_step(self._best())
+    def initial_state(self) -> CopulaState:
+        return self._best().initial_state()
 
-    def _copula_at(self, time: Hashable) -> Model:
-        return contract.copula_at(self._best(), time)
+    def copula_at(self, time: Hashable) -> Model:
+        return self._best().copula_at(time)
 
-    def _contributions(self, X: TableLike, regions: Censor) -> FloatArray:
-        return contract.contributions(self._best(), X, regions)
+    def log_contributions(self, X: TableLike, regions: Censor) -> FloatArray:
+        return self._best().log_contributions(X, regions)
 
-    def _replicator(self, levels: list[float]) -> Replicator:
+    def replicator(self, levels: list[float]) -> Replicator:
         raise TypeError(
             "Expected a copula, not a ModelComparison, whose replicates could choose "
             "different models. Bootstrap its best_estimator_."
         )
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         check_is_fitted(self)
         u, weights = self._rows
         fit = {
@@ -234,7 +232,7 @@ class ModelComparison(Composite, Model):
         members = {k: store.write_model(m) for k, m in self.estimators_.items()}
         return {"members": members, "fit": fit}
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         fit = record["fit"]
         u = check.check_scores(fit["scores"], self.n_features_in_)
         self._rows = u, check.check_weights(fit["weights"], len(u))
@@ -305,9 +303,7 @@ class ModelComparison(Composite, Model):
         """
         self._best()
         alpha = check.check_level(alpha, "alpha")
-        found = {
-            k: contract.describe(m).parameters for k, m in self.estimators_.items()
-        }
+        found = {k: m.describe().parameters for k, m in self.estimators_.items()}
         if not (models := {k: m for k, m in self.estimators_.items() if found[k]}):
             raise ValueError(
                 "No candidate has constant parameters, as when every one is local. Use "
@@ -364,7 +360,7 @@ class ModelComparison(Composite, Model):
         for name, model in self.estimators_.items():
             if not model.converged_:
                 notes.append(f"{name} did not converge.")
-            if bound := ", ".join(contract.describe(model).at_bound):
+            if bound := ", ".join(model.describe().at_bound):
                 notes.append(f"{name} has an estimate on its bound: {bound}.")
         likelihood = (
             f"censored by {self._regions}" if self._regions else "full likelihood"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from skcopula.core import OPPOSITE, Model, contract, tail_limits
+from skcopula.core import OPPOSITE, Model, tail_limits
 
 TAIL_LIMITS = ["chi_lower", "chi_upper", "eta_lower", "eta_upper"]
 OPPOSITE_LIMITS = [tail.label(name) for name in ("chi", "eta") for tail in OPPOSITE]
@@ -13,7 +13,7 @@ OWN_PARAMETERS = ["delta_l", "delta_u", "rho", "alpha1", "alpha2", "nu"]
 def parameters(model: Model) -> dict[str, float]:
     """Return a model's constants, by the names of their columns."""
     # In a ranking, "delta" is the distance from the best model.
-    found = contract.describe(model).parameters
+    found = model.describe().parameters
     return {"delta_bb" if name == "delta" else name: x for name, x in found.items()}
 
 
@@ -33,4 +33,4 @@ def table_row(model: Model) -> dict[str, Any]:
         "bic": model.bic_,
         "converged": model.converged_,
     }
-    return row | parameters(model) | tail_limits(model, contract.describe(model).tails)
+    return row | parameters(model) | tail_limits(model, model.describe().tails)

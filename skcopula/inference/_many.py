@@ -6,7 +6,7 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 from skcopula._typing import FloatArray, IntArray
-from skcopula.core import Model, Tail, contract
+from skcopula.core import Model, Tail
 from skcopula.dynamic import PooledCopula
 
 _EXACT_TIMES = 8
@@ -40,7 +40,7 @@ def _member_path(model: Model, times: pd.Index, mass: float) -> FloatArray:
     if path.ndim == 2:  # It does not move, as a vine of independent columns may not.
         return np.full(len(times), path[above].mean())
     rows = np.linspace(0, len(times) - 1, _EXACT_TIMES).astype(np.intp)
-    matrices = (contract.copula_at(model, time).chi(mass) for time in times[rows])
+    matrices = (model.copula_at(time).chi(mass) for time in times[rows])
     means = np.array([np.asarray(chi)[above].mean() for chi in matrices])
     return path * np.interp(np.arange(len(times)), rows, means / path[rows])
 

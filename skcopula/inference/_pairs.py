@@ -12,7 +12,7 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.pipeline import Pipeline
 
 from skcopula._typing import TableLike
-from skcopula.core import Outcome, as_pandas, attempt, contract, run, warn
+from skcopula.core import Outcome, as_copula, as_pandas, attempt, run, warn
 from skcopula.exceptions import DataWarning
 from skcopula.inference._describe import table_row
 
@@ -34,7 +34,7 @@ def _fit_pair(
     with config_context(transform_output=output):
         model = _last_step(clone(estimator).fit(pair))
     best = getattr(model, "best_estimator_", model)
-    return {"model": contract.describe(model).name, **table_row(best)}
+    return {"model": model.describe().name, **table_row(best)}
 
 
 def _fit_batch(
@@ -119,7 +119,7 @@ def fit_pairs(
     >>> list(table["first"] + table["second"])
     ['ab', 'ac', 'bc']
     """
-    contract.model(_last_step(estimator))
+    as_copula(_last_step(estimator))
     X = as_pandas(X)
     if np.ndim(X) != 2 or np.shape(X)[1] < 2:
         raise ValueError(

@@ -10,18 +10,15 @@ from sklearn.base import clone
 
 from skcopula._kernels.dominance import empirical_copula
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import check, contract, read_tail, spawn_seeds, warn
+from skcopula.core import check, name_of, read_tail, spawn_seeds, warn
 from skcopula.estimation import Objective, sandwich, scatter
 from skcopula.families import (
     BaseCopula,
     Sample,
     censored_rank_effects,
     family_of,
-    law_of,
-    record_of,
     refit,
     static_pair,
-    with_parameters,
 )
 from skcopula.inference._resampling import ParametricDraw, ranked, run_replicates
 
@@ -119,7 +116,7 @@ def tail_class_test(
         return result
     size = check.check_count(n_resamples, "n_resamples")
     seeds, u = spawn_seeds(check.generator(random_state), size), check.check_scores(X)
-    null = with_parameters(border, border.params_.to_numpy())
+    null = border.with_parameters(border.params_.to_numpy())
     draw = (
         partial(null.sample, len(u))
         if known_margins
@@ -156,12 +153,12 @@ def _class_replicate(
 
 def own_inflation(model: BaseCopula, known_margins: bool = False) -> FloatArray:
     """Return the sandwich's inflation at a model's estimate. Both tails need it."""
-    peak = record_of(model).peaks[0]
+    peak = model.fit_record().peaks[0]
     return sandwich(_surface(model), peak, known_margins).inflation
 
 
 def _surface(model: BaseCopula) -> Objective:
-    sample, regions, fixed, _ = record_of(model)
+    sample, regions, fixed, _ = model.fit_record()
     family = family_of(model)._replace(fixed=fixed, regions=regions)
     return family.likelihood().on(sample)
 
@@ -181,16 +178,16 @@ def _class_statistic(
     if read_tail(tail).name not in tails:
         turn = 90 if read_tail(tail).is_opposite else 0
         raise ValueError(
-            f"The deltas of {contract.name(model)} rule its {' and '.join(tails)} "
+            f"The deltas of {name_of(model)} rule its {' and '.join(tails)} "
             f"tails, so it assumes the class of its {tail} tail. Test with "
             f"rotation={turn}."
         )
     name = ("delta_l", "delta_u")[tails.index(tail)]
-    sample, _, fixed, _ = record_of(model)
+    sample, _, fixed, _ = model.fit_record()
     free = [other for other in model.params_.index if other not in fixed]
     if name not in free:
         raise ValueError(
-            f"{contract.name(model)} has no free {name}, so it assumes the class of "
+            f"{name_of(model)} has no free {name}, so it assumes the class of "
             f"its {tail} tail. Test with AsymLaplaceCopula() or SkewVariant()."
         )
     border = clone(model).set_params(fixed={**fixed, name: 0.5})
@@ -272,7 +269,7 @@ def gof_test(
     seeds = spawn_seeds(check.generator(random_state), size)
     u = ranked(check.check_scores(X))
     model = _fitted(estimator, u)
-    model = with_parameters(model, model.params_.to_numpy())
+    model = model.with_parameters(model.params_.to_numpy())
     statistic, draw = _cramer_von_mises(model, u), ParametricDraw.like(model.sample, u)
     draws = run_replicates(_gof_replicate, (model, draw), seeds, n_jobs, progress)[0]
     larger = sum(value >= statistic for value in draws.values())
@@ -330,8 +327,8 @@ def vuong_test(
     """
     check.check_choice(correction, "correction", ("aic", "bic", None))
     a, b = _fitted(first, X), _fitted(second, X)
-    sample, regions = record_of(a)[:2]
-    if regions != record_of(b).regions:
+    sample, regions = a.fit_record()[:2]
+    if regions != b.fit_record().regions:
         raise ValueError(
             "The two models have different censoring, so their likelihoods cannot be "
             "compared. Give both the same."
@@ -347,12 +344,14 @@ def vuong_test(
     influence = difference(sample)
     if not known_margins:
         better = a if a.loglik_ > b.loglik_ else b
-        influence += censored_rank_effects(difference, sample, law_of(better), regions)
+        influence += censored_rank_effects(
+            difference, sample, better.fitted_law(), regions
+        )
     variance = scatter(influence, sample.weights).item()
     # Vuong's first step: two fits of one copula differ by about a chi-squared.
     if variance < special.chdtri(max(a.n_params_, b.n_params_, 1), 0.05):
         warn(
-            f"The fits of {contract.name(a)} and {contract.name(b)} are nearly the "
+            f"The fits of {name_of(a)} and {name_of(b)} are nearly the "
             "same copula, as when one family contains the other, so the test cannot "
             "tell them apart and its statistic is set to 0. Rank them with "
             "ModelComparison."

@@ -12,7 +12,7 @@ from skcopula._kernels.following import ENDED
 from skcopula._typing import FloatArray
 from skcopula.estimation import ascend
 from skcopula.local._branch import Branch
-from skcopula.local._course import Course
+from skcopula.local._course import Segment
 
 # The neighbours' parameters are tried again once they have moved so far.
 _MOVED = 0.03
@@ -29,7 +29,7 @@ def _checks(neighbours: FloatArray) -> list[int]:
     return found
 
 
-def trace_between(course: Course, neighbours: FloatArray) -> FloatArray:
+def trace_between(course: Segment, neighbours: FloatArray) -> FloatArray:
     """Return the parameters at a course's targets, or NaN where none were found.
 
     ``neighbours`` holds the known points before and after each target.

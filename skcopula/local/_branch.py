@@ -27,7 +27,7 @@ from skcopula._kernels.following import (
 )
 from skcopula._typing import FloatArray
 from skcopula.estimation import Peak, ascend
-from skcopula.local._course import Course
+from skcopula.local._course import Segment
 from skcopula.local._windows import Window
 
 # A stride grows while the last quadratic proves to have misplaced the maximum, and to
@@ -41,7 +41,7 @@ _NOT_CLIMBED = (math.nan, True)
 class Branch:
     """A maximum, at ``point`` and of height ``value`` at the last target it saw."""
 
-    def __init__(self, course: Course, target: int, peak: Peak):
+    def __init__(self, course: Segment, target: int, peak: Peak):
         self.course, self._space = course, course.likelihood.space
         self.point, self.curvature = peak.point.copy(), peak.curvature.copy()
         self._numbers = np.empty(3)

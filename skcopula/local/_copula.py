@@ -16,10 +16,11 @@ from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import (
     Composite,
     Store,
+    as_copula,
     check,
-    contract,
     format_label,
     is_foreign,
+    name_of,
     read_times,
     tabulate,
     warn,
@@ -36,7 +37,6 @@ from skcopula.families import (
     read_scores,
     static_pair,
     warn_of_weak_data,
-    with_parameters,
 )
 from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days
 from skcopula.local._results import CopulaPath
@@ -78,8 +78,8 @@ class BaseLocalCopula(Composite, CopulaPath):
         raise NotImplementedError
 
     @property
-    def _name(self) -> str:
-        return f"{type(self).__name__}({contract.name(_estimator(self.estimator))})"
+    def display_name(self) -> str:
+        return f"{type(self).__name__}({name_of(_estimator(self.estimator))})"
 
     def fit(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None
@@ -197,13 +197,15 @@ class BaseLocalCopula(Composite, CopulaPath):
         }
         ranges = self._ranges()
         notes = self._class_histories()
-        return tabulate(self._name, [pd.DataFrame([fit], ["fit"]), ranges], notes)
+        return tabulate(
+            self.display_name, [pd.DataFrame([fit], ["fit"]), ranges], notes
+        )
 
-    def _share_censoring(self, censoring: Censoring | None) -> Censoring | None:
+    def share_censoring(self, censoring: Censoring | None) -> Censoring | None:
         self.estimator = _estimator(self.estimator)
-        return contract.share_censoring(self.estimator, censoring)
+        return as_copula(self.estimator).share_censoring(censoring)
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         u, weights, clock = self._data
         fit = {
             "converged": self.converged_,
@@ -216,7 +218,7 @@ class BaseLocalCopula(Composite, CopulaPath):
         path = self.params_.dropna().to_numpy().tolist()
         return {"names": self._local.family.names, "path": path, "fit": fit}
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         fit = record["fit"]
         then, (u, weights) = store.read_setting(fit["settings"]), read_scores(fit)
         times = fit["times"]
@@ -312,9 +314,9 @@ class LocalCopula(BaseLocalCopula):
     def _choose_bandwidth(self, data: Data) -> Any:
         return self.bandwidth
 
-    def _fit_to_forecast(self, X: TableLike) -> BaseCopula:
+    def fit_to_forecast(self, X: TableLike) -> BaseCopula:
         local = pose(self, self._check_data(X, None), self.bandwidth)
         rows = local.fitted_rows()[-1:]
         local.check_windows(rows)
         theta = local.solve(local.windows.times[rows]).theta[0]
-        return with_parameters(local.estimator, theta)
+        return local.estimator.with_parameters(theta)

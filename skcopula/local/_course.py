@@ -34,7 +34,7 @@ def weigh(windows: Windows, times: FloatArray, weights: FloatArray) -> Block:
     return block
 
 
-class Course:
+class Segment:
     """The windows of some targets, and the best maximum yet seen at each."""
 
     def __init__(

@@ -151,14 +151,14 @@ class LocalCopulaCV(BaseLocalCopula):
         self.bandwidth_ = grid[self.cv_results_["mean_test_score"].idxmax()]
         return self.bandwidth_
 
-    def _write(self, store: Store) -> Record:
-        record = super()._write(store)
+    def to_record(self, store: Store) -> Record:
+        record = super().to_record(store)
         results = self.cv_results_.to_dict("list")
         record["fit"]["cv_results"] = store.write_setting(results)
         return record
 
-    def _read(self, record: Record, store: Store) -> Self:
-        super()._read(record, store)
+    def from_record(self, record: Record, store: Store) -> Self:
+        super().from_record(record, store)
         self.bandwidth_ = self._local.bandwidth
         self.cv_results_ = pd.DataFrame(store.read_setting(record["fit"]["cv_results"]))
         return self

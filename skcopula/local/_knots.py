@@ -4,7 +4,7 @@ import numpy as np
 
 from skcopula._typing import FloatArray, IntArray
 from skcopula.families import Family
-from skcopula.local._course import Course, weigh
+from skcopula.local._course import Segment, weigh
 from skcopula.local._windows import Windows
 
 #: What a target is: no knot, a knot whose window is near the last one's, or another.
@@ -36,7 +36,7 @@ def place_knots(
     return knots
 
 
-def first_doubt(family: Family, course: Course, target: int) -> int:
+def first_doubt(family: Family, course: Segment, target: int) -> int:
     """Return the first row after a causal window that may make a new maximum.
 
     Whether a row does depends only on that row and earlier ones.

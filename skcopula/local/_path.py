@@ -15,7 +15,7 @@ from skcopula._typing import BoolArray, FloatArray, IntArray
 from skcopula.core import run
 from skcopula.families import Family, Sample, Sweep
 from skcopula.local._branch import Branch
-from skcopula.local._course import Course, Targets
+from skcopula.local._course import Segment, Targets
 from skcopula.local._knots import FRESH, KNOT, first_doubt, place_knots
 from skcopula.local._windows import Windows
 
@@ -70,11 +70,11 @@ class Tracer(NamedTuple):
     windows: Windows
     effort: Effort
 
-    def course(self, targets: Targets) -> Course:
+    def course(self, targets: Targets) -> Segment:
         """Return a course through some targets, with no maximum yet."""
         family, sample, windows, effort = self
         likelihood, limits = family.likelihood(), (effort.trusted_gain, effort.reach)
-        return Course(likelihood, sample, windows, targets, *limits)
+        return Segment(likelihood, sample, windows, targets, *limits)
 
     def trace(self, targets: Targets, n_jobs: int | None, progress: bool) -> Trace:
         """Return the path at the targets."""

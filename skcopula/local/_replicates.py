@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray
-from skcopula.core import contract, path_quantities, spread_rows
-from skcopula.families import classified, with_parameters
+from skcopula.core import path_quantities, spread_rows
+from skcopula.families import classified
 from skcopula.local._likelihood import LocalLikelihood
 
 
@@ -17,11 +17,11 @@ class PathReplicator:
     def __init__(self, local: LocalLikelihood, path: FloatArray, levels: list[float]):
         self.local, self.path, self.levels = local, path, levels
         self.rows = spread_rows(local.fitted_rows())
-        self.tails = contract.describe(with_parameters(local.estimator, path[-1])).tails
+        self.tails = local.estimator.with_parameters(path[-1]).describe().tails
         self.estimate = self._quantities(path[self.rows])
 
     def _quantities(self, theta: FloatArray) -> pd.Series:
-        models = [with_parameters(self.local.estimator, row) for row in theta]
+        models = [self.local.estimator.with_parameters(row) for row in theta]
         times = self.local.labels[self.rows]
         return path_quantities(models, times, self.levels, self.tails)
 

@@ -7,16 +7,8 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import (
-    Path,
-    Replicator,
-    Step,
-    check,
-    contract,
-    index_of,
-    read_times,
-)
-from skcopula.families import BaseCopula, Family, MovingPair, Regions, with_parameters
+from skcopula.core import CopulaState, Path, Replicator, check, index_of, read_times
+from skcopula.families import BaseCopula, Family, MovingPair, Regions
 from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days
 from skcopula.local._replicates import PathReplicator
 
@@ -35,15 +27,15 @@ class CopulaPath(MovingPair):
     def _moving(self) -> tuple[Family, pd.DataFrame]:
         return self._local.family, self.params_
 
-    def _next_step(self) -> Step:
+    def next_state(self) -> CopulaState:
         check_is_fitted(self)
         last = self.params_.to_numpy()[-1]
-        return contract.next_step(with_parameters(self._local.estimator, last))
+        return self._local.estimator.with_parameters(last).next_state()
 
-    def _copula_at(self, time: Hashable) -> BaseCopula:
+    def copula_at(self, time: Hashable) -> BaseCopula:
         return self.at(time)
 
-    def _path(self) -> Path:
+    def parameter_path(self) -> Path:
         check_is_fitted(self)
         clock, windows = self._data.clock, self._local.windows
         # That is about as many rows as a biweight window is worth.
@@ -51,7 +43,7 @@ class CopulaPath(MovingPair):
         scores, clock = self._local.sample.u, clock.take(clock.order())
         return Path("local fit", self.params_, scores, clock, window, windows.causal)
 
-    def _replicator(self, levels: list[float]) -> Replicator:
+    def replicator(self, levels: list[float]) -> Replicator:
         path = self._theta_at(self._local.windows.times)
         return PathReplicator(self._local, path, levels)
 
@@ -94,7 +86,7 @@ class CopulaPath(MovingPair):
                 f"There is no causal fit at {time}, which has too little past. The "
                 f"path starts at {self.params_.first_valid_index()}."
             )
-        return with_parameters(self._local.estimator, theta)
+        return self._local.estimator.with_parameters(theta)
 
     def sample(
         self, n_samples: int | None = None, random_state: Seed = None
@@ -126,7 +118,7 @@ class CopulaPath(MovingPair):
         names = getattr(self, "feature_names_in_", None)
         return pd.DataFrame(draws, local.labels[rows], names)
 
-    def _contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
+    def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
         check_is_fitted(self)
         u = check.off_the_edges(check.pass_gate(self, X, reset=False))
         theta = self._theta_at(self._read_times(X, u))
@@ -148,4 +140,4 @@ class CopulaPath(MovingPair):
         ndarray of shape (n_samples,)
             The log density at each point.
         """
-        return self._contributions(X, None)
+        return self.log_contributions(X, None)

@@ -5,18 +5,18 @@ from skcopula.multivariate._elliptical import Elliptical, whitener
 from skcopula.multivariate._laplace import Laplace
 from skcopula.multivariate._latent import Latent, blocks
 from skcopula.multivariate._names import lookup_for, readings_of
-from skcopula.multivariate._ridge import Ridge, pattern_of
+from skcopula.multivariate._ridge import AveragePairLikelihood, pattern_of
 from skcopula.multivariate._shrinkage import correlations
 from skcopula.multivariate._uncertainty import MatrixUncertainty
 from skcopula.multivariate._vine import VineCopula
 
 __all__ = [
+    "AveragePairLikelihood",
     "Elliptical",
     "Laplace",
     "Latent",
     "MatrixUncertainty",
     "MultivariateCopula",
-    "Ridge",
     "VineCopula",
     "blocks",
     "correlations",

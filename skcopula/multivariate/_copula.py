@@ -169,7 +169,7 @@ class MultivariateCopula(EstimatedMatrix):
         return cls(family)._with(*_given(family, matrix, params), names)
 
     @property
-    def _name(self) -> str:
+    def display_name(self) -> str:
         return f"{type(self).__name__}({self.family})"
 
     def fit(
@@ -209,7 +209,7 @@ class MultivariateCopula(EstimatedMatrix):
             self._with_fit(search(kind, u, weights, amount), u, weights, names)
         if not self.converged_:
             warn(
-                f"The fit of {self._name} did not converge. The data may not identify "
+                f"The fit of {self.display_name} did not converge. The data may not identify "
                 "every parameter: give more rows, or a larger shrinkage.",
                 ConvergenceWarning,
             )
@@ -226,7 +226,7 @@ class MultivariateCopula(EstimatedMatrix):
         law, corr, self.shrinkage_, self.n_params_, self.converged_, _ = estimate
         self._with(law, corr, names)
         self._estimate, self._u, self._weights = estimate, u, weights
-        values = check.check_finite(law.log_pdf(u, corr), self._name)
+        values = check.check_finite(law.log_pdf(u, corr), self.display_name)
         self.loglik_ = float(weights @ values)
         self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
         space = self._ridge().space
@@ -234,16 +234,16 @@ class MultivariateCopula(EstimatedMatrix):
         self.at_bound_ = pd.Series(flags, space.names)[self.params_.index]
         return self
 
-    def _describe(self) -> Description:
+    def describe(self) -> Description:
         self._parts()
         flags = getattr(self, "at_bound_", {})
         on_bounds = [name for name, flag in flags.items() if flag]
-        return Description(self._name, self.params_.to_dict(), [], on_bounds)
+        return Description(self.display_name, self.params_.to_dict(), [], on_bounds)
 
-    def _replicator(self, levels: list[float]) -> Replicator:
+    def replicator(self, levels: list[float]) -> Replicator:
         return _AveragePair(self, levels, _average_pair(self))
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         law, corr = self._parts()
         record: Record = {
             "family": _family_of(law),
@@ -262,7 +262,7 @@ class MultivariateCopula(EstimatedMatrix):
             }
         return record
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         # One day of a moving matrix may be beyond the limits of a pair.
         matrix = check_corr(record["corr"], (-1.0, 1.0))
         law, corr = _given(record["family"], matrix, record["params"])

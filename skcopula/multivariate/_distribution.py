@@ -15,12 +15,11 @@ from skcopula.core import (
     Conditioned,
     Conditioning,
     Conditions,
+    CopulaState,
     Model,
-    StaticStep,
-    Step,
+    StaticState,
     check,
     column_of,
-    contract,
     inside,
     read_conditions,
     read_tail,
@@ -63,16 +62,16 @@ class MatrixCopula(Model):
         )
         return self._law, self._corr
 
-    def _next_step(self) -> Step:
+    def next_state(self) -> CopulaState:
         law, corr = self._parts()
-        return StaticStep(self, partial(law.correlation, corr))
+        return StaticState(self, partial(law.correlation, corr))
 
-    def _sample_given(
+    def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         return sample_given(*self._parts(), conditions, n_rows, rng)
 
-    def _sample_each(
+    def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
         return sample_each(*self._parts(), given, rng)
@@ -92,7 +91,9 @@ class MatrixCopula(Model):
         """
         law, corr = self._parts()
         u = check.pass_gate(self, X, reset=False, n_columns=len(corr))
-        return check.check_finite(law.log_pdf(check.off_the_edges(u), corr), self._name)
+        return check.check_finite(
+            law.log_pdf(check.off_the_edges(u), corr), self.display_name
+        )
 
     def pdf(self, X: TableLike) -> FloatArray:
         """Compute the density.
@@ -136,9 +137,7 @@ class MatrixCopula(Model):
         self._parts()
         size = check.check_count(n_samples, "n_samples")
         conditions = read_conditions(conditioning, list(self.corr_.columns), size)
-        return contract.draw_given(
-            self, conditions, size, check.generator(random_state)
-        )
+        return self.draw_given(conditions, size, check.generator(random_state))
 
     def pair(self, a: Hashable, b: Hashable) -> BaseCopula:
         """Return the exact copula of two columns.

@@ -12,7 +12,7 @@ import numpy as np
 from skcopula._typing import FloatArray
 from skcopula.core import inside
 from skcopula.estimation import Parameter
-from skcopula.families import BaseCopula, Family, family_of, with_parameters
+from skcopula.families import BaseCopula, Family, family_of
 
 # Rows are evaluated in blocks of so many scores, which bounds the memory.
 _BLOCK = 2**19
@@ -81,7 +81,7 @@ class Latent(ABC):
 
     def pair_at(self, rho: float) -> BaseCopula:
         """Return the copula of two columns with this entry of the matrix."""
-        return with_parameters(self.pair(), self.theta(np.array([rho]))[0])
+        return self.pair().with_parameters(self.theta(np.array([rho]))[0])
 
     @classmethod
     @abstractmethod

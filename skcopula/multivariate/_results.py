@@ -20,7 +20,7 @@ from skcopula.families import (
     tail_class,
 )
 from skcopula.multivariate._distribution import MatrixCopula
-from skcopula.multivariate._ridge import Ridge, pattern_of
+from skcopula.multivariate._ridge import AveragePairLikelihood, pattern_of
 from skcopula.multivariate._search import Estimate
 from skcopula.multivariate._uncertainty import MatrixUncertainty
 
@@ -36,7 +36,7 @@ class EstimatedMatrix(MatrixCopula):
     _weights: FloatArray
     shrinkage_: float
 
-    def _ridge(self) -> Ridge:
+    def _ridge(self) -> AveragePairLikelihood:
         """Return the likelihood of `params_`, with the matrix's pattern held."""
         law, corr = self._parts()
         if not hasattr(self, "_estimate"):
@@ -44,7 +44,9 @@ class EstimatedMatrix(MatrixCopula):
                 "This model's parameters were given, not estimated, so it has no data "
                 "to say how sure they are. Call fit first."
             )
-        return Ridge(type(law), pattern_of(corr), self._u, self._weights)
+        return AveragePairLikelihood(
+            type(law), pattern_of(corr), self._u, self._weights
+        )
 
     def _uncertainty(self, known_margins: bool) -> tuple[pd.Series, Uncertainty]:
         """Return `params_` in the order of their likelihood, and how sure they are."""
@@ -114,7 +116,7 @@ class EstimatedMatrix(MatrixCopula):
             f"{tail_class(pairs[f'chi, {tail}'].max())}."
             for tail in ("lower", "upper")
         ]
-        title = f"{self._name} of {len(corr)} columns"
+        title = f"{self.display_name} of {len(corr)} columns"
         if not hasattr(self, "_estimate"):
             notes = ["The parameters were given, not fitted to data.", *classes]
             return tabulate(title, [self.params_.to_frame("estimate"), ranges], notes)

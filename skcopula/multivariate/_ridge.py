@@ -44,7 +44,7 @@ def common_variance(matrix: FloatArray) -> tuple[float, FloatArray]:
     return float(1 / pull.sum()), pull / pull.sum()
 
 
-class Ridge(Objective):
+class AveragePairLikelihood(Objective):
     """The parameters are the shape, then rho, which scales one minus each entry."""
 
     def __init__(
@@ -92,7 +92,9 @@ class Ridge(Objective):
         order, total = symmetric_order(self.u), self.weights.sum()
         marks = (np.arange(size) + 0.5) * (total / size)
         rows = order[self.weights[order].cumsum().searchsorted(marks)]
-        few = Ridge(self.kind, self.pattern, self.u[rows], np.full(size, total / size))
+        few = AveragePairLikelihood(
+            self.kind, self.pattern, self.u[rows], np.full(size, total / size)
+        )
         return [StandIn(few.within(self.space), 2 * total / np.sqrt(size))]
 
     def _by_scores(self, point: FloatArray) -> FloatArray:

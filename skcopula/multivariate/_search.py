@@ -1,7 +1,7 @@
 """The global maximum of the penalised likelihood of many columns.
 
 The matrix starts as the shrunk correlations of the normal scores. A search along its
-`Ridge` finds the rival maxima, and from the best of them all entries climb together.
+`AveragePairLikelihood` finds the rival maxima, and from the best of them all entries climb together.
 The penalty is the likelihood of further rows whose scatter is the target, so for a
 Gaussian copula the result is about the usual weighted mean of sample and target.
 """
@@ -15,10 +15,15 @@ from scipy import special
 
 from skcopula._typing import FloatArray
 from skcopula.estimation import Peak, climb_all, find_peaks
-from skcopula.families import record_of, refit
+from skcopula.families import refit
 from skcopula.multivariate._latent import Latent, blocks
 from skcopula.multivariate._quasi_newton import Ascent
-from skcopula.multivariate._ridge import FLOOR, Ridge, common_variance, floored
+from skcopula.multivariate._ridge import (
+    FLOOR,
+    AveragePairLikelihood,
+    common_variance,
+    floored,
+)
 from skcopula.multivariate._shrinkage import (
     Shrinkage,
     choose,
@@ -59,7 +64,7 @@ class _Climb:
     sees, and the penalty always sees the first amount, so it leaves the ridge free.
     """
 
-    def __init__(self, ridge: Ridge, shrinkage: Shrinkage, peak: Peak):
+    def __init__(self, ridge: AveragePairLikelihood, shrinkage: Shrinkage, peak: Peak):
         self.ridge, self.target = ridge, shrinkage.target
         self.total, amount = float(ridge.weights.sum()), shrinkage.amount
         self.prior = self.total * amount / (1 - amount) if amount < 1 else 0.0
@@ -122,7 +127,7 @@ class _Climb:
 def _of_pair(kind: type[Latent], u: FloatArray, weights: FloatArray) -> Estimate:
     """Return the fit of the family of pairs."""
     pair, index = refit(kind.pair(), u, weights), kind.rho_index()
-    peaks = record_of(pair).peaks
+    peaks = pair.fit_record().peaks
     peaks = np.column_stack([np.delete(peaks, index, axis=1), peaks[:, index]])
     corr = np.where(np.eye(2), 1.0, peaks[0, -1])
     law = kind(peaks[0, :-1])
@@ -137,7 +142,7 @@ def _are_new(points: list[FloatArray]) -> list[bool]:
     ]
 
 
-def _ridge_peaks(ridge: Ridge, is_rough: bool) -> list[Peak]:
+def _ridge_peaks(ridge: AveragePairLikelihood, is_rough: bool) -> list[Peak]:
     """Return the maxima along the ridge, best first."""
     family, stand_ins = ridge.kind.family(), ridge.stand_ins() if is_rough else []
     starts = np.array(ridge.kind.starts(ridge.mean, ridge.least))
@@ -166,7 +171,7 @@ def search(
     # Tolerances are in log units, so tiny weights would end every climb at once.
     weights = weights / min(1.0, weights.mean())
     shrinkage = choose(special.ndtri(u), weights, amount)
-    ridge = Ridge(kind.rough(u.shape[1]), shrinkage.matrix, u, weights)
+    ridge = AveragePairLikelihood(kind.rough(u.shape[1]), shrinkage.matrix, u, weights)
     peaks = _ridge_peaks(ridge, is_rough=ridge.kind is not kind)
     climbs = [
         _Climb(ridge, shrinkage, peak)

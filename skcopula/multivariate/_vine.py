@@ -18,7 +18,6 @@ from skcopula.core import (
     Model,
     SequentialModel,
     check,
-    contract,
     read_conditions,
     read_tail,
     tabulate,
@@ -212,7 +211,7 @@ class VineCopula(Composite, LinkedVine):
             Cascade(structure, laws, u[rows]).log_pdf(edges)
             for rows in chunks(structure, len(u))
         ]
-        return check.check_finite(np.concatenate(scores), self._name)
+        return check.check_finite(np.concatenate(scores), self.display_name)
 
     def pdf(self, X: TableLike) -> FloatArray:
         """Compute the density.
@@ -269,9 +268,7 @@ class VineCopula(Composite, LinkedVine):
             )
         if self._moves:
             return super().sample(size, random_state)
-        return contract.draw_given(
-            self, conditions, size, check.generator(random_state)
-        )
+        return self.draw_given(conditions, size, check.generator(random_state))
 
     def at(self, time: Hashable) -> Model:
         """Return the static vine of one time, given the training rows before it.
@@ -343,7 +340,7 @@ class VineCopula(Composite, LinkedVine):
             table.filter(regex="^(chi|eta)_(low|upp)er$"),
             parameters,
         ]
-        notes = [f"The {name} is on its bound." for name in self._describe().at_bound]
+        notes = [f"The {name} is on its bound." for name in self.describe().at_bound]
         if self._moves:
             notes.append("The tails of a moving edge are those of its forecast.")
         if self._n_rows is None:
@@ -351,4 +348,6 @@ class VineCopula(Composite, LinkedVine):
             notes.append("The parameters were given, not fitted to data.")
         else:
             frames.insert(0, pd.DataFrame([fit_figures(self, self._n_rows)], ["fit"]))
-        return tabulate(self._name, [frame for frame in frames if frame.size], notes)
+        return tabulate(
+            self.display_name, [frame for frame in frames if frame.size], notes
+        )

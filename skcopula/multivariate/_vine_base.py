@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from operator import methodcaller
 from typing import Self
 
 import numpy as np
@@ -12,16 +13,16 @@ from skcopula._typing import FloatArray, Record
 from skcopula.core import (
     Conditioned,
     Conditions,
+    CopulaState,
     Description,
     History,
     Model,
     Path,
     Replicator,
     SequentialModel,
-    StaticStep,
-    Step,
+    StaticState,
     Store,
-    contract,
+    name_of,
 )
 from skcopula.estimation import criteria
 from skcopula.families import BaseCopula
@@ -31,7 +32,7 @@ from skcopula.multivariate._vine_conditional import (
     sample_given,
 )
 from skcopula.multivariate._vine_edges import EdgeReplicator, Link
-from skcopula.multivariate._vine_steps import VineStep, pair_step
+from skcopula.multivariate._vine_steps import VineState, pair_state
 from skcopula.multivariate._vine_structure import Edge, Structure
 
 
@@ -44,7 +45,7 @@ def _static_vine(
     numbers: list[int] | None = None,
 ) -> Model:
     """Return a vine of static pairs whose parameters are given."""
-    families = {contract.name(model): model for model in models if model is not None}
+    families = {name_of(model): model for model in models if model is not None}
     vine = kind([*families.values()] or None, max_trees=len(edges[-1].given) + 1)
     vine.n_features_in_, vine._numbers = len(ranks), numbers  # noqa: SLF001
     if names is not None:
@@ -77,8 +78,8 @@ class LinkedVine(SequentialModel):
             _static_vine, type(self), edges, ranks, names, numbers=self._numbers
         )
         self._start, self._end = (
-            VineStep(structure, [pair_step(m, step_of) for m in models], assemble)
-            for step_of in (contract.first_step, contract.next_step)
+            VineState(structure, [pair_state(m, state_of) for m in models], assemble)
+            for state_of in (methodcaller("initial_state"), methodcaller("next_state"))
         )
         self._first, self._last = self._start, self._end
         if history is not None:
@@ -90,32 +91,32 @@ class LinkedVine(SequentialModel):
             self.converged_ = all(link.converged for link in links)
         return self
 
-    def _next_step(self) -> Step:
+    def next_state(self) -> CopulaState:
         check_is_fitted(self)
-        return self._end if self._moves else StaticStep(self, self._end.correlation)
+        return self._end if self._moves else StaticState(self, self._end.correlation)
 
-    def _first_step(self) -> Step:
+    def initial_state(self) -> CopulaState:
         check_is_fitted(self)
-        return self._start if self._moves else self._next_step()
+        return self._start if self._moves else self.next_state()
 
-    def _sample_given(
+    def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         check_is_fitted(self)
         structure, laws = self._end.structure, self._end.laws()
         return sample_given(structure, laws, conditions, n_rows, rng, self._names())
 
-    def _sample_each(
+    def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
         check_is_fitted(self)
         return sample_each(self._end.structure, self._end.laws(), given, rng)
 
-    def _log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
+    def log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
         check_is_fitted(self)
         return log_mass_of(self._end.structure, self._end.laws(), conditions, rng)
 
-    def _describe(self) -> Description:
+    def describe(self) -> Description:
         check_is_fitted(self)
         names = self._names()
         at_bound = [
@@ -123,32 +124,32 @@ class LinkedVine(SequentialModel):
             for link in self._links
             for name in link.at_bound
         ]
-        return Description(self._name, {}, [], at_bound)
+        return Description(self.display_name, {}, [], at_bound)
 
-    def _path(self) -> Path | None:
+    def parameter_path(self) -> Path | None:
         check_is_fitted(self)
         if not self._moves:
             return None
         names, columns = self._names(), dict[str, FloatArray]()
         for edge, model, *_ in self._links:
-            if model is not None and (path := contract.path(model)):
+            if model is not None and (path := model.parameter_path()):
                 for name, values in path.parameters.items():
                     columns[f"{name} of ({edge.label(names)})"] = values.to_numpy()
         table = pd.DataFrame(columns, self._history.clock.labels)
         return self._causal_path("vine", table)
 
-    def _replicator(self, levels: list[float]) -> Replicator:
+    def replicator(self, levels: list[float]) -> Replicator:
         u = self._history.values if self._moves else None
         return EdgeReplicator(
             self._end.structure,
             self._links,
-            self._first_step(),
+            self.initial_state(),
             u,
             levels,
             self._names(),
         )
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         return {
             "edges": [link.write(store) for link in self._links],
             "ranks": self._end.structure.ranks,
@@ -156,7 +157,7 @@ class LinkedVine(SequentialModel):
             "history": self._write_history(store) if self._moves else None,
         } | self._write_numbers()
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
         links = [Link.read(edge, store) for edge in record["edges"]]
         ranks, history = list(map(int, record["ranks"])), record["history"]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sklearn.base import clone
 
-from skcopula.core import Model, SequentialModel, contract
+from skcopula.core import Model, SequentialModel, name_of
 from skcopula.families import (
     AsymLaplaceCopula,
     BaseCopula,
@@ -45,7 +45,7 @@ def _family(model: Model) -> BaseCopula:
         censoring = model.censoring
     elif isinstance(model, SequentialModel) and isinstance(model, MovingPair):
         # This also puts the default family in the place of None.
-        censoring, family = contract.share_censoring(model, None), model.estimator
+        censoring, family = model.share_censoring(None), model.estimator
     if not isinstance(family, BaseCopula):
         raise TypeError(
             f"{model!r} cannot be an edge of a vine. Give a family of pairs, or a "
@@ -53,7 +53,7 @@ def _family(model: Model) -> BaseCopula:
         )
     if censoring is not None:
         raise ValueError(
-            f"{contract.name(model)} is censored, but each tree of a vine is built on "
+            f"{name_of(model)} is censored, but each tree of a vine is built on "
             "all of the one before, not only its tails. Leave the censoring out."
         )
     return family
@@ -86,6 +86,6 @@ def edge_candidates(estimators: Candidates) -> list[Candidate]:
         setting = "rotation" if family is model else "estimator__rotation"
         for degrees, sign in _rotations(family).items():
             turned = clone(model).set_params(**{setting: degrees})
-            key = f"{type(turned)} {contract.name(turned)} {turned.get_params()}"
+            key = f"{type(turned)} {name_of(turned)} {turned.get_params()}"
             found.setdefault(key, Candidate(turned, sign))
     return list(found.values())

@@ -158,10 +158,10 @@ def sample_each(
             else:
                 cascade.draw(turn, rng.random(len(tries)))
                 tries[:, turn.column] = cascade.score(turn.column)
-        log_weights = log_weights.reshape(-1, n_tries)
-        chosen = choose_by_weight(log_weights, rng)
+        by_row = log_weights.reshape(-1, n_tries)
+        chosen = choose_by_weight(by_row, rng)
         u[rows] = tries[np.arange(0, len(tries), n_tries) + chosen]
-        log_densities[rows] = special.logsumexp(log_weights, axis=1) - np.log(n_tries)
+        log_densities[rows] = special.logsumexp(by_row, axis=1) - np.log(n_tries)
     return head.complete(u, rng), log_densities
 
 

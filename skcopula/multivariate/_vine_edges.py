@@ -1,6 +1,7 @@
 """A vine's fitted edges: their table, their record, and their bootstrap."""
 
 from collections.abc import Hashable, Sequence
+from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +13,18 @@ from skcopula.core import (
     LOWER,
     OPPOSITE,
     UPPER,
+    CopulaState,
     Model,
-    Step,
     Store,
     Tail,
     collecting,
-    contract,
+    name_of,
     quantities,
     thresholds,
 )
-from skcopula.families import BaseCopula, tail_class, with_parameters
+from skcopula.families import BaseCopula, tail_class
 from skcopula.multivariate._vine_cascade import Cascade
-from skcopula.multivariate._vine_steps import pair_step
+from skcopula.multivariate._vine_steps import pair_state
 from skcopula.multivariate._vine_structure import Edge, Structure
 
 
@@ -43,9 +44,9 @@ class Link(NamedTuple):
         if model is None:
             return cls(edge, None, 0.0, 0)
         figures = model.loglik_, model.n_params_, model.converged_
-        at_bound = tuple(contract.describe(model).at_bound)
+        at_bound = tuple(model.describe().at_bound)
         if isinstance(model, BaseCopula):
-            model = with_parameters(model, model.params_.to_numpy())
+            model = model.with_parameters(model.params_.to_numpy())
         return cls(edge, model, *figures, at_bound)
 
     def write(self, store: Store) -> Record:
@@ -75,7 +76,7 @@ def _tails(model: Model | None) -> list[Tail]:
     """Return the corners that tables show of an edge."""
     if model is None:
         return [LOWER, UPPER]
-    return contract.describe(contract.next_step(model).copula()).tails
+    return model.next_state().copula().describe().tails
 
 
 def _quantities(
@@ -88,7 +89,7 @@ def _quantities(
         for tail, level in thresholds(levels, tails):
             found[tail.label("chi", level)] = float(tail.mass(np.array(level)))
         return found
-    constants = contract.describe(model).parameters
+    constants = model.describe().parameters
     return quantities(static, levels, tails).to_dict() | constants
 
 
@@ -96,7 +97,7 @@ def edge_table(links: Sequence[Link], names: Sequence[Hashable]) -> pd.DataFrame
     """Return a row for each edge. A moving edge shows the tails of its forecast."""
     rows = []
     for (first, second, given), model, loglik, n_params, converged, _ in links:
-        static = None if model is None else contract.next_step(model).copula()
+        static = None if model is None else model.next_state().copula()
         tails = _tails(static)
         found = _quantities(model, static, [], tails)
         row = {
@@ -104,7 +105,7 @@ def edge_table(links: Sequence[Link], names: Sequence[Hashable]) -> pd.DataFrame
             "first": names[first],
             "second": names[second],
             "given": tuple(names[k] for k in sorted(given)),
-            "model": "Independence" if model is None else contract.name(model),
+            "model": "Independence" if model is None else name_of(model),
             "loglik": loglik,
             "n_params": n_params,
             "aic": 2 * n_params - 2 * loglik,
@@ -132,7 +133,7 @@ class EdgeReplicator:
         self,
         structure: Structure,
         links: Sequence[Link],
-        first: Step,
+        first: CopulaState,
         u: FloatArray | None,
         levels: list[float],
         names: Sequence[Hashable],
@@ -149,7 +150,7 @@ class EdgeReplicator:
         cascade = Cascade(self.structure, [None] * len(models), self.u)
         found: dict[tuple[str, str], float] = {}
         for k, model in enumerate(models):
-            step = pair_step(model, contract.first_step)
+            step = pair_state(model, methodcaller("initial_state"))
             if step is not None and self.u is not None:
                 cascade.laws[k], step = step.laws(cascade.pair(k))
             static = None if step is None else step.copula()
@@ -172,6 +173,6 @@ class EdgeReplicator:
                 models[k] = model = clone(model).fit(points := cascade.pair(k))
             if not model.converged_:
                 raise RuntimeError(f"The fit at ({self.labels[k]}) did not converge.")
-            step = pair_step(model, contract.first_step)
+            step = pair_state(model, methodcaller("initial_state"))
             cascade.laws[k] = None if step is None else step.laws(points)[0]
         return self._measured(models)

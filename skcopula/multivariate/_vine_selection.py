@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,10 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning, FitFailedWarning
 
 from skcopula._typing import FloatArray
-from skcopula.core import Model, Outcome, PairLaw, attempt, contract, run, warn
+from skcopula.core import Model, Outcome, PairLaw, attempt, name_of, run, warn
 from skcopula.multivariate._vine_candidates import Candidate
 from skcopula.multivariate._vine_cascade import hfunc
-from skcopula.multivariate._vine_steps import pair_step
+from skcopula.multivariate._vine_steps import pair_state
 from skcopula.multivariate._vine_structure import Edge
 from skcopula.multivariate._vine_trees import Scores, strongest_tree
 
@@ -69,7 +70,7 @@ def _best(u: FloatArray, tried: dict[int, Outcome]) -> _Pair:
         errors = " ".join(dict.fromkeys(outcome.error for outcome in tried.values()))
         raise ValueError(f"No candidate could be fitted to an edge. {errors}")
     model = min((m for m in fitted if m.aic_ < 0), key=lambda m: m.aic_, default=None)
-    step = pair_step(model, contract.first_step)
+    step = pair_state(model, methodcaller("initial_state"))
     notes = {j: outcome._replace(value=None) for j, outcome in tried.items()}
     return _Pair(model, None if step is None else step.laws(u)[0], notes)
 
@@ -88,7 +89,7 @@ def _relay(
                 if not (edge.given or isinstance(w, ConvergenceWarning))
             ]
             if outcome.error:
-                name = contract.name(chooser.candidates[j].model)
+                name = name_of(chooser.candidates[j].model)
                 notes.append((f"{name} is left out. {outcome.error}", FitFailedWarning))
             for note in notes:
                 raised[note][f"({edge.label(names)})"] = None

@@ -6,25 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.core import Model, PairLaw, PairStep, StaticStep, Step, inside
-from skcopula.families import BaseCopula, law_of
+from skcopula.core import CopulaState, Model, PairLaw, PairState, StaticState, inside
+from skcopula.families import BaseCopula
 from skcopula.multivariate._vine_cascade import Cascade
 from skcopula.multivariate._vine_structure import Structure
 
 
-class StillPair(StaticStep, PairStep):
+class StaticEdge(StaticState, PairState):
     """The step of an edge that never moves."""
 
     @cached_property
     def _law(self) -> PairLaw:
         """The one law of every row."""
-        return law_of(self.model)
+        return self.model.fitted_law()
 
     def law(self) -> PairLaw:
         """Return the one law."""
         return self._law
 
-    def laws(self, u: FloatArray) -> tuple[PairLaw, PairStep]:
+    def laws(self, u: FloatArray) -> tuple[PairLaw, PairState]:
         """Return it, and this same step."""
         return self._law, self
 
@@ -32,12 +32,12 @@ class StillPair(StaticStep, PairStep):
         """Return it."""
         return self._law
 
-    def move(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the rows' log densities, and this same step."""
         return self._law.log_pdf(u), self
 
 
-class VineStep(Step):
+class VineState(CopulaState):
     """A step for each edge, which is None for independence.
 
     ``assemble`` makes a static vine from a static model for each edge.
@@ -46,16 +46,16 @@ class VineStep(Step):
     def __init__(
         self,
         structure: Structure,
-        steps: Sequence[PairStep | None],
+        steps: Sequence[PairState | None],
         assemble: Callable[[list[BaseCopula | None]], Model],
     ):
         self.structure, self.steps, self.assemble = structure, steps, assemble
 
-    def _with(self, steps: Sequence[PairStep | None]) -> "VineStep":
+    def _with(self, steps: Sequence[PairState | None]) -> "VineState":
         """Return the same vine, with its edges at other steps."""
-        return VineStep(self.structure, steps, self.assemble)
+        return VineState(self.structure, steps, self.assemble)
 
-    def _joined(self) -> list[tuple[int, PairStep]]:
+    def _joined(self) -> list[tuple[int, PairState]]:
         """Return the edges that are not independent, lowest tree first."""
         return [(k, step) for k, step in enumerate(self.steps) if step is not None]
 
@@ -73,21 +73,17 @@ class VineStep(Step):
         cascade = Cascade(self.structure, self.laws())
         return cascade.fill(self.structure.default_order, chances)
 
-    def move(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return about each path's log density at its own row, and the step after."""
         cascade, steps = Cascade(self.structure, self.laws(), u), list(self.steps)
         total = np.zeros(len(u))
         for k, step in self._joined():
-            scores, moved = step.move(cascade.pair(k))
-            assert isinstance(moved, PairStep)
+            scores, moved = step.update_paths(cascade.pair(k))
+            assert isinstance(moved, PairState)
             total, steps[k] = total + scores, moved
         return total, self._with(steps)
 
-    def advance(self, u: FloatArray) -> Step:
-        """Return only that step."""
-        return self.move(u)[1]
-
-    def _run(self, u: FloatArray) -> tuple[Cascade, "VineStep"]:
+    def _run(self, u: FloatArray) -> tuple[Cascade, "VineState"]:
         """Take a single path's next rows up the trees, and return the step after."""
         cascade = Cascade(self.structure, [None] * len(self.steps), u)
         steps = list(self.steps)
@@ -95,12 +91,12 @@ class VineStep(Step):
             cascade.laws[k], steps[k] = step.laws(cascade.pair(k))
         return cascade, self._with(steps)
 
-    def follow(self, u: FloatArray) -> tuple[FloatArray, Step]:
+    def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the exact log densities of a path's next rows, and the step after."""
         cascade, step = self._run(u)
         return cascade.log_pdf(range(len(self.steps))), step
 
-    def after(self, u: FloatArray) -> "VineStep":
+    def after_rows(self, u: FloatArray) -> "VineState":
         """Return only that step."""
         return self._run(u)[1] if len(u) else self
 
@@ -135,13 +131,15 @@ class VineStep(Step):
         return self.structure.correlations(partial)
 
 
-def pair_step(model: Model | None, step_of: Callable[[Model], Step]) -> PairStep | None:
+def pair_state(
+    model: Model | None, state_of: Callable[[Model], CopulaState]
+) -> PairState | None:
     """Return the first or the next step of an edge's model, as a vine needs it."""
     if model is None:
         return None
     if isinstance(model, BaseCopula):
-        return StillPair(model, step_of(model).correlation)
-    if not isinstance(step := step_of(model), PairStep):
+        return StaticEdge(model, state_of(model).correlation)
+    if not isinstance(step := state_of(model), PairState):
         raise TypeError(
             f"{model!r} cannot be an edge of a vine. Give a family of pairs, or a "
             "DynamicCopula of one."

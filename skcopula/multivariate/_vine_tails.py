@@ -7,7 +7,7 @@ import numpy as np
 from skcopula._typing import FloatArray
 from skcopula.core import TAILS, Model, Tail
 from skcopula.multivariate._vine_cascade import Cascade, Laws
-from skcopula.multivariate._vine_steps import VineStep
+from skcopula.multivariate._vine_steps import VineState
 from skcopula.multivariate._vine_structure import Structure
 
 # The base-2 logarithm of the draws for each column, for a matrix and for one time.
@@ -71,7 +71,7 @@ def _set_first_tree(
 
 
 def chi_matrix(
-    step: VineStep, models: Sequence[Model | None], tail: Tail, level: float | None
+    step: VineState, models: Sequence[Model | None], tail: Tail, level: float | None
 ) -> FloatArray:
     """Return chi(t), or its limit, for a static vine. A row's column comes first."""
     structure, chi = step.structure, np.empty((2, 2))
@@ -83,7 +83,7 @@ def chi_matrix(
 
 
 def chi_path(
-    step: VineStep,
+    step: VineState,
     models: Sequence[Model | None],
     u: FloatArray,
     tail: Tail,
@@ -102,7 +102,7 @@ def chi_path(
         rows, found = np.unique(np.argsort(strength.mean(axis=1))[places]), []
         for seed, passed in enumerate(np.split(u, rows)[:-1]):
             step, chances = (
-                step.after(passed),
+                step.after_rows(passed),
                 _sobol(structure, _DRAWS_OF_A_TIME, seed),
             )
             found.append(

@@ -8,9 +8,9 @@ import pandas as pd
 from skcopula.core import (
     Model,
     Path,
+    as_copula,
     check,
     collecting,
-    contract,
     nearer_tail,
     read_tail,
 )
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def _path_of(model: Model) -> Path:
     """Return how a model has moved, and refuse one that does not."""
-    if (path := contract.path(model)) is None:
+    if (path := as_copula(model).parameter_path()) is None:
         raise TypeError(
             f"This figure needs a model that moves, such as a fitted LocalCopula, not "
             f"{model!r}."

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from skcopula._typing import TableLike
-from skcopula.core import Model, as_pandas, check, contract, format_label, read_times
+from skcopula.core import Model, as_copula, as_pandas, check, format_label, read_times
 from skcopula.families import DENSITY, REST, Censoring, regions_of
 from skcopula.plotting import _style as style
 
@@ -83,7 +83,7 @@ def plot_scatter(
     clock = read_times(X, len(u), allow_text=True)
     u, clock = u[clock.order()], clock.take(clock.order())
     if model is not None:
-        model = contract.next_step(model).copula()
+        model = as_copula(model).next_state().copula()
     ax, rows = style.axes(ax), np.arange(0, len(u), -(-len(u) // _MOST_POINTS))
     z = special.ndtri(np.clip(u[rows], 1e-10, 1 - 1e-10))
     x, y = (z if normal else u[rows]).T

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import TableLike
-from skcopula.core import Model, check, contract, read_tail
+from skcopula.core import Model, as_copula, check, name_of, read_tail
 from skcopula.inference import ModelComparison, empirical_chi
 from skcopula.plotting import _style as style
 
@@ -20,14 +20,16 @@ def _named_models(models: Any) -> list[tuple[str, Model]]:
     """Return each model's label, and its copula for the next row."""
     if isinstance(models, ModelComparison):
         check_is_fitted(models)
-        static = [(k, m) for k, m in models.estimators_.items() if not contract.path(m)]
+        static = [
+            (k, m) for k, m in models.estimators_.items() if not m.parameter_path()
+        ]
         models = dict(static[: len(style.COLOURS)])
     if isinstance(models, Mapping):
         named = list(models.items())
     else:
         models = models if isinstance(models, list | tuple) else [models]
-        named = [(contract.name(model), model) for model in models]
-    return [(name, contract.next_step(model).copula()) for name, model in named]
+        named = [(name_of(model), model) for model in models]
+    return [(name, as_copula(model).next_state().copula()) for name, model in named]
 
 
 def plot_chi(

@@ -15,12 +15,13 @@ from skcopula.core import (
     Composite,
     Model,
     Store,
+    as_copula,
     as_pandas,
     check,
-    contract,
     format_label,
     in_order,
     read_times,
+    unfrozen,
 )
 from skcopula.families import AsymLaplaceCopula
 from skcopula.margins import (
@@ -183,17 +184,17 @@ class CopulaGarch(Composite, RiskModel):
         self.filter_, self.copula_ = margins, copula
         self.tails_ = pd.DataFrame(tails, ["scale", "shape"]).T
         u = np.ascontiguousarray(pd.DataFrame(z).rank() / (len(z) + 1))
-        first, errors = contract.first_step(copula), None
+        first, errors = copula.initial_state(), None
         # A frozen copula has learnt from other rows, and has yet to see these.
-        is_frozen = contract.thawed(copula) is not copula
-        step = first.after(u) if is_frozen else contract.next_step(copula)
+        is_frozen = unfrozen(copula) is not copula
+        step = first.after_rows(u) if is_frozen else copula.next_state()
         if self.calibrate:
             if len(z) < _FEWEST_TO_CALIBRATE:
                 raise ValueError(
                     f"calibrate=True needs {_FEWEST_TO_CALIBRATE} rows of past errors, "
                     f"and X has {len(z)}. Give more rows."
                 )
-            correlations = first.after(u[:-WINDOW]).correlations(u[-WINDOW:])
+            correlations = first.after_rows(u[:-WINDOW]).correlations(u[-WINDOW:])
             errors = Errors(
                 returns[-WINDOW:], mean[-WINDOW:], deviation[-WINDOW:], correlations
             )
@@ -285,7 +286,7 @@ class CopulaGarch(Composite, RiskModel):
             log_densities = self._state.follow(frame.to_numpy())[0].log_scores
         else:
             mean, deviation = forecasts_of(self.filter_, timeline)
-            first = self._state._replace(copula=contract.first_step(self.copula_))
+            first = self._state._replace(copula=self.copula_.initial_state())
             z = (timeline.values - mean) / deviation
             log_densities = first.log_densities(z, deviation)[0][timeline.rows]
         weights = check.check_weights(sample_weight, len(frame))
@@ -325,7 +326,7 @@ class CopulaGarch(Composite, RiskModel):
         self._set_state(self._state.follow(returns)[1])
         self._updates = np.concatenate([self._updates, returns])
 
-    def _write(self, store: Store) -> Record:
+    def to_record(self, store: Store) -> Record:
         check_is_fitted(self)
         latest, copula = self._latest, self.copula_
         copula = getattr(copula, "best_estimator_", None) or copula
@@ -342,7 +343,7 @@ class CopulaGarch(Composite, RiskModel):
             else store.write_index(latest.labels),
         }
 
-    def _read(self, record: Record, store: Store) -> Self:
+    def from_record(self, record: Record, store: Store) -> Self:
         then, now = store.read_setting(record["fitted_as"]), self.get_params(deep=False)
         margins = read_filter(then.pop("filter"), record["filter"], store.read_index)
         self.set_params(**then)._check_settings()
@@ -358,7 +359,7 @@ class CopulaGarch(Composite, RiskModel):
 
 def _check_frozen(copula: Model, assets: pd.Index) -> None:
     """Refuse what is no copula, and a frozen one whose columns are not the assets."""
-    if (fitted := contract.model(copula)) is copula:
+    if (fitted := as_copula(copula)) is copula:
         return
     if (count := getattr(fitted, "n_features_in_", len(assets))) != len(assets):
         raise ValueError(
@@ -388,7 +389,9 @@ def fit_forecast(model: CopulaGarch, returns: pd.DataFrame) -> Forecast:
     """Fit a clone no further than a forecast needs, and return its state."""
     model = clone(model)
     margins, scores, copula, clock = model._fit_margins(returns)
-    return model._join(margins, contract.fit_to_forecast(copula, scores), clock)._state
+    if unfrozen(copula) is copula:
+        copula = copula.fit_to_forecast(scores)
+    return model._join(margins, copula, clock)._state
 
 
 def join_margins(

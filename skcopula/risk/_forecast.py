@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.core import Conditions, Step, check, contract, inside
+from skcopula.core import Conditions, CopulaState, check, inside
 from skcopula.margins import Recursion
 from skcopula.risk._calibration import Calibration, Errors
 from skcopula.risk._residuals import ResidualLaw
@@ -30,7 +30,7 @@ class Forecast(NamedTuple):
 
     margins: Recursion
     laws: Sequence[ResidualLaw]
-    copula: Step
+    copula: CopulaState
     #: The latest forecast errors, if figures are calibrated by them.
     errors: Errors | None = None
 
@@ -60,7 +60,7 @@ class Forecast(NamedTuple):
     ) -> tuple[FloatArray, FloatArray]:
         """Draw the next scores and residuals, given a range for each return."""
         conditions = self.stress_scores(stress)
-        u = inside(contract.draw_given(self.copula.copula(), conditions, n_paths, rng))
+        u = inside(self.copula.copula().draw_given(conditions, n_paths, rng))
         # A score far out in a tail does not hold all the digits of its return.
         return u, np.clip(self.residuals(u), *map(self.standardised, stress))
 
@@ -90,7 +90,7 @@ class Forecast(NamedTuple):
                     returns = np.clip(returns, *own)
                 yield rows, step, returns
                 if step + 1 < horizon:
-                    state = Forecast(margins, self.laws, state.copula.advance(u))
+                    state = Forecast(margins, self.laws, state.copula.after_paths(u))
 
     def _observed_scores(self, z: FloatArray) -> FloatArray:
         # A normal margin can put a crash at exactly 0.
@@ -98,12 +98,12 @@ class Forecast(NamedTuple):
 
     def log_densities(
         self, z: FloatArray, deviation: FloatArray
-    ) -> tuple[FloatArray, FloatArray, Step]:
+    ) -> tuple[FloatArray, FloatArray, CopulaState]:
         """Return consecutive rows' log densities, the copula's part, and its next step.
 
         The rows are given by their residuals and volatilities.
         """
-        joined, copula = self.copula.follow(self._observed_scores(z))
+        joined, copula = self.copula.update_rows(self._observed_scores(z))
         own = sum(law.log_pdf(x) for law, x in zip(self.laws, z.T, strict=True))
         return joined + own - np.log(deviation).sum(axis=1), joined, copula
 

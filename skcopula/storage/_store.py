@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 # A file may name a model of any of these, which must be defined to be found.
 from skcopula import dynamic, inference, local, multivariate, risk  # noqa: F401
 from skcopula._typing import Record
-from skcopula.core import Storable, contract
+from skcopula.core import Storable
 from skcopula.families import CensoredScorer, Censoring, censoring_of
 from skcopula.margins import ArmaGarchFilter
 from skcopula.storage._index_record import decode_index, encode_index
@@ -62,7 +62,7 @@ class JsonStore:
                 "pipeline's model[-1], or a search's best_estimator_."
             )
         try:
-            found = contract.write(model, self)
+            found = model.to_record(self)
         except AttributeError:
             check_is_fitted(model)
             raise
@@ -83,7 +83,7 @@ class JsonStore:
         if "columns" in record:
             names = np.array(list(map(str, record["columns"])), dtype=object)
             model.feature_names_in_ = names.reshape(model.n_features_in_)
-        return contract.read(model, record, self)
+        return model.from_record(record, self)
 
     def write_setting(self, value: Any) -> Any:
         """Return an argument of a constructor as plain values."""

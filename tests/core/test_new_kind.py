@@ -9,7 +9,7 @@ from scipy import special
 
 import skcopula as sk
 from skcopula import plotting
-from skcopula.core import Description, Model, Path, Step, check, read_times
+from skcopula.core import CopulaState, Description, Model, Path, check, read_times
 from tests.models import GAUSSIAN, dated, garch_returns, ranks
 
 
@@ -21,7 +21,7 @@ def products(u):
     return special.ndtri(np.asarray(u)).prod(axis=1)
 
 
-class Averaging(Step):
+class Averaging(CopulaState):
     """Its correlation is a moving average of past products of normal scores."""
 
     def __init__(self, rho):
@@ -35,8 +35,11 @@ class Averaging(Step):
         z[1] = self.rho * z[0] + np.sqrt(1 - self.rho**2) * z[1]
         return special.ndtr(z.T)
 
-    def advance(self, u):
-        return Averaging(0.97 * self.rho + 0.03 * products(u))
+    def update_paths(self, u):
+        squares = (special.ndtri(u) ** 2).sum(axis=1)
+        form = (self.rho**2 * squares - 2 * self.rho * products(u)) / (1 - self.rho**2)
+        log_densities = -(form + np.log(1 - self.rho**2)) / 2
+        return log_densities, Averaging(0.97 * self.rho + 0.03 * products(u))
 
 
 class Toy(Model):
@@ -45,14 +48,14 @@ class Toy(Model):
         self.start_, self._steps = products(X).mean(), []
         step = Averaging(self.start_)
         for row in self._u:
-            self._steps.append(step := step.advance(row[None]))
+            self._steps.append(step := step.after_paths(row[None]))
         self.loglik_, self.n_params_ = self.score_samples(X).sum(), 1
         self.aic_ = self.bic_ = 2 - 2 * self.loglik_
         self.converged_ = True
         return self
 
     def score_samples(self, X):
-        return Averaging(self.start_).follow(np.asarray(X))[0]
+        return Averaging(self.start_).update_rows(np.asarray(X))[0]
 
     def sample(self, n_samples=1, random_state=None):
         return gaussian(self.start_).sample(n_samples, random_state)
@@ -61,13 +64,16 @@ class Toy(Model):
         values = [step.copula().chi(t, tail=tail) for step in self._steps]
         return pd.Series(values, self._clock.labels)
 
-    def _describe(self):
+    def describe(self):
         return Description("Toy", {"start": self.start_}, [], [])
 
-    def _next_step(self):
+    def initial_state(self):
+        return Averaging(self.start_)
+
+    def next_state(self):
         return self._steps[-1]
 
-    def _path(self):
+    def parameter_path(self):
         table = pd.DataFrame({"rho": [s.rho.item() for s in self._steps]})
         table.index = self._clock.labels
         return Path("toy", table, self._u, self._clock, 30.0, causal=True)
@@ -99,7 +105,14 @@ def test_its_state_moves_in_simulation_and_in_the_backtest():
 
     table = sk.backtest(model, RETURNS, start=150, n_paths=1000).forecasts
     u = special.ndtr(model.filter_.transform(RETURNS[150:]).to_numpy())
-    assert_allclose(table["copula_log_score"], model.copula_._next_step().follow(u)[0])
+    assert_allclose(
+        table["copula_log_score"], model.copula_.next_state().update_rows(u)[0]
+    )
+
+
+def test_a_moving_model_must_say_where_it_starts():
+    with pytest.raises(NotImplementedError, match="initial_state"):
+        Model.initial_state(Toy().fit(U))
 
 
 def test_it_is_plotted():
@@ -110,7 +123,9 @@ def test_it_is_plotted():
     plotting.plot_chi_path(model, 0.2, ax=axes[3])
     assert axes[0].lines[-1].get_label() == "Toy"
     assert len(axes[1].collections) == 2
-    assert_allclose(axes[2].lines[0].get_ydata(), model._path().parameters["rho"])
+    assert_allclose(
+        axes[2].lines[0].get_ydata(), model.parameter_path().parameters["rho"]
+    )
     assert_allclose(axes[3].lines[0].get_ydata(), model.chi(0.2))
 
 

@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import skcopula as sk
-from skcopula.core import contract
 from tests.many import SHAPES, each_family, elliptical_twin, laplace_twin, scores, truth
 
 HELD = {"gain": 0.04, "memory": 0.97}
@@ -44,9 +43,9 @@ def test_the_recursion_is_aiellis(family, d):
     u, target = (model := moving(family, d)).sample(15, 0), truth(family, d).corr_
     values, matrices = zip(*twin(family, target.to_numpy(), u, **HELD), strict=True)
     assert_allclose(model.score_samples(u), values, atol=2e-5)
-    step = contract.first_step(model)
-    assert_allclose(step.after(u[:-1]).copula().corr_, matrices[-1], atol=1e-5)
-    assert_allclose(step.correlations(u)[-1], step.after(u[:-1]).correlation())
+    step = model.initial_state()
+    assert_allclose(step.after_rows(u[:-1]).copula().corr_, matrices[-1], atol=1e-5)
+    assert_allclose(step.correlations(u)[-1], step.after_rows(u[:-1]).correlation())
 
 
 @each_family
@@ -110,7 +109,7 @@ def test_the_state_recovers_from_a_shock(family, shock):
     values = model.score_samples(np.vstack([rows, calm]))
     assert np.isfinite(values).all()
     assert values[-100:].mean() > model.score_samples(calm)[-100:].mean() - 0.3
-    day = contract.first_step(model).after(rows).copula()
+    day = model.initial_state().after_rows(rows).copula()
     assert day.score(calm[:1]) == pytest.approx(values[len(rows)], rel=1e-6)
     assert np.isfinite(day.chi(0.05)).all(axis=None)
 
@@ -119,19 +118,19 @@ def test_a_matrix_that_is_too_sure_does_not_run_away():
     u = truth("asym-laplace", 40).sample(300, 0)
     model = moving("asym-laplace", 40, gain=0.03, memory=0.999)
     assert model.score_samples(u)[-100:].mean() > -100
-    assert contract.first_step(model).after(u).copula().params_["rho"] < 0.6
+    assert model.initial_state().after_rows(u).copula().params_["rho"] < 0.6
 
 
 @each_family
 @pytest.mark.parametrize(("d", "n_steps"), [(3, 14), (20, 5)])
 def test_many_paths_move_as_each_would_alone(family, d, n_steps):
-    first, rng = contract.first_step(moving(family, d)), np.random.default_rng(0)
+    first, rng = moving(family, d).initial_state(), np.random.default_rng(0)
     step, rows, values = first, [], []
     for _ in range(n_steps):
         rows.append(step.draw(6, rng))
-        value, step = step.move(rows[-1])
+        value, step = step.update_paths(rows[-1])
         values.append(value)
-    alone = [first.follow(path)[0] for path in np.swapaxes(rows, 0, 1)]
+    alone = [first.update_rows(path)[0] for path in np.swapaxes(rows, 0, 1)]
     assert_allclose(
         np.transpose(values), alone, atol=0.15 if "laplace" in family else 1e-8
     )
@@ -139,12 +138,16 @@ def test_many_paths_move_as_each_would_alone(family, d, n_steps):
 
 @each_family
 def test_many_paths_draw_from_their_own_matrices(family):
-    first = contract.first_step(moving(family, gain=0.3))
+    first = moving(family, gain=0.3).initial_state()
     rows = np.array([[0.01, 0.99, 0.01, 0.5], [0.01, 0.01, 0.99, 0.5]])
     many = np.tile(rows, (20_000, 1))
-    u = first.advance(many).advance(many).draw(len(many), np.random.default_rng(0))
+    u = (
+        first.after_paths(many)
+        .after_paths(many)
+        .draw(len(many), np.random.default_rng(0))
+    )
     for k in (0, 1):
-        expected = first.after(rows[[k, k]]).draw(20_000, np.random.default_rng(1))
+        expected = first.after_rows(rows[[k, k]]).draw(20_000, np.random.default_rng(1))
         assert_allclose(np.corrcoef(u[k::2].T), np.corrcoef(expected.T), atol=0.04)
         assert stats.kstest(u[k::2, 1], "uniform").pvalue > 1e-3
 

@@ -12,8 +12,7 @@ from sklearn.base import clone
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 
 import skcopula as sk
-from skcopula.core import contract
-from skcopula.dynamic._curve import Curve
+from skcopula.dynamic._curve import DependenceLine
 from skcopula.dynamic._likelihood import DrivenLikelihood
 from skcopula.families import classified, family_of
 from tests.models import (
@@ -70,13 +69,13 @@ def test_every_family_moves_the_right_way_and_scores_exactly(model):
     # Rows that agree with the family's sign of dependence strengthen it.
     line = np.tile(special.expit(np.linspace(-3, 3, 20))[:, None], 2)
     line[:, 1] = 1 - line[:, 1] if model.rotation % 180 else line[:, 1]
-    after = contract.first_step(moving(model)).after(line).copula()
+    after = moving(model).initial_state().after_rows(line).copula()
     assert abs(after.kendall_tau()) > abs(model.kendall_tau()) + 0.01
 
 
 @pytest.mark.parametrize("censoring", [None, sk.Censoring(0.2)])
 def test_the_gradient_runs_through_the_recursion(censoring):
-    curve = Curve(family_of(sk.AsymLaplaceCopula(censoring)))
+    curve = DependenceLine(family_of(sk.AsymLaplaceCopula(censoring)))
     sample = classified(shifting(200), np.ones(200), curve.family.regions)
     objective = DrivenLikelihood(curve, sample, None)
     point = objective.space.point(np.array([0.6, 0.4, 0.1, 0.2, 0.97]))
@@ -141,13 +140,13 @@ def test_later_rows_continue_and_change_no_earlier_score(wrap):
 )
 def test_training_rows_score_as_a_fresh_run_through_them_does(static):
     model = sk.DynamicCopula(static).fit(U)
-    first = contract.first_step(model)
-    fresh = first.follow(U.to_numpy())[0]
+    first = model.initial_state()
+    fresh = first.update_rows(U.to_numpy())[0]
     model.score_samples(U)[:] = 0
     assert_allclose(model.score_samples(U), fresh, atol=1e-10)
     assert_allclose(model.score_samples(U[300:100:-2]), fresh[300:100:-2], atol=1e-10)
     # Other values at the same times are other rows.
-    other = first.follow(1 - U.to_numpy())[0]
+    other = first.update_rows(1 - U.to_numpy())[0]
     assert_allclose(model.score_samples(1 - U), other, atol=1e-10)
 
 
@@ -181,14 +180,14 @@ def test_the_state_stays_finite_over_100_000_rows():
 
 def test_many_paths_move_as_each_would_alone():
     first, X = (
-        contract.first_step(moving(LAPLACE, 0.5)),
+        moving(LAPLACE, 0.5).initial_state(),
         LAPLACE.sample(30, 0).reshape(3, 10, 2),
     )
     step = first
     for rows in X:
-        scores, step = step.move(rows)
+        scores, step = step.update_paths(rows)
     for path in range(10):
-        alone, last = first.follow(X[:, path].copy())
+        alone, last = first.update_rows(X[:, path].copy())
         assert last.states.item() == pytest.approx(step.states[path], abs=1e-9)
         assert alone[-1] == pytest.approx(scores[path], abs=0.01)
 

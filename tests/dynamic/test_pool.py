@@ -9,7 +9,7 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.frozen import FrozenEstimator
 
 import skcopula as sk
-from skcopula.core import Conditions, contract
+from skcopula.core import Conditions
 from tests.models import CLASSIC, GAUSSIAN, dated, shifting
 
 U = dated(shifting(400))
@@ -39,9 +39,7 @@ def test_each_row_is_scored_on_earlier_rows(wrap):
     X, model = wrap(U), sk.PooledCopula([sk.DynamicCopula(GAUSSIAN), "frank"])
     whole = model.fit(X[:300]).score_samples(X)
     assert_allclose(model.score_samples(X[300:]), whole[300:], rtol=1e-12)
-    assert_allclose(
-        contract.next_step(model).follow(U[300:].to_numpy())[0], whole[300:]
-    )
+    assert_allclose(model.next_state().update_rows(U[300:].to_numpy())[0], whole[300:])
     changed = U.copy()
     changed.iloc[350] = 0.01, 0.99
     assert_array_equal(model.score_samples(wrap(changed))[:350], whole[:350])
@@ -65,12 +63,12 @@ def test_each_day_is_a_static_mixture(pool):
 
 def test_many_paths_draw_from_their_own_weights():
     step, rng = (
-        contract.first_step(sk.PooledCopula(GIVEN).fit(U)),
+        sk.PooledCopula(GIVEN).fit(U).initial_state(),
         np.random.default_rng(0),
     )
     rows = np.repeat([[0.02, 0.02], [0.02, 0.98]], 10_000, axis=0)
     for _ in range(15):
-        step = step.advance(rows)
+        step = step.after_paths(rows)
     together, apart = np.split(step.draw(20_000, rng), 2)
     assert np.corrcoef(together.T)[0, 1] == pytest.approx(
         STRONG.spearman_rho(), abs=0.03
@@ -84,7 +82,7 @@ def test_conditional_draws_agree_with_rejection(first, second):
     members = GIVEN | {"tawn": FrozenEstimator(CLASSIC[-1])}
     day, rng = sk.PooledCopula(members).fit(U).at(U.index[0]), np.random.default_rng(0)
     low, high = np.transpose([first, second]).astype(float)
-    found = contract.sample_given(day, Conditions(low, high), 20_000, rng).u
+    found = day.sample_given(Conditions(low, high), 20_000, rng).u
     draws = day.sample(600_000, rng)
     reach = 0.01 * (low == high)
     wanted = draws[((low - reach <= draws) & (draws <= high + reach)).all(axis=1)]

@@ -19,7 +19,7 @@ SCHEMES = pytest.mark.parametrize("scheme", [1, 2, 3])
 
 
 def contributions(model, censoring, u):
-    return model._contributions(u, regions_of(censoring))
+    return model.log_contributions(u, regions_of(censoring))
 
 
 def by_the_table(model, u1, u2, low, high, scheme):

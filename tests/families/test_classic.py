@@ -52,7 +52,7 @@ def logarithms(law, u):
 def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
     rng = np.random.default_rng(rotation)
     for theta in box(family):
-        law = law_of(family, rotation, theta)
+        law = family.fitted_law(rotation, theta)
         found = logarithms(law, GRID)
         assert np.isfinite(found).all()
         # The twin's cost grows with its digits, so it takes a few points each time.
@@ -74,7 +74,7 @@ def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
 @ROTATED
 def test_the_inverse_is_within_ten_digits_of_the_quantile(family, rotation):
     for theta in box(family):
-        law = law_of(family, rotation, theta)
+        law = family.fitted_law(rotation, theta)
         quantiles = law.hinv(GRID)
         assert ((quantiles > 0) & (quantiles <= 1)).all()
         for sign in (-1, 1):
@@ -89,11 +89,11 @@ def test_each_point_may_have_its_own_parameters(family, rotation):
     thetas = box(family)
     which = np.arange(200 * len(GRID)) % len(thetas)
     u = np.tile(GRID, (200, 1))
-    together = law_of(family, rotation, thetas[which])
+    together = family.fitted_law(rotation, thetas[which])
     found = np.c_[logarithms(together.swapped(), u), np.log(together.hinv(u))]
-    taus = law_of(family, rotation, thetas).kendall_taus()
+    taus = family.fitted_law(rotation, thetas).kendall_taus()
     for k, theta in enumerate(thetas):
-        law, rows = law_of(family, rotation, theta), np.flatnonzero(which == k)[-50:]
+        law, rows = family.fitted_law(rotation, theta), np.flatnonzero(which == k)[-50:]
         alone = np.c_[logarithms(law.swapped(), u[rows]), np.log(law.hinv(u[rows]))]
         assert_allclose(found[rows], alone, rtol=1e-13, atol=1e-10)
         assert taus[k] == pytest.approx(law.kendall_tau(), abs=1e-14)
@@ -104,7 +104,7 @@ def test_each_point_may_have_its_own_parameters(family, rotation):
 @pytest.mark.parametrize("axis", [0, 1])
 def test_a_flip_mirrors_one_column_and_has_that_corners_limits(family, rotation, axis):
     theta = {"tawn": [0.4, 1, 2], "bb8": [2, 1]}.get(family, FAMILIES[family].starts[0])
-    law = law_of(family, rotation, theta)
+    law = family.fitted_law(rotation, theta)
     flipped, u = law.flipped(axis), MIRRORED.copy()
     u[:, axis] = 1 - u[:, axis]
     assert_allclose(flipped.log_pdf(u), law.log_pdf(MIRRORED), rtol=0, atol=1e-11)
@@ -137,7 +137,7 @@ def test_kendalls_tau_is_the_integral_of_the_generator(family):
 
     for theta in box(family):
         area = mpmath.quad(lambda t, p=theta: ratio(t, p), [1e-9, 0.2, 1 - 1e-9])
-        tau = law_of(family, 0, theta).kendall_tau()
+        tau = family.fitted_law(0, theta).kendall_tau()
         assert tau == pytest.approx(float(1 + 4 * area), abs=1e-12), theta
 
 
@@ -154,7 +154,7 @@ def test_tawns_tau_is_the_integral_of_pickands_function():
 
         ridge = psi2 / (psi1 + psi2) if psi1 * psi2 else 0.5
         expected = float(mpmath.quad(by_parts, [1e-15, ridge, 1 - 1e-15]))
-        tau = law_of("tawn", 0, [psi1, psi2, theta]).kendall_tau()
+        tau = "tawn".fitted_law(0, [psi1, psi2, theta]).kendall_tau()
         assert tau == pytest.approx(expected, abs=1e-12)
 
 

@@ -11,7 +11,7 @@ from scipy import stats
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
-from skcopula.core import Conditions, contract, read_tail
+from skcopula.core import Conditions, read_tail
 from skcopula.estimation.law import toward
 from tests import naive
 from tests.models import CLASSIC, OWN, ROTATED, each, ranks
@@ -77,7 +77,7 @@ def test_chi_and_the_exceedances_come_from_the_cdf(model):
 
 @pytest.mark.parametrize("tail", ["lower", "upper"])
 def test_the_limits_are_those_of_the_far_tail(model, tail):
-    law = model._fitted_law()
+    law = model.fitted_law()
     if law.least_level > 1e-45:
         # These corners stop at 1e-12, where test_rotation checks them.
         tail = {"lower": "upper-lower", "upper": "lower-upper"}[tail]
@@ -90,7 +90,7 @@ def test_the_limits_are_those_of_the_far_tail(model, tail):
 
 def test_a_tiny_exceedance_is_the_integral_of_the_hfunction(model):
     first, second, tolerance = 3e-8, 1e-8, 1e-6
-    law = model._fitted_law()
+    law = model.fitted_law()
     for tail, view in (("lower", law), ("upper", law.reflected())):
         levels = (first, second) if tail == "lower" else (1 - first, 1 - second)
         expected = naive.log_integral_to(
@@ -164,7 +164,7 @@ def test_draws_given_two_ranges_follow_the_cdf(model, low, high):
         Conditions(np.array(low, float), np.array(high, float)),
         np.random.default_rng(0),
     )
-    u, log_mass = contract.sample_given(model, conditions, 4000, rng)
+    u, log_mass = model.sample_given(conditions, 4000, rng)
     assert ((low <= u) & (u <= high)).all()
     assert np.exp(log_mass) == pytest.approx(chance(high), rel=0.01)
     for top in np.where(np.eye(2), np.median(u, axis=0), high):

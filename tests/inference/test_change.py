@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import skcopula as sk
-from skcopula.core import LOWER, UPPER, contract
+from skcopula.core import LOWER, UPPER
 from skcopula.inference import (
     clustered_order,
     follow,
@@ -28,8 +28,8 @@ def test_the_dynamic_bands_mostly_hold_the_true_path():
     truth = sk.DynamicCopula.from_params(centre, gain=0.2, memory=0.98)
     misses, rows = [], range(100, 1200, 100)
     for seed in range(100, 112):
-        u, step = truth.sample(1200, seed), contract.first_step(truth)
-        chi = [step.after(u[:row]).copula().chi(0.05) for row in rows]
+        u, step = truth.sample(1200, seed), truth.initial_state()
+        chi = [step.after_rows(u[:row]).copula().chi(0.05) for row in rows]
         band = follow(FAMILY, scores(u)).tails[LOWER].chi.iloc[rows]
         misses.append((band["estimate"] - chi) / (band["upper"] - band["lower"]))
     errors = np.abs(misses) * 2 * 1.96

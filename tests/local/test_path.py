@@ -69,7 +69,7 @@ def test_held_out_days_are_at_their_maximum_across_a_jump(btc_eth):
     for time in near:
         weights = KERNELS["biweight"]((train.index.to_numpy() - time) / 300)
         best = sk.AsymLaplaceCopula().fit(train, sample_weight=weights)
-        together = best._at(thetas.loc[time].to_numpy())
+        together = best.with_parameters(thetas.loc[time].to_numpy())
         for copula in together, model.at(time):
             assert copula.loglik(train, weights) > best.loglik_ - 0.02
 

@@ -25,7 +25,7 @@ def record_of(model):
 
 
 def assert_comes_back_whole(model, X):
-    twin = read_filter(clone(model), record_of(model), decode_index)
+    twin = read_filter(clone(model), model.fit_record(), decode_index)
     assert vars(twin).keys() == vars(model).keys()
     assert_frame_equal(twin.params_, model.params_, check_exact=True)
     assert_frame_equal(twin.orders_, model.orders_)
@@ -35,7 +35,7 @@ def assert_comes_back_whole(model, X):
         assert_array_equal(twin.transform(rows), model.transform(rows))
     assert_array_equal(fitted_steps(twin), fitted_steps(model))
     assert_array_equal(next_step(twin).deviation, next_step(model).deviation)
-    assert record_of(twin) == record_of(model)
+    assert twin.fit_record() == model.fit_record()
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_a_record_written_by_hand_is_read():
     settings = ArmaGarchFilter(arma=(0, 0), garch=(1, 0), leverage=True)
     model = read_filter(settings, record, decode_index)
     assert_array_equal(fitted_steps(model)[2].ravel(), np.sqrt([4, 3, 5]))
-    assert record_of(model) == record
+    assert model.fit_record() == record
     assert not model.converged_
     assert not hasattr(settings, "params_")
 
@@ -98,7 +98,7 @@ def model(returns):
 
 @pytest.mark.parametrize("junk", ["x", 1.5, [], {"a": 1}, [[]], [[None]], [{}, {}]])
 def test_junk_under_any_key_is_refused(model, junk):
-    record = record_of(model)
+    record = model.fit_record()
     harmless = {"row_labels"} | ({"time_column"} if junk == "x" else set())
     for key in record.keys() - harmless:
         with pytest.raises(ValueError, match="cannot be read"):
@@ -128,7 +128,7 @@ def test_junk_under_any_key_is_refused(model, junk):
     ],
 )
 def test_a_damaged_value_is_refused(model, path, value, message):
-    place = record = record_of(model)
+    place = record = model.fit_record()
     for key in path[:-1]:
         place = place[key]
     place[path[-1]] = value
@@ -142,10 +142,10 @@ def test_a_damaged_value_is_refused(model, path, value, message):
 )
 def test_other_settings_are_refused(model, change):
     with pytest.raises(ValueError, match="settings"):
-        read_filter(clone(model).set_params(**change), record_of(model), decode_index)
+        read_filter(clone(model).set_params(**change), model.fit_record(), decode_index)
 
 
 def test_a_label_that_json_lacks_is_refused(returns):
     model = ArmaGarchFilter().fit(returns.set_axis([("a", 1), ("a", 2)], axis=1))
     with pytest.raises(ValueError, match="Rename the columns"):
-        record_of(model)
+        model.fit_record()

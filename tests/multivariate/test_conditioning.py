@@ -6,13 +6,13 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import skcopula as sk
-from skcopula.core import contract, read_conditions
+from skcopula.core import read_conditions
 from tests.many import SHAPES, each_family, truth
 
 
 def draws_and_mass(model, conditioning, n=20_000):
     conditions = read_conditions(conditioning, list(model.corr_), 1)
-    return contract.sample_given(model, conditions, n, np.random.default_rng(0))
+    return model.sample_given(conditions, n, np.random.default_rng(0))
 
 
 def assert_same_law(first, second):

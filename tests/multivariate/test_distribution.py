@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import skcopula as sk
-from skcopula.core import contract
 from tests.many import (
     PAIRS,
     SHAPES,
@@ -72,7 +71,7 @@ def test_draws_follow_each_pair(family):
     for point in ([0.05, 0.05], [0.5, 0.3], [0.9, 0.95]):
         share = (u[:, [1, 3]] <= point).all(axis=1).mean()
         assert model.pair(1, 3).cdf([point])[0] == pytest.approx(share, abs=0.005)
-    rough = contract.next_step(model).correlation()
+    rough = model.next_state().correlation()
     assert_allclose(rough, np.corrcoef(special.ndtri(u).T), atol=0.06)
 
 

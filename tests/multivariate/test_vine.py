@@ -13,7 +13,7 @@ from scipy import special, stats
 from sklearn.exceptions import FitFailedWarning, NotFittedError
 
 import skcopula as sk
-from skcopula.core import contract, read_conditions
+from skcopula.core import read_conditions
 from skcopula.multivariate._vine_base import _static_vine
 from skcopula.multivariate._vine_structure import Edge
 from tests.models import LAPLACE, ranks
@@ -186,7 +186,7 @@ def test_workers_change_nothing(data):
 
 def test_a_gaussian_vine_has_the_matrix_and_density_of_its_copula(gaussian):
     vine, corr = gaussian
-    assert_allclose(contract.next_step(vine).correlation(), corr, atol=1e-8)
+    assert_allclose(vine.next_state().correlation(), corr, atol=1e-8)
     z = np.array([[0.3, -1, 2, 0.1], [-2, 2.5, 0, 0], [2, -2.5, 0, 0]])
     exact = stats.multivariate_normal(cov=corr).logpdf(z) - stats.norm.logpdf(z).sum(1)
     assert_allclose(vine.score_samples(special.ndtr(z)), exact, rtol=1e-5)
@@ -198,9 +198,7 @@ def test_draws_given_scores_have_the_gaussian_closed_form(gaussian, known, recwa
     conditions = read_conditions(
         dict(zip(known, special.ndtr(z), strict=True)), range(4), 1
     )
-    u, log_mass = contract.sample_given(
-        vine, conditions, 20_000, np.random.default_rng(0)
-    )
+    u, log_mass = vine.sample_given(conditions, 20_000, np.random.default_rng(0))
     is_exact = np.ptp(known) < len(known)
     assert [("not exact" in str(w.message)) for w in recwarn] == [True] * (not is_exact)
     inner = corr[np.ix_(known, known)]
@@ -232,9 +230,7 @@ def many_draws():
 def test_conditional_draws_agree_with_rejection(many_draws, conditioning):
     (vine, draws), conditions = many_draws, read_conditions(conditioning, range(5), 1)
     low, high = conditions.low, conditions.high
-    u, log_mass = contract.sample_given(
-        vine, conditions, 4000, np.random.default_rng(0)
-    )
+    u, log_mass = vine.sample_given(conditions, 4000, np.random.default_rng(0))
     assert ((low <= u) & (u <= high)).all()
     assert_array_equal(u, vine.sample(4000, 0, conditioning=conditioning))
     slack = 0.01 * conditions.points
@@ -323,7 +319,7 @@ def test_identical_columns_are_named(data):
         sk.DataWarning, match=r"At \(a, f\): The two columns are identical"
     ):
         vine = sk.VineCopula("gaussian").fit(data.assign(f=data["a"]))
-    assert np.isfinite(contract.next_step(vine).correlation()).all()
+    assert np.isfinite(vine.next_state().correlation()).all()
 
 
 @pytest.mark.parametrize(

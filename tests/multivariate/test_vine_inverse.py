@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import skcopula as sk
 from skcopula.core import inside
-from skcopula.families import family_of, law_of
+from skcopula.families import family_of
 from tests import naive
 from tests.models import OWN
 
@@ -50,5 +50,5 @@ def test_it_inverts_the_h_function_at_the_bounds_and_for_each_row():
 )
 def test_the_general_inverse_keeps_a_tiny_first_score(model):
     u = np.array(list(itertools.product([1e-40, 1e-17, 1e-9], [0.51, 0.8, 0.99])))
-    law = law_of(model)
+    law = model.fitted_law()
     assert_allclose(sk.Law.hinv(law, u), law.hinv(u), rtol=1e-6)

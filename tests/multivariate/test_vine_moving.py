@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 import skcopula as sk
-from skcopula.core import contract
 from skcopula.dynamic._vine_members import vine_members
 
 SPEED = {"gain": 0.1, "memory": 0.99}
@@ -67,32 +66,32 @@ def test_two_columns_are_the_moving_pair(data):
 
 
 def test_many_paths_move_as_each_does_alone(vine):
-    rng, start = np.random.default_rng(0), contract.next_step(vine)
+    rng, start = np.random.default_rng(0), vine.next_state()
     step, rows, scores = start, [], []
     for _ in range(4):
         rows.append(step.draw(3000, rng))
-        score, step = step.move(rows[-1])
+        score, step = step.update_paths(rows[-1])
         scores.append(score)
     for path in range(5):
-        exact = start.follow(np.array(rows)[:, path])[0]
+        exact = start.update_rows(np.array(rows)[:, path])[0]
         assert_allclose(np.array(scores)[:, path], exact, atol=0.05)
     assert all(stats.kstest(column, "uniform").pvalue > 1e-3 for column in rows[-1].T)
 
 
 def test_a_long_path_is_the_one_drawn_a_row_at_a_time(vine):
-    rng, step, rows = np.random.default_rng(0), contract.next_step(vine), []
+    rng, step, rows = np.random.default_rng(0), vine.next_state(), []
     for _ in range(150):
         rows.append(step.draw(1, rng))
-        step = step.advance(rows[-1])
+        step = step.after_paths(rows[-1])
     assert np.abs(vine.sample(2500, 0)[:150] - np.concatenate(rows)).max() < 0.02
 
 
 def test_the_correlations_are_those_of_each_days_draws(data, normal):
-    matrices = contract.first_step(normal).correlations(data.to_numpy())
+    matrices = normal.initial_state().correlations(data.to_numpy())
     for row in (50, 450):
         z = special.ndtri(normal.at(data.index[row]).sample(40_000, 0))
         assert_allclose(matrices[row], np.corrcoef(z.T), atol=0.015)
-    step = contract.first_step(normal).after(data.to_numpy()[:450])
+    step = normal.initial_state().after_rows(data.to_numpy()[:450])
     assert_allclose(step.correlation(), matrices[450])
 
 
