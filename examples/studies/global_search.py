@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 import skcopula
 from skcopula.estimation import climb_all
-from skcopula.families import family_of
+from skcopula.families.base import family_of
 
 TRUTH = {
     "delta_l": (0.02, 0.97),

@@ -13,7 +13,7 @@ from scipy import special
 
 from skcopula import AsymLaplaceCopula, ClassicCopula, StudentTCopula
 from skcopula.app import prepare
-from skcopula.inference import judge
+from skcopula.inference.verdicts import judge
 
 
 def gaussian(path, n, rng):

@@ -4,8 +4,9 @@ import contextlib
 import functools
 import hashlib
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import resources
+from importlib.resources.abc import Traversable
 from typing import Any, TypeVar, cast
 
 from numba import config, njit
@@ -19,15 +20,21 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
+def _sources(folder: Traversable) -> Iterator[Traversable]:
+    """Yield the Python files in a folder and below it, in a fixed order."""
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.is_dir():
+            yield from _sources(entry)
+        elif entry.name.endswith(".py"):
+            yield entry
+
+
 @functools.cache
 def _fingerprint() -> str:
     """Return a digest of every source file in this package."""
     digest = hashlib.sha256()
-    for file in sorted(resources.files(__package__).iterdir(), key=lambda f: f.name):
-        if file.name.endswith(".py"):
-            digest.update(
-                file.name.encode() + hashlib.sha256(file.read_bytes()).digest()
-            )
+    for file in _sources(resources.files(__package__)):
+        digest.update(file.name.encode() + hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()[:12]
 
 

@@ -21,7 +21,8 @@ from skcopula.app._results import Pair, Picture, Results
 from skcopula.app._scores import prepare
 from skcopula.app._settings import Settings, Workers
 from skcopula.app._terminal import explain, say
-from skcopula.core import attempt, collecting, raise_if_interrupted, run
+from skcopula.core import collecting
+from skcopula.core.parallel import attempt, raise_if_interrupted, run
 
 # The fit to so many takes long enough to say that it has begun.
 _MANY_ASSETS = 10

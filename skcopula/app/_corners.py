@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from skcopula.core import LOWER, Tail
+from skcopula.core.tails import LOWER, Tail
 from skcopula.prices import Kind
 
 

@@ -12,9 +12,9 @@ from skcopula.app import _corners as corners
 from skcopula.app._fits import PairFits
 from skcopula.app._results import Findings, Picture, TailResult
 from skcopula.app._scores import Prepared
-from skcopula.core import LOWER, OPPOSITE, UPPER, Tail
-from skcopula.families import BaseCopula
-from skcopula.inference import HEDGE_ROTATION, TailPath, delta_of, threshold
+from skcopula.core.tails import LOWER, OPPOSITE, UPPER, Tail
+from skcopula.families.base import BaseCopula
+from skcopula.inference.verdicts import HEDGE_ROTATION, TailPath, delta_of, threshold
 from skcopula.plotting import draw_chi_table, legible
 from skcopula.risk import TrackRecord
 

@@ -18,9 +18,12 @@ from skcopula.app._results import (
     TailHistory,
     TailResult,
 )
-from skcopula.core import Tail, format_label
-from skcopula.families import class_starts, describe_censoring
-from skcopula.inference import SIGNIFICANCE, BootstrapResult, delta_of, threshold
+from skcopula.core.tables import format_label
+from skcopula.core.tails import Tail
+from skcopula.families.base import class_starts
+from skcopula.families.likelihood import describe_censoring
+from skcopula.inference import BootstrapResult
+from skcopula.inference.verdicts import SIGNIFICANCE, delta_of, threshold
 from skcopula.local import BaseLocalCopula
 
 

@@ -28,12 +28,15 @@ from skcopula.app._risk import (
 from skcopula.app._risk_results import Measure, Risk
 from skcopula.app._scores import Prepared
 from skcopula.app._settings import Settings, Workers
-from skcopula.core import LOWER, UPPER, Model, Tail, name_of, spawn_seeds, warn
-from skcopula.families import BaseCopula, read_candidates
-from skcopula.inference import (
+from skcopula.core import Model, name_of, warn
+from skcopula.core.parallel import spawn_seeds
+from skcopula.core.tails import LOWER, UPPER, Tail
+from skcopula.families import read_candidates
+from skcopula.families.base import BaseCopula
+from skcopula.inference import BootstrapResult, resample
+from skcopula.inference.verdicts import (
     CLEAR_LEAD,
     HEDGE_ROTATION,
-    BootstrapResult,
     Movement,
     TailPath,
     Verdict,
@@ -42,7 +45,6 @@ from skcopula.inference import (
     is_hedge,
     judge,
     local_paths,
-    resample,
     threshold,
 )
 from skcopula.local import BaseLocalCopula

@@ -10,7 +10,8 @@ from skcopula.app._portfolio_spec import EQUAL, Amounts, listed_weights
 from skcopula.app._risk import FEWEST_ROWS
 from skcopula.app._scores import Margins, Prepared, prepare
 from skcopula.app._settings import Settings
-from skcopula.core import format_label, warn
+from skcopula.core import warn
+from skcopula.core.tables import format_label
 from skcopula.prices import find_name, listing, read_weights
 
 # An asset that lacks fewer of the rows than this has holidays, not a short history.

@@ -10,7 +10,8 @@ from typing import Generic, TypeVar
 
 from joblib import effective_n_jobs, parallel_config
 
-from skcopula.core import collecting, run, warn
+from skcopula.core import collecting, warn
+from skcopula.core.parallel import run
 
 _Value = TypeVar("_Value", covariant=True)
 

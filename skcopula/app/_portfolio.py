@@ -23,8 +23,10 @@ from skcopula.app._risk import (
 )
 from skcopula.app._risk_results import Measure, Risk
 from skcopula.app._settings import Settings
-from skcopula.core import LOWER, UPPER, format_label, name_of
-from skcopula.inference import (
+from skcopula.core import name_of
+from skcopula.core.tables import format_label
+from skcopula.core.tails import LOWER, UPPER
+from skcopula.inference.verdicts import (
     MASS,
     clustered_order,
     mean_chi_path,

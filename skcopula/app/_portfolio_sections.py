@@ -18,7 +18,7 @@ from skcopula.app._json import record
 from skcopula.app._portfolio_results import OBSERVED_ROWS, SPLIT_LEVEL, Portfolio
 from skcopula.app._results import Picture, Results, pictures_of
 from skcopula.app._sections import risk_table, rows_record, warnings_link
-from skcopula.core import format_label
+from skcopula.core.tables import format_label
 
 #: Every CSV file that these sections have.
 PORTFOLIO_TABLES = (

@@ -11,8 +11,8 @@ from skcopula.app._json import Record
 from skcopula.app._portfolio_results import Portfolio
 from skcopula.app._risk_results import Risk
 from skcopula.app._settings import Settings
-from skcopula.core import Tail
-from skcopula.inference import HEDGE_ROTATION, Caveat, TailAtTime, Word
+from skcopula.core.tails import Tail
+from skcopula.inference.verdicts import HEDGE_ROTATION, Caveat, TailAtTime, Word
 from skcopula.prices import Kind
 
 Interval = tuple[float, float]

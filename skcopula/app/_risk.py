@@ -6,7 +6,8 @@ from skcopula import CopulaGarch, PooledCopula
 from skcopula._typing import FloatArray
 from skcopula.app._risk_results import Measure, PastForecasts
 from skcopula.app._scores import Margins
-from skcopula.core import Model, format_label, warn
+from skcopula.core import Model, warn
+from skcopula.core.tables import format_label
 from skcopula.risk import (
     RiskEstimate,
     TrackRecord,

@@ -23,7 +23,7 @@ from skcopula.app._results import Findings, Pair, TailResult, pictures_of
 from skcopula.app._risk_results import Measure
 from skcopula.app._tail_words import card
 from skcopula.app._time_sections import history, today
-from skcopula.core import Tail
+from skcopula.core.tails import Tail
 
 #: Every CSV file that these sections may have.
 PAIR_TABLES = "ranking.csv", "tails.csv", "risk.csv", "paths.csv", "dynamic.csv"

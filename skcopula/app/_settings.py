@@ -10,7 +10,7 @@ from skcopula import Censoring
 from skcopula.app._inputs import DataOptions
 from skcopula.app._json import Record, record
 from skcopula.app._portfolio_spec import Amounts
-from skcopula.families import describe_censoring
+from skcopula.families.likelihood import describe_censoring
 
 
 class Workers(TypedDict):

@@ -6,9 +6,9 @@ from skcopula.app import _corners as corners
 from skcopula.app._blocks import Card
 from skcopula.app._results import Findings
 from skcopula.app._time_sections import chance
-from skcopula.core import Tail
-from skcopula.families import tail_class
-from skcopula.inference import NEGLIGIBLE_CHI, delta_of
+from skcopula.core.tails import Tail
+from skcopula.families.base import tail_class
+from skcopula.inference.verdicts import NEGLIGIBLE_CHI, delta_of
 
 _MEANINGS = {
     "dependent": "However extreme {cause}, the model expects {effect} with a chance of "

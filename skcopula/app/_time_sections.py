@@ -16,8 +16,8 @@ from skcopula.app._blocks import (
 )
 from skcopula.app._json import Record, record
 from skcopula.app._results import Findings, History, Pair, pictures_of
-from skcopula.core import Tail
-from skcopula.inference import TailAtTime
+from skcopula.core.tails import Tail
+from skcopula.inference.verdicts import TailAtTime
 
 _CLASSES = (
     "A class is stated only where the path and a test of the rows around that time "

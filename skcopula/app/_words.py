@@ -7,8 +7,8 @@ from skcopula.app import _corners as corners
 from skcopula.app._portfolio_results import Portfolio
 from skcopula.app._results import Findings, Results
 from skcopula.app._risk_results import PastForecasts, Risk
-from skcopula.core import LOWER, UPPER
-from skcopula.inference import SIGNIFICANCE
+from skcopula.core.tails import LOWER, UPPER
+from skcopula.inference.verdicts import SIGNIFICANCE
 from skcopula.risk import FEWEST_FOR_RECORD
 
 POOL = (

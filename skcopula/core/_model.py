@@ -18,15 +18,15 @@ from sklearn.frozen import FrozenEstimator
 
 from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import check
-from skcopula.core._conditions import (
+from skcopula.core._state import CopulaState, StaticState
+from skcopula.core.conditions import (
     Conditioned,
     Conditions,
     by_rejection,
     each_by_rejection,
 )
-from skcopula.core._step import CopulaState, StaticState
-from skcopula.core._tails import Tail
-from skcopula.core._time import Clock
+from skcopula.core.tables import Clock
+from skcopula.core.tails import Tail
 
 # So many draws show how likely a model makes some conditions.
 _PILOT = 2000

@@ -9,12 +9,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, IntArray, Record, Seed, TableLike
 from skcopula.core import check
-from skcopula.core._history import History, Timeline
 from skcopula.core._model import Model, Path, Replicator, Store
-from skcopula.core._replicates import CloneReplicator
-from skcopula.core._step import CopulaState
-from skcopula.core._time import Clock, read_times
+from skcopula.core._state import CopulaState
 from skcopula.core._unit import inside
+from skcopula.core.replicates import CloneReplicator
+from skcopula.core.tables import Clock, History, Timeline, read_times
 
 # A path's empirical companion looks about this many rows to either side.
 _WINDOW_ROWS = 125

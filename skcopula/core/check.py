@@ -13,10 +13,9 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import validate_data
 
 from skcopula._typing import BoolArray, FloatArray, Seed, TableLike
-from skcopula.core._frames import as_pandas
-from skcopula.core._tables import reject_gaps
 from skcopula.core._unit import inside
 from skcopula.core._warn import warn
+from skcopula.core.tables import as_pandas, reject_gaps
 
 #: Where a density is taken for a score of exactly 0.
 EDGE = 1e-10

@@ -13,14 +13,18 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 
 from skcopula._typing import FloatArray
-from skcopula.core import Tail, inside
+from skcopula.core import inside
+from skcopula.core.tails import Tail
 from skcopula.dynamic._copula import DynamicCopula
-from skcopula.dynamic._curve import DependenceLine
 from skcopula.dynamic._dynamics import Trajectory
-from skcopula.dynamic._likelihood import DrivenLikelihood
-from skcopula.dynamic._pair import PairDynamics
-from skcopula.dynamic._steps import ScoreRecursion
-from skcopula.families import Family, chi_at, classified, family_of, static_pair
+from skcopula.dynamic.pair import (
+    DependenceLine,
+    DrivenLikelihood,
+    PairDynamics,
+    ScoreRecursion,
+)
+from skcopula.families.base import Family, chi_at, family_of, static_pair
+from skcopula.families.likelihood import classified
 
 _STEP = 1e-3
 # Chi is computed at so many states, and a spline gives it between them.

@@ -15,7 +15,6 @@ from skcopula.core import (
     Composite,
     CopulaState,
     Description,
-    History,
     Model,
     Path,
     Replicator,
@@ -24,25 +23,24 @@ from skcopula.core import (
     as_copula,
     check,
     name_of,
-    read_times,
     tabulate,
     warn,
 )
+from skcopula.core.tables import History, read_times
 from skcopula.dynamic._dynamics import Dynamics
 from skcopula.dynamic._kinds import dynamics_of
 from skcopula.dynamic._replicates import TrajectoryReplicator
 from skcopula.estimation import Uncertainty, criteria
-from skcopula.families import (
-    AsymLaplaceCopula,
-    Censoring,
+from skcopula.families import AsymLaplaceCopula
+from skcopula.families.base import (
     Family,
     FitSummary,
     MovingPair,
-    Regions,
     fit_figures,
     fit_tables,
     interval_table,
 )
+from skcopula.families.likelihood import Censoring, Regions
 
 
 class DynamicCopula(Composite, SequentialModel, MovingPair):

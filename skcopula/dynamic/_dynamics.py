@@ -9,7 +9,8 @@ import pandas as pd
 from skcopula._typing import FloatArray, Record
 from skcopula.core import CopulaState
 from skcopula.estimation import Uncertainty
-from skcopula.families import Family, Regions
+from skcopula.families.base import Family
+from skcopula.families.likelihood import Regions
 
 
 class Trajectory(NamedTuple):

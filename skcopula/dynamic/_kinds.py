@@ -1,9 +1,9 @@
 """Which recursion moves which kind of static model."""
 
 from skcopula.dynamic._dynamics import Dynamics
-from skcopula.dynamic._matrix import MatrixDynamics
-from skcopula.dynamic._pair import PairDynamics
-from skcopula.families import BaseCopula
+from skcopula.dynamic.matrix import MatrixDynamics
+from skcopula.dynamic.pair import PairDynamics
+from skcopula.families.base import BaseCopula
 from skcopula.multivariate import MultivariateCopula
 
 _KINDS: dict[type, type[Dynamics]] = {

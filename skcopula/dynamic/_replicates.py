@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray
-from skcopula.core import Clock, Tail, spread_rows, thresholds
+from skcopula.core.replicates import spread_rows
+from skcopula.core.tables import Clock
+from skcopula.core.tails import Tail, thresholds
 from skcopula.dynamic._dynamics import Dynamics
 from skcopula.estimation import limit
-from skcopula.families import chi_at
+from skcopula.families.base import chi_at
 
 _MOST_TIMES = 1000
 # The tails are computed at so many states, and interpolated between them.

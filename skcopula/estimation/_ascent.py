@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula._kernels import ascent
+from skcopula._kernels.numerics import ascent
 from skcopula._typing import FloatArray
 from skcopula.estimation._objective import Totals
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from skcopula._kernels.jets import moments
+from skcopula._kernels.numerics.log_gradients import moments
 from skcopula._typing import FloatArray
-from skcopula.estimation.parameters import Space
+from skcopula.estimation._parameters import Space
 
 _STEP, _SECOND_STEP = 1e-6, 1e-3
 

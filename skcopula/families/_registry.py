@@ -7,15 +7,16 @@ from typing import Any, TypeAlias
 from sklearn.base import clone
 
 from skcopula.core import Model, distinct_name, name_of, read_members, unfrozen
-from skcopula.families._asym_laplace import AsymLaplaceCopula
-from skcopula.families._base import BaseCopula
-from skcopula.families._censoring import Censoring, Regions, regions_of
-from skcopula.families._classic import FAMILIES, ClassicCopula
-from skcopula.families._gaussian import GaussianCopula
-from skcopula.families._skew_normal import SkewNormalCopula
-from skcopula.families._skew_t import SkewTCopula
-from skcopula.families._skew_variant import SkewVariant
-from skcopula.families._student_t import StudentTCopula
+from skcopula.families.base import BaseCopula
+from skcopula.families.classic import FAMILIES, ClassicCopula
+from skcopula.families.elliptical import (
+    GaussianCopula,
+    SkewNormalCopula,
+    SkewTCopula,
+    StudentTCopula,
+)
+from skcopula.families.laplace import AsymLaplaceCopula, SkewVariant
+from skcopula.families.likelihood import Censoring, Regions, regions_of
 
 #: Models, their names, or pairs of a label and either.
 Candidates: TypeAlias = str | Model | Iterable[Any] | Mapping[Any, str | Model] | None

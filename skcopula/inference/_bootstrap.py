@@ -11,18 +11,11 @@ from scipy import special
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import (
-    TAILS,
-    CloneReplicator,
-    Model,
-    Replicator,
-    as_copula,
-    check,
-    in_order,
-    inside,
-    name_of,
-    spawn_seeds,
-)
+from skcopula.core import Model, Replicator, as_copula, check, inside, name_of
+from skcopula.core.parallel import spawn_seeds
+from skcopula.core.replicates import CloneReplicator
+from skcopula.core.tables import in_order
+from skcopula.core.tails import TAILS
 from skcopula.inference._resampling import (
     BlockDraw,
     ParametricDraw,

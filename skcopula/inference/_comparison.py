@@ -20,22 +20,18 @@ from skcopula.core import (
     Replicator,
     Store,
     as_copula,
-    attempt,
     cell,
     check,
-    relay_warnings,
-    run,
-    spawn_seeds,
     tabulate,
     warn,
 )
+from skcopula.core.parallel import attempt, relay_warnings, run, spawn_seeds
 from skcopula.estimation import merged
-from skcopula.families import (
-    Candidates,
+from skcopula.families import Candidates, read_candidates
+from skcopula.families.likelihood import (
     Censoring,
     censoring_of,
     check_fittable,
-    read_candidates,
     regions_of,
 )
 from skcopula.inference._bootstrap import resample

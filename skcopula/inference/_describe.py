@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from skcopula.core import OPPOSITE, Model, tail_limits
+from skcopula.core import Model
+from skcopula.core.replicates import tail_limits
+from skcopula.core.tails import OPPOSITE
 
 TAIL_LIMITS = ["chi_lower", "chi_upper", "eta_lower", "eta_upper"]
 OPPOSITE_LIMITS = [tail.label(name) for name in ("chi", "eta") for tail in OPPOSITE]

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from skcopula._typing import FloatArray, TableLike
-from skcopula.core import DEFAULT_TAIL, check, read_tail, read_times, warn
+from skcopula.core import check, warn
+from skcopula.core.tables import read_times
+from skcopula.core.tails import DEFAULT_TAIL, read_tail
 
 _DEFAULT_MASSES = np.arange(1, 51) / 100
 

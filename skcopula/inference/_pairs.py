@@ -12,7 +12,9 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.pipeline import Pipeline
 
 from skcopula._typing import TableLike
-from skcopula.core import Outcome, as_copula, as_pandas, attempt, run, warn
+from skcopula.core import as_copula, warn
+from skcopula.core.parallel import Outcome, attempt, run
+from skcopula.core.tables import as_pandas
 from skcopula.exceptions import DataWarning
 from skcopula.inference._describe import table_row
 

@@ -8,7 +8,8 @@ import pandas as pd
 from sklearn.exceptions import FitFailedWarning
 
 from skcopula._typing import FloatArray
-from skcopula.core import attempt, run, warn
+from skcopula.core import warn
+from skcopula.core.parallel import attempt, run
 
 
 def ranked(u: FloatArray) -> FloatArray:

@@ -10,16 +10,12 @@ from sklearn.base import clone
 
 from skcopula._kernels.dominance import empirical_copula
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import check, name_of, read_tail, spawn_seeds, warn
+from skcopula.core import check, name_of, warn
+from skcopula.core.parallel import spawn_seeds
+from skcopula.core.tails import read_tail
 from skcopula.estimation import Objective, sandwich, scatter
-from skcopula.families import (
-    BaseCopula,
-    Sample,
-    censored_rank_effects,
-    family_of,
-    refit,
-    static_pair,
-)
+from skcopula.families.base import BaseCopula, family_of, refit, static_pair
+from skcopula.families.likelihood import Sample, censored_rank_effects
 from skcopula.inference._resampling import ParametricDraw, ranked, run_replicates
 
 # Where each rotation takes a family's lower and upper tail.

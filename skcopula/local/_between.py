@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from skcopula._kernels.following import ENDED
+from skcopula._kernels.numerics.tracking import ENDED
 from skcopula._typing import FloatArray
 from skcopula.estimation import ascend
 from skcopula.local._branch import Branch

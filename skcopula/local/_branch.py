@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from skcopula._kernels.following import (
+from skcopula._kernels.numerics.tracking import (
     ARRIVED,
     ENDED,
     HEIGHT,

@@ -13,29 +13,21 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Record, TableLike
-from skcopula.core import (
-    Composite,
-    Store,
-    as_copula,
-    check,
-    format_label,
-    is_foreign,
-    name_of,
-    read_times,
-    tabulate,
-    warn,
-)
+from skcopula.core import Composite, Store, as_copula, check, name_of, tabulate, warn
+from skcopula.core.tables import format_label, is_foreign, read_times
 from skcopula.estimation import criteria, merged
-from skcopula.families import (
-    AsymLaplaceCopula,
+from skcopula.families import AsymLaplaceCopula
+from skcopula.families.base import (
     BaseCopula,
-    Censoring,
-    check_fittable,
-    classified,
     family_of,
     read_parameters,
     read_scores,
     static_pair,
+)
+from skcopula.families.likelihood import (
+    Censoring,
+    check_fittable,
+    classified,
     warn_of_weak_data,
 )
 from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days

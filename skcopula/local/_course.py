@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula._kernels.following import TO_THE_TOP
+from skcopula._kernels.numerics.tracking import TO_THE_TOP
 from skcopula._typing import FloatArray, IntArray
-from skcopula.families import Likelihood, Sample
+from skcopula.families.likelihood import Likelihood, Sample
 from skcopula.local._windows import Block, Window, Windows
 
 _BLOCKS_KEPT = 16

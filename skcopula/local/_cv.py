@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike
 from sklearn.model_selection import BaseCrossValidator, LeaveOneOut, check_cv
 
 from skcopula._typing import FloatArray, IntArray, Record
-from skcopula.core import Clock, Outcome, Store, attempt, relay_warnings, run, warn
-from skcopula.families import BaseCopula, CensoredScorer, Regions
+from skcopula.core import Store, warn
+from skcopula.core.parallel import Outcome, attempt, relay_warnings, run
+from skcopula.core.tables import Clock
+from skcopula.families.base import BaseCopula
+from skcopula.families.likelihood import CensoredScorer, Regions
 from skcopula.local._copula import BaseLocalCopula, pose
 from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days
 from skcopula.local._path import ROUGH

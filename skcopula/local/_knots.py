@@ -3,7 +3,7 @@
 import numpy as np
 
 from skcopula._typing import FloatArray, IntArray
-from skcopula.families import Family
+from skcopula.families.base import Family
 from skcopula.local._course import Segment, weigh
 from skcopula.local._windows import Windows
 

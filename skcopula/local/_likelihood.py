@@ -7,17 +7,11 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray, IntArray
-from skcopula.core import Clock, format_label, inside, warn
-from skcopula.families import (
-    MIN_ROWS,
-    REST,
-    BaseCopula,
-    Family,
-    GaussianCopula,
-    Regions,
-    Sample,
-    family_of,
-)
+from skcopula.core import inside, warn
+from skcopula.core.tables import Clock, format_label
+from skcopula.families import GaussianCopula
+from skcopula.families.base import BaseCopula, Family, family_of
+from skcopula.families.likelihood import MIN_ROWS, REST, Regions, Sample
 from skcopula.local._between import trace_between
 from skcopula.local._course import Targets
 from skcopula.local._path import CLOSE, Effort, Trace, Tracer

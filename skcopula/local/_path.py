@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula._kernels.following import ARRIVED, ENDED
+from skcopula._kernels.numerics.tracking import ARRIVED, ENDED
 from skcopula._typing import BoolArray, FloatArray, IntArray
-from skcopula.core import run
-from skcopula.families import Family, Sample, Sweep
+from skcopula.core.parallel import run
+from skcopula.families.base import Family, Sweep
+from skcopula.families.likelihood import Sample
 from skcopula.local._branch import Branch
 from skcopula.local._course import Segment, Targets
 from skcopula.local._knots import FRESH, KNOT, first_doubt, place_knots

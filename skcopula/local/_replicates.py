@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray
-from skcopula.core import path_quantities, spread_rows
-from skcopula.families import classified
+from skcopula.core.replicates import path_quantities, spread_rows
+from skcopula.families.likelihood import classified
 from skcopula.local._likelihood import LocalLikelihood
 
 

@@ -7,8 +7,10 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import CopulaState, Path, Replicator, check, index_of, read_times
-from skcopula.families import BaseCopula, Family, MovingPair, Regions
+from skcopula.core import CopulaState, Path, Replicator, check
+from skcopula.core.tables import index_of, read_times
+from skcopula.families.base import BaseCopula, Family, MovingPair
+from skcopula.families.likelihood import Regions
 from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days
 from skcopula.local._replicates import PathReplicator
 

@@ -1,15 +1,16 @@
 """From prices to uniform scores: returns, the ARMA-GARCH filter and ranks."""
 
-from skcopula.margins._filter import ArmaGarchFilter
 from skcopula.margins._ranks import PseudoObservations
-from skcopula.margins._record import read_filter, write_filter
-from skcopula.margins._recursion import Recursion
 from skcopula.margins._returns import log_returns
-from skcopula.margins._steps import (
+from skcopula.margins.garch import (
+    ArmaGarchFilter,
+    Recursion,
     fitted_history,
     fitted_steps,
     forecasts_of,
     next_step,
+    read_filter,
+    write_filter,
 )
 
 __all__ = [

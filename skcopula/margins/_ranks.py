@@ -8,14 +8,10 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from skcopula._typing import FloatArray
-from skcopula.core import (
-    as_pandas,
-    column_labels,
-    reject_cells,
-    warn,
-)
-from skcopula.margins._screen import warn_of_filled_rows
+from skcopula.core import warn
+from skcopula.core.tables import as_pandas, column_labels, reject_cells
 from skcopula.margins._transformer import TableTransformer
+from skcopula.margins.garch import warn_of_filled_rows
 
 # Ties are heavy when more than this share of a column repeats another value.
 _HEAVY_TIES = 0.1

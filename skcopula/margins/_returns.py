@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from skcopula._typing import BoolArray, FloatArray
-from skcopula.core import (
+from skcopula.core import warn
+from skcopula.core.tables import (
     Clock,
     as_floats,
     as_pandas,
@@ -16,7 +17,6 @@ from skcopula.core import (
     is_foreign,
     read_times,
     reject_cells,
-    warn,
 )
 
 # Holidays close a market for up to 13 days, as Chinese New Year does in Taiwan.

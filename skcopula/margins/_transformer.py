@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import validate_data
 
 from skcopula._typing import FloatArray
-from skcopula.core import (
+from skcopula.core.tables import (
     as_floats,
     as_pandas,
     column_labels,

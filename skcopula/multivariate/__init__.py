@@ -1,14 +1,17 @@
 """Copulas of many columns."""
 
-from skcopula.multivariate._copula import MultivariateCopula, parts_of, with_matrix
-from skcopula.multivariate._elliptical import Elliptical, whitener
-from skcopula.multivariate._laplace import Laplace
-from skcopula.multivariate._latent import Latent, blocks
 from skcopula.multivariate._names import lookup_for, readings_of
-from skcopula.multivariate._ridge import AveragePairLikelihood, pattern_of
-from skcopula.multivariate._shrinkage import correlations
-from skcopula.multivariate._uncertainty import MatrixUncertainty
-from skcopula.multivariate._vine import VineCopula
+from skcopula.multivariate.laws import Elliptical, Laplace, Latent, blocks, whitener
+from skcopula.multivariate.matrix import (
+    AveragePairLikelihood,
+    MatrixUncertainty,
+    MultivariateCopula,
+    correlations,
+    parts_of,
+    pattern_of,
+    with_matrix,
+)
+from skcopula.multivariate.vine import VineCopula
 
 __all__ = [
     "AveragePairLikelihood",

@@ -6,8 +6,8 @@ from functools import partial
 
 from skcopula.core import Model
 from skcopula.families import Lookup, models_named
-from skcopula.multivariate._copula import MultivariateCopula
-from skcopula.multivariate._vine import VineCopula
+from skcopula.multivariate.matrix import MultivariateCopula
+from skcopula.multivariate.vine import VineCopula
 
 _FAMILIES = "asym-laplace", "student-t", "gaussian"
 # A whole vine's edges grow as the square of the columns.

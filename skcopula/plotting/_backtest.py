@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from skcopula.core import read_times
+from skcopula.core.tables import read_times
 from skcopula.plotting import _style as style
 from skcopula.risk import BacktestResult
 

@@ -7,7 +7,8 @@ import pandas as pd
 from scipy import special
 
 from skcopula._typing import TableLike
-from skcopula.core import as_pandas, check, read_times
+from skcopula.core import check
+from skcopula.core.tables import as_pandas, read_times
 from skcopula.plotting import _style as style
 
 if TYPE_CHECKING:

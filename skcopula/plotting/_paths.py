@@ -5,15 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from skcopula.core import (
-    Model,
-    Path,
-    as_copula,
-    check,
-    collecting,
-    nearer_tail,
-    read_tail,
-)
+from skcopula.core import Model, Path, as_copula, check, collecting
+from skcopula.core.tails import nearer_tail, read_tail
 from skcopula.inference import BootstrapResult, empirical_chi
 from skcopula.plotting import _style as style
 

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import special
 
 from skcopula._typing import TableLike
-from skcopula.core import Model, as_copula, as_pandas, check, format_label, read_times
-from skcopula.families import DENSITY, REST, Censoring, regions_of
+from skcopula.core import Model, as_copula, check
+from skcopula.core.tables import as_pandas, format_label, read_times
+from skcopula.families.likelihood import DENSITY, REST, Censoring, regions_of
 from skcopula.plotting import _style as style
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import TableLike
-from skcopula.core import Model, as_copula, check, name_of, read_tail
+from skcopula.core import Model, as_copula, check, name_of
+from skcopula.core.tails import read_tail
 from skcopula.inference import ModelComparison, empirical_chi
 from skcopula.plotting import _style as style
 

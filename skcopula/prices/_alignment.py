@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from skcopula.core import format_label, warn
+from skcopula.core import warn
+from skcopula.core.tables import format_label
 
 # A long weekend filled forward makes four equal prices; a week of them is no holiday.
 _LONG_RUN = 7

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skcopula.core import format_label
+from skcopula.core.tables import format_label
 from skcopula.prices._options import ENCODING, listing
 
 _LARGEST = 2**63 - 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula.core import format_label
+from skcopula.core.tables import format_label
 from skcopula.prices._assets import Asset
 from skcopula.prices._joining import index_of
 from skcopula.prices._times import DAY

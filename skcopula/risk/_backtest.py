@@ -8,15 +8,9 @@ import pandas as pd
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import (
-    attempt,
-    check,
-    format_label,
-    read_times,
-    relay_warnings,
-    run,
-    spawn_seeds,
-)
+from skcopula.core import check
+from skcopula.core.parallel import attempt, relay_warnings, run, spawn_seeds
+from skcopula.core.tables import format_label, read_times
 from skcopula.risk import _measures as measures
 from skcopula.risk._calibration import Calibration
 from skcopula.risk._copula_garch import CopulaGarch, fit_forecast

@@ -10,19 +10,8 @@ from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skcopula._typing import FloatArray, Record, Seed, TableLike
-from skcopula.core import (
-    Clock,
-    Composite,
-    Model,
-    Store,
-    as_copula,
-    as_pandas,
-    check,
-    format_label,
-    in_order,
-    read_times,
-    unfrozen,
-)
+from skcopula.core import Composite, Model, Store, as_copula, check, unfrozen
+from skcopula.core.tables import Clock, as_pandas, format_label, in_order, read_times
 from skcopula.families import AsymLaplaceCopula
 from skcopula.margins import (
     ArmaGarchFilter,

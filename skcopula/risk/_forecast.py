@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.core import Conditions, CopulaState, check, inside
+from skcopula.core import CopulaState, check, inside
+from skcopula.core.conditions import Conditions
 from skcopula.margins import Recursion
 from skcopula.risk._calibration import Calibration, Errors
 from skcopula.risk._residuals import ResidualLaw

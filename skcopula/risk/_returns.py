@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import TableLike
-from skcopula.core import (
+from skcopula.core.tables import (
     Clock,
     as_floats,
     as_pandas,

@@ -10,16 +10,8 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed
-from skcopula.core import (
-    Conditioning,
-    Conditions,
-    Storable,
-    check,
-    column_of,
-    inside,
-    read_ranges,
-    warn,
-)
+from skcopula.core import Storable, check, inside, warn
+from skcopula.core.conditions import Conditioning, Conditions, column_of, read_ranges
 from skcopula.risk import _measures as measures
 from skcopula.risk._calibration import PortfolioPast
 from skcopula.risk._conditional import conditional_quantile

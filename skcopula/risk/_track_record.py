@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from skcopula.core import collecting, spawn_seeds
+from skcopula.core import collecting
+from skcopula.core.parallel import spawn_seeds
 from skcopula.risk._backtest import forecast_block
 from skcopula.risk._copula_garch import CopulaGarch
 from skcopula.risk._record import BacktestResult, judged

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray
-from skcopula.core import Clock, format_label, warn
+from skcopula.core import warn
+from skcopula.core.tables import Clock, format_label
 
 # A market shuts for up to ten days, as at the Chinese New Year.
 _LONGEST_HOLIDAY = 12

@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted
 from skcopula import dynamic, inference, local, multivariate, risk  # noqa: F401
 from skcopula._typing import Record
 from skcopula.core import Storable
-from skcopula.families import CensoredScorer, Censoring, censoring_of
+from skcopula.families.likelihood import CensoredScorer, Censoring, censoring_of
 from skcopula.margins import ArmaGarchFilter
 from skcopula.storage._index_record import decode_index, encode_index
 

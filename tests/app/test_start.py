@@ -10,7 +10,7 @@ import pytest
 import skcopula as sk
 from skcopula.app import _inputs
 from skcopula.app._arguments import FAMILIES, KINDS
-from skcopula.families import OWN_FAMILIES
+from skcopula.families._registry import OWN_FAMILIES
 from skcopula.prices import Kind
 from tests.models import LAPLACE, ranks
 

@@ -9,7 +9,8 @@ from scipy import special
 
 import skcopula as sk
 from skcopula import plotting
-from skcopula.core import CopulaState, Description, Model, Path, check, read_times
+from skcopula.core import CopulaState, Description, Model, Path, check
+from skcopula.core.tables import read_times
 from tests.models import GAUSSIAN, dated, garch_returns, ranks
 
 

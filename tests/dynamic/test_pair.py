@@ -12,9 +12,9 @@ from sklearn.base import clone
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 
 import skcopula as sk
-from skcopula.dynamic._curve import DependenceLine
-from skcopula.dynamic._likelihood import DrivenLikelihood
-from skcopula.families import classified, family_of
+from skcopula.dynamic.pair import DependenceLine, DrivenLikelihood
+from skcopula.families.base import family_of
+from skcopula.families.likelihood import classified
 from tests.models import (
     CLASSIC,
     GAUSSIAN,

@@ -9,7 +9,7 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.frozen import FrozenEstimator
 
 import skcopula as sk
-from skcopula.core import Conditions
+from skcopula.core.conditions import Conditions
 from tests.models import CLASSIC, GAUSSIAN, dated, shifting
 
 U = dated(shifting(400))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import skcopula as sk
-from skcopula.families import Sweep
+from skcopula.families.base import Sweep
 from tests.models import LAPLACE, ranks
 
 

@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 
 import skcopula as sk
 from skcopula import Censoring
-from skcopula.families._censoring import DENSITY, REST, regions_of
+from skcopula.families.likelihood import DENSITY, REST, regions_of
 from tests import naive
 from tests.models import CLASSIC, GAUSSIAN, LAPLACE, OWN, each, ranks
 

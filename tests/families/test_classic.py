@@ -11,8 +11,8 @@ from arch.data import nasdaq, sp500
 from numpy.testing import assert_allclose
 
 import skcopula as sk
-from skcopula.families import family_of
-from skcopula.families._classic import FAMILIES
+from skcopula.families.base import family_of
+from skcopula.families.classic import FAMILIES
 from tests.families import classic_twin as twin
 from tests.models import CLASSIC, each, ranks
 

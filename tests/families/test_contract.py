@@ -11,8 +11,9 @@ from scipy import stats
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
-from skcopula.core import Conditions, read_tail
-from skcopula.estimation.law import toward
+from skcopula.core.conditions import Conditions
+from skcopula.core.tails import read_tail
+from skcopula.estimation import toward
 from tests import naive
 from tests.models import CLASSIC, OWN, ROTATED, each, ranks
 

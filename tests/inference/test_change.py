@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import skcopula as sk
-from skcopula.core import LOWER, UPPER
-from skcopula.inference import (
+from skcopula.core.tails import LOWER, UPPER
+from skcopula.inference.verdicts import (
     clustered_order,
     follow,
     local_paths,

@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import skcopula as sk
-from skcopula.core import attempt, run, spawn_seeds
+from skcopula.core.parallel import attempt, run, spawn_seeds
 from skcopula.inference._resampling import run_replicates
 
 

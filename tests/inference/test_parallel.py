@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from sklearn.exceptions import FitFailedWarning
 
 import skcopula as sk
-from skcopula.core._parallel import attempt
+from skcopula.core.parallel import attempt
 from tests.models import GAUSSIAN, ranks
 
 X = ranks(GAUSSIAN, 300)

@@ -3,9 +3,9 @@ import pytest
 from scipy import special
 
 import skcopula as sk
-from skcopula.core import LOWER, OPPOSITE, UPPER
+from skcopula.core.tails import LOWER, OPPOSITE, UPPER
 from skcopula.inference._resampling import ranked
-from skcopula.inference._verdict import avoiding_ties, is_hedge, judge
+from skcopula.inference.verdicts import avoiding_ties, is_hedge, judge
 from tests.models import LAPLACE, ranks
 
 

@@ -36,14 +36,14 @@ def test_two_processes_compile_into_an_empty_cache_at_once(tmp_path):
 
 
 def test_it_runs_where_no_cache_is_writable():
-    check = "from skcopula._kernels.steps import box_step as f\n"
+    check = "from skcopula._kernels.numerics.trust_region import box_step as f\n"
     check += "assert not f.stats.cache_path"
     subprocess.run([sys.executable, "-c", NO_CACHE + FIT + check], check=True)
 
 
 QUANTILE = """
 import numpy as np
-from skcopula._kernels import laplace_margin
+from skcopula._kernels.laplace import margin as laplace_margin
 print(laplace_margin.quantiles(np.array([[0.2, 0.7]]), 0.3, 0.6)[0, 0])
 """
 
@@ -73,7 +73,7 @@ def test_a_change_to_a_called_file_is_compiled(elsewhere, tmp_path):
     assert run(QUANTILE, tmp_path, **variables) == before
     assert set(tmp_path.rglob("*.nb[ic]")) == written
 
-    lanes = package / "_kernels/lanes.py"
+    lanes = package / "_kernels/numerics/lanes.py"
     lanes.write_text(lanes.read_text().replace("np.exp, 9,", "np.exp, 3,"))
     # What other sources left is never opened, so it may be anything.
     for path in written:

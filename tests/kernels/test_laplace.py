@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from skcopula import AsymLaplaceCopula, Censoring, SkewVariant
-from skcopula._kernels import laplace_margin
-from skcopula._kernels.quadrature import FINE
-from skcopula.families import classified, family_of
+from skcopula._kernels.laplace import margin as laplace_margin
+from skcopula._kernels.numerics.quadrature import FINE
+from skcopula.families.base import family_of
+from skcopula.families.likelihood import classified
 from tests import naive
 
 deltas = st.floats(0.001, 0.999)

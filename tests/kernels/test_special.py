@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, optimize, special, stats
 
-from skcopula._kernels import bivariate, skew_margin
+from skcopula._kernels.distributions import bivariate, skew_margin
 from skcopula._kernels.dominance import empirical_copula
-from skcopula._kernels.following import newton_step
-from skcopula._kernels.steps import box_step
+from skcopula._kernels.numerics.tracking import newton_step
+from skcopula._kernels.numerics.trust_region import box_step
 
 LEVELS = np.array([1e-9, 1e-4, 0.03, 0.5, 0.8, 0.9999])
 

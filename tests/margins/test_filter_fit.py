@@ -10,7 +10,8 @@ from scipy.signal import lfilter
 from sklearn.exceptions import ConvergenceWarning
 
 from skcopula.exceptions import DataWarning
-from skcopula.margins import ArmaGarchFilter, _model, _search, log_returns
+from skcopula.margins import ArmaGarchFilter, log_returns
+from skcopula.margins.garch import _model, _search
 
 SPECS = [
     _model.Spec(1, 1, 1, 1, "normal"),

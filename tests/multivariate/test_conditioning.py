@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import skcopula as sk
-from skcopula.core import read_conditions
+from skcopula.core.conditions import read_conditions
 from tests.many import SHAPES, each_family, truth
 
 

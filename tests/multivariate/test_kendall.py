@@ -5,7 +5,7 @@ import pytest
 from pyvinecopulib.utils import wdm
 from scipy import stats
 
-from skcopula.multivariate._kendall import Ranked, kendall_tau
+from skcopula.multivariate.vine._kendall import Ranked, kendall_tau
 
 SIZES = [3, 10, 64, 333, 2000, 2001, 9000]
 

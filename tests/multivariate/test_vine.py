@@ -13,9 +13,9 @@ from scipy import special, stats
 from sklearn.exceptions import FitFailedWarning, NotFittedError
 
 import skcopula as sk
-from skcopula.core import read_conditions
-from skcopula.multivariate._vine_base import _static_vine
-from skcopula.multivariate._vine_structure import Edge
+from skcopula.core.conditions import read_conditions
+from skcopula.multivariate.vine._base import _static_vine
+from skcopula.multivariate.vine._structure import Edge
 from tests.models import LAPLACE, ranks
 
 NAMES = list("abcde")

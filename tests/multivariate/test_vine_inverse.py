@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import skcopula as sk
 from skcopula.core import inside
-from skcopula.families import family_of
+from skcopula.families.base import family_of
 from tests import naive
 from tests.models import OWN
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 import skcopula as sk
-from skcopula.dynamic._vine_members import vine_members
+from skcopula.dynamic.pool._vine_members import vine_members
 
 SPEED = {"gain": 0.1, "memory": 0.99}
 TRAINING = 400

@@ -1,0 +1,1 @@
+"""The normal and Student-t laws, plain or skewed, of one or two variables."""

@@ -1,0 +1,182 @@
+"""The bivariate normal and Student cdfs, plain or skewed, by Plackett's identity.
+
+A cdf's derivative in the correlation is elementary and positive. Integrating it up
+from the smallest correlation possible adds only positive terms, so the result keeps
+its relative accuracy however small it is.
+
+A skewed pair is (Y1, Y2) given Z > 0, where Y_i has correlation d_i with Z. The
+variable of integration is atanh of the partial correlation of Y1 and Y2 given Z.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from skcopula._kernels.distributions import student
+from skcopula._kernels.distributions.student import Student
+from skcopula._kernels.jit import kernel
+from skcopula._kernels.numerics import lanes
+from skcopula._kernels.numerics.lanes import Lanes
+from skcopula._kernels.numerics.quadrature import FINE, Outline, integrate
+from skcopula._typing import FloatArray
+
+
+def normal_pairs(rho: float, n_samples: int, rng: np.random.Generator) -> FloatArray:
+    """Return pairs of standard normal draws with this correlation."""
+    z = rng.standard_normal((n_samples, 2))
+    z[:, 1] = rho * z[:, 0] + math.sqrt(1 - rho * rho) * z[:, 1]
+    return z
+
+
+def squared_distance(y1: FloatArray, y2: FloatArray, rho: float) -> FloatArray:
+    """Return the squared Mahalanobis distance, in a form that cannot cancel."""
+    return (y1 + y2) ** 2 / (2 + 2 * rho) + (y1 - y2) ** 2 / (2 - 2 * rho)
+
+
+class _Path(NamedTuple):
+    """The correlations that the integral passes through."""
+
+    d_plus: float  #: (d1 + d2) / 2
+    d_minus: float  #: (d1 - d2) / 2
+    span: float  #: half the range of the correlation
+    below: float  #: 1 + the smallest correlation
+    above: float  #: 1 - the largest correlation
+    end: float
+
+
+def _path(slant1: float, slant2: float, end: float) -> _Path:
+    s1, s2 = 1 / math.hypot(1, slant1), 1 / math.hypot(1, slant2)
+    plus, minus = (slant1 * s1 + slant2 * s2) / 2, (slant1 * s1 - slant2 * s2) / 2
+    both = (s1 - s2) ** 2 / 2
+    return _Path(plus, minus, s1 * s2, 2 * plus**2 + both, 2 * minus**2 + both, end)
+
+
+class _Plackett(NamedTuple):
+    law: Student
+    path: _Path
+    plus: float  #: y1 + y2
+    minus: float  #: y1 - y2
+
+    def outline(self) -> Outline:
+        nu, end = self.law.nu, self.path.end
+        # Without skew the squared distance is a constant + a exp(-2s) + b exp(2s).
+        a, b = self.plus**2 / 4, self.minus**2 / 4
+        centre = min(0.25 * math.log((a + 1) / (b + 1)), end)
+        a, b = a * math.exp(-2 * centre), b * math.exp(2 * centre)
+        growth = 2 * FINE.depth
+        if nu < np.inf:
+            distance = a + b + (self.plus**2 + self.minus**2) / 4
+            growth = (nu + distance) * math.expm1(growth / (nu + 1))
+        left = min(0.5 * math.log1p(growth / a), FINE.depth)
+        right = min(0.5 * math.log1p(growth / b), FINE.depth)
+        return Outline(
+            centre, centre, left, right, (end, end, end), (np.inf, -np.inf), end, 1.0
+        )
+
+    def evaluate(self, s: Lanes) -> tuple[Lanes, Any]:
+        nu, path = self.law.nu, self.path
+        odds = lanes.exp(2.0 * lanes.maximum(s, -100.0))
+        fall = (2 * path.span) / (1.0 + odds)
+        rise = fall * odds
+        below, above = path.below + rise, path.above + fall  # 1 + rho and 1 - rho
+        inverse = 1.0 / (below * above)
+        along, across = self.plus * above * inverse, self.minus * below * inverse
+        distance = 0.5 * (self.plus * along + self.minus * across)
+        # The squared sine of the angle between Z and the plane of Y1 and Y2.
+        residual = rise * fall * inverse
+        value = 0.5 * lanes.log(residual * rise * fall) - math.log(
+            2 * math.pi * path.span
+        )
+        shrinkage = lanes.spread(1.0)
+        if nu == np.inf:
+            value = value - 0.5 * distance
+        else:
+            shrinkage = 1.0 + distance * (1 / nu)
+            value = value - nu / 2 * lanes.log(shrinkage)
+        if path.span < 1:
+            mean = path.d_plus * along + path.d_minus * across
+            z = mean / lanes.sqrt(residual * shrinkage)
+            value = value + math.log(2) + student.log_cdf_lanes(self.law, z)
+        return value, 0.0
+
+    def derivatives(self, s: Lanes, state: Any) -> tuple[Lanes]:
+        return (s,)
+
+
+@kernel
+def _integrals(law: Student, path: _Path, plus: FloatArray, minus: FloatArray) -> None:
+    for i in range(len(plus)):
+        f = _Plackett(law, path, plus[i], minus[i])
+        plus[i] = integrate(f, FINE, lanes.scratch(1), 0)
+
+
+def _log_integral(y1: FloatArray, y2: FloatArray, path: _Path, nu: float) -> FloatArray:
+    result = y1 + y2
+    _integrals(student.student(nu), path, result, y1 - y2)
+    return result
+
+
+def log_cdf(y1: FloatArray, y2: FloatArray, z: float, nu: float) -> FloatArray:
+    """Return the log cdf of a normal or Student pair with the correlation tanh(z)."""
+    result = _log_integral(y1, y2, _path(0.0, 0.0, z), nu)
+    # At correlation -1, the cdf is the probability of an interval.
+    (rows,) = np.nonzero(y1 + y2 > 0)
+    if len(rows):
+        ends = np.stack([np.minimum(y1, y2)[rows], -np.maximum(y1, y2)[rows]])
+        upper, lower = student.log_cdf(ends, nu)
+        interval = upper + np.log(np.maximum(-np.expm1(lower - upper), 1e-300))
+        result[rows] = np.logaddexp(result[rows], interval)
+    return result
+
+
+def log_skew_cdf(
+    y1: FloatArray, y2: FloatArray, slants: tuple[float, float], z: float, nu: float
+) -> FloatArray:
+    """Return the log cdf of a skewed pair with the partial correlation tanh(z).
+
+    ``slants`` are those of its two margins.
+    """
+    path = _path(*slants, z)
+    result = _log_integral(y1, y2, path, nu)
+    # At the smallest correlation Y1, Y2 and Z lie in a plane, where the three
+    # conditions leave nothing, a wedge, a strip cut open, or a triangle.
+    least = 0.5 * math.log(max(path.below, 1e-60) / (2 - path.below))
+    meet = y1 * math.hypot(1, slants[0]) + y2 * math.hypot(1, slants[1]) > 0
+    start = np.full(len(y1), -np.inf)
+    if sum(slants) < 0:
+        start[~meet] = math.log(2) + log_cdf(y1[~meet], y2[~meet], least, nu)
+    for rows, first, second in ((y1 <= y2, 0, 1), (y1 > y2, 1, 0)):
+        if (rows := rows & meet).any():
+            a, b = (y1, y2)[first][rows], (y1, y2)[second][rows]
+            start[rows] = _log_overlap(a, b, slants[first], slants[second], least, nu)
+    return np.logaddexp(result, start)
+
+
+def log_skew_margin(y: FloatArray, slant: float, nu: float) -> FloatArray:
+    """Return the log cdf of one skewed variable, which is 2 P(Y <= y, Z > 0)."""
+    return math.log(2) + log_cdf(y, np.zeros_like(y), -math.asinh(slant), nu)
+
+
+def _log_overlap(
+    y1: FloatArray,
+    y2: FloatArray,
+    slant1: float,
+    slant2: float,
+    least: float,
+    nu: float,
+) -> FloatArray:
+    """Return the log cdf at the smallest correlation, where y1 <= y2 and they meet."""
+    log_whole = log_skew_margin(y1, slant1, nu)
+    # It is P(Y1 <= y1) less P(Y1 <= y1, Y2 > y2). Of the two ways to write the latter
+    # for a triangle, each slant takes the one whose terms are in a light tail.
+    if slant1 + slant2 <= 0:
+        logs, signs = [log_skew_margin(-y2, -slant2, nu)], [1]
+    elif slant2 <= 0:
+        both = math.log(2) + log_cdf(-y1, -y2, least, nu)
+        logs, signs = [log_skew_margin(-y2, -slant2, nu), both], [1, -1]
+    else:
+        apart = math.log(2) + log_cdf(y1, -y2, -least, nu)
+        logs, signs = [apart, log_skew_margin(-y2, slant2, nu)], [1, -1]
+    lost = signs @ np.exp(np.minimum(logs - log_whole, 100))
+    return log_whole + np.log(np.maximum(1 - lost, 1e-300))

@@ -1,0 +1,55 @@
+"""The normal distribution's cdf and quantile, tabulated for use on lanes."""
+
+import numpy as np
+from scipy import special
+
+from skcopula._kernels.jit import helper
+from skcopula._kernels.numerics import lanes
+from skcopula._kernels.numerics.lanes import Lanes, if_negative
+from skcopula._kernels.numerics.tables import KNOTS, look_up, tabulate
+from skcopula._typing import FloatArray
+
+
+def _mills(z: FloatArray) -> FloatArray:
+    """Return Phi(z) / phi(z)."""
+    return np.sqrt(np.pi / 2) * special.erfcx(-z / np.sqrt(2))
+
+
+def _score_table() -> FloatArray:
+    z = special.ndtri_exp(-KNOTS)
+    # One Newton step: ndtri_exp has only twelve digits far out in the tail.
+    z -= (special.log_ndtr(z) + KNOTS) * _mills(z)
+    return tabulate(z, -_mills(z))
+
+
+# The cdf is tabulated against |z| plus this, which spares the finest octaves.
+_OFFSET = 0.5
+
+
+def _log_cdf_table() -> FloatArray:
+    """Tabulate log Phi(z) + z**2 / 2 for z < 0, then log Phi(z) for z > 0."""
+    z = KNOTS - _OFFSET
+    below = np.log(special.erfcx(z / np.sqrt(2)) / 2)
+    values = np.stack([below, special.log_ndtr(z)])
+    far = z > 1e3  # where the difference below cancels
+    slope_below = np.where(far, -z / (z * z + 2), z - 1 / _mills(-z))
+    return tabulate(values, np.stack([slope_below, 1 / _mills(np.minimum(z, 30))]))
+
+
+_SCORES = _score_table()
+_LOG_CDF = _log_cdf_table()
+
+
+@helper
+def score(level: Lanes) -> tuple[Lanes, Lanes]:
+    """Return the z with Phi(z) = exp(-level), and its derivative."""
+    return look_up(lanes.address(_SCORES, 0, 0), level, None)
+
+
+@helper
+def log_cdf(z: Lanes) -> tuple[Lanes, Lanes]:
+    """Return log Phi(z) and its derivative."""
+    value, slope = look_up(
+        lanes.address(_LOG_CDF, 0, 0), lanes.absolute(z) + _OFFSET, z
+    )
+    return if_negative(z, value - 0.5 * z * z, value), if_negative(z, -slope - z, slope)

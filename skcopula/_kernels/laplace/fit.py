@@ -1,0 +1,43 @@
+"""The Laplace model's density and its gradient, in the one call that a fit repeats.
+
+A fit's samples are often small, and building the model's named tuples in Python, to
+hand them to Numba, would be much of their cost.
+"""
+
+import numpy as np
+
+from skcopula._kernels.jit import helper, kernel
+from skcopula._kernels.laplace.inner_gaussian import GaussianInner, correlation
+from skcopula._kernels.laplace.joint import densities, laplace
+from skcopula._kernels.laplace.margin import margin_constants, solve_quantiles
+from skcopula._kernels.numerics.lanes import WIDTH
+from skcopula._kernels.numerics.log_gradients import project
+from skcopula._kernels.numerics.quadrature import STANDARD, Accuracy
+from skcopula._typing import FloatArray
+
+# A sum over rows is then as accurate as under the standard rule, whose stricter test is
+# for the worst single point.
+_FOR_FITS = Accuracy(STANDARD.depth, roughness=2e-3)
+
+
+@helper
+def pair_margins(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
+    """Return the margin's `quantiles`, with two columns for each row of ``u``."""
+    size = -(-2 * len(u) // WIDTH) * WIDTH
+    levels, margin = np.empty(size), np.empty((6, size))
+    for k in range(size):
+        levels[k] = u[min(k // 2, len(u) - 1), k % 2]
+    solve_quantiles(levels, margin_constants(delta_l, delta_u), margin)
+    return margin
+
+
+@kernel
+def density_jets(u: FloatArray, theta: FloatArray, basis: FloatArray) -> FloatArray:
+    """Return the log densities, with their slopes along any columns of ``basis``."""
+    lower, upper, rho = theta[0], theta[1], theta[2]
+    margin = pair_margins(u, lower, upper)
+    common, own = laplace(lower, upper), laplace(1 - lower, 1 - upper)
+    inner, has_slopes = GaussianInner(correlation(rho), rho), basis.shape[1] > 0
+    jets = np.empty((len(u), 4 if has_slopes else 1))
+    densities(common, own, inner, margin, _FOR_FITS if has_slopes else STANDARD, jets)
+    return project(jets, basis)

@@ -1,0 +1,229 @@
+"""The joint density of R + W in any dimension, as one integral over the common term.
+
+With z the normal scores of W = x - r and P the inverse of their correlation matrix,
+the integrand is exp((z'z - z'Pz) / 2) f_W(x1 - r) ... f_W(xd - r) f_R(r). Results here
+leave out the matrix's determinant, which does not depend on r.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from skcopula._kernels.distributions import normal
+from skcopula._kernels.jit import helper, kernel, subroutine
+from skcopula._kernels.laplace.joint import Laplace, laplace
+from skcopula._kernels.numerics import lanes, panels
+from skcopula._kernels.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    if_negative,
+    load,
+    store,
+    total,
+)
+from skcopula._kernels.numerics.panels import Workspace
+from skcopula._kernels.numerics.triangular import (
+    add_outer_products,
+    aligned,
+    solve_backward,
+    solve_forward,
+)
+from skcopula._typing import FloatArray
+
+# Edges beyond the outer kinks. Two near duplicates that differ push the mass far out.
+_BEYOND = np.array([0.25, 0.7, 1.6, 3.5, 8.0, 20.0, 400.0, 1e5])
+# The rough rule spans what is within this of the peak, in logarithms.
+_ROUGH_DEPTH = 7.0
+_EVEN = np.linspace(0, 1, WIDTH)
+
+
+class Integrand(NamedTuple):
+    """One row's integrand, and what its last evaluation left behind."""
+
+    common: Laplace
+    own: Laplace
+    x: FloatArray
+    #: The factor of a matrix, whose correlations are the inner ones.
+    factor: FloatArray
+    scales: FloatArray  #: the roots of that matrix's diagonal
+    z: FloatArray  #: a row of sixteen normal scores for each coordinate
+    slopes: FloatArray  #: their derivatives in the levels
+    y: FloatArray  #: the scores, whitened
+    weighted: FloatArray  #: room for the scores' transpose
+
+    def evaluate(self, r: Lanes) -> Lanes:
+        """Return the logarithm."""
+        return _log_integrand(self, r)
+
+
+def integrand(deltas: tuple[float, float], order: int, factor: FloatArray) -> Integrand:
+    """Return an integrand that is ready for any row."""
+    lower, upper = deltas
+    laws = laplace(lower, upper), laplace(1 - lower, 1 - upper)
+    z, slopes, y = aligned(3, len(factor), WIDTH)
+    x, scales = np.zeros(order), np.ones(order)
+    return Integrand(
+        *laws, x, factor, scales, z, slopes, y, aligned(WIDTH, len(factor))
+    )
+
+
+def edges_of(x: FloatArray) -> FloatArray:
+    """Return each row's kinks in order, with further edges to either side."""
+    kinks = np.sort(np.column_stack([x, np.zeros(len(x))]))
+    return np.hstack([kinks[:, :1] - _BEYOND[::-1], kinks, kinks[:, -1:] + _BEYOND])
+
+
+@subroutine
+def _log_integrand(f: Integrand, r: Lanes) -> Lanes:
+    """Return the logarithm at sixteen values of the common term."""
+    common, own, order = f.common, f.own, len(f.x)
+    value = lanes.minimum(r * common.rate_below, r * -common.rate_above)
+    for j in range(order):
+        w = f.x[j] - r
+        drop = w * if_negative(w, -own.rate_below, own.rate_above)
+        z, slope = normal.score(drop + if_negative(w, own.level_below, own.level_above))
+        z = if_negative(w, z, -z)
+        store(f.z, j * WIDTH, z)
+        store(f.slopes, j * WIDTH, if_negative(w, slope, -slope))
+        store(f.y, j * WIDTH, z * f.scales[j])
+        value = value + (0.5 * z * z - drop)
+    peaks = common.log_peak + order * own.log_peak
+    return value + (peaks - 0.5 * solve_forward(f.factor, order, f.y))
+
+
+@helper
+def take_row(f: Integrand, x: FloatArray, row: int) -> None:
+    """Make the integrand that of this row."""
+    for j in range(len(f.x)):
+        f.x[j] = x[row, j]
+
+
+@helper
+def shares_at(f: Integrand, work: Workspace, i: int, log_integral: float) -> Lanes:
+    """Evaluate sixteen nodes of the rule for means, and return their shares."""
+    value = _log_integrand(f, load(work.nodes, i))
+    return lanes.exp(value - log_integral) * load(work.values, i)
+
+
+@subroutine
+def add_moment(f: Integrand, shares: Lanes, moment: FloatArray) -> None:
+    """Add these multiples of the last scores' outer products to a matrix."""
+    roots = lanes.sqrt(shares)
+    for j in range(len(f.x)):
+        z = load(f.z, j * WIDTH) * roots
+        for k in range(WIDTH):
+            f.weighted[k, j] = lanes.lane(z, k)
+    add_outer_products(moment, len(f.x), f.weighted)
+
+
+@helper
+def _add_slopes(
+    f: Integrand, r: Lanes, shares: Lanes, by_x: FloatArray, out: FloatArray, row: int
+) -> None:
+    """Add the last nodes' part of the means that `static_rows` describes."""
+    common, own = f.common, f.own
+    solve_backward(f.factor, len(f.x), f.y)
+    lower = lanes.minimum(r, 0.0) * -(common.rate_below**2)
+    upper = lanes.maximum(r, 0.0) * common.rate_above**2
+    both = lanes.spread(len(f.x) * own.peak - common.peak)
+    distance = along = length = lanes.spread(0.0)
+    for j in range(len(f.x)):
+        w, z, pull = f.x[j] - r, load(f.z, j * WIDTH), load(f.y, j * WIDTH)
+        rate = if_negative(w, -own.rate_below, own.rate_above)
+        by_level = (z - pull) * load(f.slopes, j * WIDTH)
+        by_w = (by_level - 1.0) * rate
+        by_x[row, j] += total(shares * by_w)
+        by_scale = (by_w * w + by_level) * rate
+        lower = lower - if_negative(w, by_scale, 0.0)
+        upper = upper + if_negative(w, 0.0, by_scale)
+        both = both - by_level * own.peak
+        distance, along, length = (
+            distance + z * pull,
+            along + pull,
+            length + pull * pull,
+        )
+    out[row, 1] += total(shares * (lower + both))
+    out[row, 2] += total(shares * (upper + both))
+    out[row, 3] += total(shares * distance)
+    out[row, 4] += total(shares * along * along)
+    out[row, 5] += total(shares * length)
+
+
+@kernel
+def static_rows(
+    f: Integrand,
+    work: Workspace,
+    x: FloatArray,
+    edges: FloatArray,
+    weights: FloatArray,
+    out: FloatArray,
+    by_x: FloatArray,
+    moment: FloatArray,
+) -> None:
+    """Write each row's log integral to the first column of ``out``.
+
+    If ``by_x`` has rows, it gets that logarithm's slopes in x. The other columns of
+    ``out`` then get those in the two deltas at a fixed x, and the means of z'Pz,
+    (1'Pz)**2 and z'PPz. If ``moment`` has rows too, it gets the weighted sum of the
+    means of zz'. All three start as zeros.
+    """
+    for row in range(len(x)):
+        take_row(f, x, row)
+        value, count = panels.integrate(f, edges[row], work)
+        out[row, 0] = value
+        size = panels.rule_for_means(work, count, value) if len(by_x) else 0
+        for i in range(0, size, WIDTH):
+            shares = shares_at(f, work, i, value)
+            _add_slopes(f, load(work.nodes, i), shares, by_x, out, row)
+            if len(moment):
+                add_moment(f, shares * weights[row], moment)
+
+
+@kernel
+def rough_rows(
+    f: Integrand,
+    x: FloatArray,
+    scales: FloatArray,
+    corrections: FloatArray,
+    out: FloatArray,
+    shocks: FloatArray,
+) -> None:
+    """Write log integrals by sixteen even nodes, for rows with matrices of their own.
+
+    A row's squared distance is that of its whitened scores, less their squared products
+    with its ``corrections``. Its two ``shocks`` are the mean of z, and its covariance
+    with the standardised common term. Their outer products add up to nearly E[zz'].
+    """
+    order = len(f.x)
+    for row in range(len(x)):
+        take_row(f, x, row)
+        start, stop = -1.0, 1.0
+        for j in range(order):
+            f.scales[j] = scales[row, j]
+            start, stop = min(start, f.x[j] - 1), max(stop, f.x[j] + 1)
+        for _ in range(12):
+            r, step = start + (stop - start) * load(_EVEN, 0), (stop - start) * _EVEN[1]
+            value = _log_integrand(f, r)
+            for k in range(corrections.shape[1]):
+                product = lanes.spread(0.0)
+                for j in range(order):
+                    product = product + corrections[row, k, j] * load(f.y, j * WIDTH)
+                value = value + 0.5 * product * product
+            top = lanes.largest(value)
+            margin = value - (top - _ROUGH_DEPTH)
+            first = lanes.smallest(if_negative(margin, np.inf, r))
+            last = lanes.largest(if_negative(margin, -np.inf, r))
+            open_left, open_right = first < start + step / 2, last > stop - step / 2
+            if last - first > 7.5 * step and not (open_left or open_right):
+                break
+            start = first - step * (8 if open_left else 1)
+            stop = last + step * (8 if open_right else 1)
+        shares = lanes.exp(value - top)
+        out[row] = top + math.log(total(shares) * step)
+        shares = shares * (1 / total(shares))
+        r = r - total(shares * r)
+        tilted = shares * r * (1 / math.sqrt(total(shares * r * r) + 1e-300))
+        for j in range(order):
+            z = load(f.z, j * WIDTH)
+            shocks[row, 0, j], shocks[row, 1, j] = total(shares * z), total(tilted * z)

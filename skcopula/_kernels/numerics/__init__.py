@@ -1,0 +1,1 @@
+"""Vector arithmetic, linear algebra, quadrature and optimisation."""

@@ -1,0 +1,215 @@
+"""One maximum of a weighted sum, followed through many sets of weights.
+
+A table holds each row's term at an anchor, then its gradient and its curvature. The
+table's weighted sum is a quadratic, whose maximum costs no new integral.
+"""
+
+import math
+
+import numpy as np
+
+from skcopula._kernels.jit import kernel, subroutine
+from skcopula._kernels.numerics.trust_region import box_step, is_definite
+from skcopula._typing import BoolArray, FloatArray, IntArray
+
+#: Why `glide` returned.
+ARRIVED, SURPRISED, ENDED, UNTRUSTED = range(4)
+#: The places of a maximum's value; the further rise that a climb has shown not to be
+#: there; and its stride, by which its steps from the anchor may be longer than usual.
+HEIGHT, REFUTED, STRIDE = range(3)
+#: However flat a maximum is, another may lie as close by as this curvature allows.
+LEAST_BEND = 16.0
+#: The trusted gain at a target that no stride may loosen.
+TO_THE_TOP = 1e-4
+
+# Two points are one maximum if its quadratic falls by less than this between them.
+_SAME = 0.025
+_FLAT = 1e-6
+_MOST_STEPS = 30
+# A maximum that is so far behind the best may be placed this much less exactly.
+_SLACK_PER_DEFICIT = 0.125
+
+
+@subroutine
+def _make_concave(
+    curvature: FloatArray,
+    slope: FloatArray,
+    below: FloatArray,
+    above: FloatArray,
+    out: FloatArray,
+) -> None:
+    """Write a definite curvature, changed as little as the walls allow."""
+    size, shift = len(slope), _FLAT
+    for i in range(size):
+        for j in range(size):
+            out[i, j] = curvature[i, j]
+    for i in range(size):
+        # A maximum on a wall need not be concave across it.
+        if (below[i] > -1e-12 and slope[i] <= 0) or (
+            above[i] < 1e-12 and slope[i] >= 0
+        ):
+            for j in range(size):
+                out[i, j] = out[j, i] = 1.0 * (i == j)
+    while shift < 1e300 and not is_definite(out, _FLAT):
+        for i in range(size):
+            out[i, i] += shift
+        shift *= 2
+
+
+@kernel
+def newton_step(
+    gradient: FloatArray,
+    curvature: FloatArray,
+    lower: FloatArray,
+    upper: FloatArray,
+    radius: float,
+) -> tuple[FloatArray, float]:
+    """Return `box_step` for a quadratic that need not be concave."""
+    if is_definite(curvature, _FLAT):
+        return box_step(gradient, curvature, lower, upper, radius)
+    # Walk uphill by steps on concave quadratics that lie below this one.
+    size, gain = len(gradient), 0.0
+    step, slope, concave = np.zeros(size), gradient.copy(), curvature.copy()
+    below, above = np.empty(size), np.empty(size)
+    for _ in range(_MOST_STEPS):
+        for i in range(size):
+            below[i] = min(max(lower[i], -radius) - step[i], 0.0)
+            above[i] = max(min(upper[i], radius) - step[i], 0.0)
+        _make_concave(curvature, slope, below, above, concave)
+        move, rise = box_step(slope, concave, below, above, 2 * radius)
+        for i in range(size):
+            step[i] += move[i]
+            gain += move[i] * slope[i] / 2
+        for i in range(size):
+            for j in range(size):
+                slope[i] -= curvature[i, j] * move[j]
+            gain += move[i] * slope[i] / 2
+        if rise < 1e-7:
+            break
+    return step, gain
+
+
+@subroutine
+def _fall(point: FloatArray, other: FloatArray, curvature: FloatArray) -> float:
+    """Return how far a quadratic falls from its maximum to another point."""
+    fall = 0.0
+    for i in range(len(point)):
+        for j in range(len(point)):
+            fall += (point[i] - other[i]) * curvature[i, j] * (point[j] - other[j])
+    return abs(fall) / 2
+
+
+@kernel
+def is_same(point: FloatArray, other: FloatArray, curvature: FloatArray) -> bool:
+    """Return whether another point is this maximum, for all that a window can tell."""
+    square = 0.0
+    for i in range(len(point)):
+        square += (point[i] - other[i]) ** 2
+    return max(_fall(point, other, curvature), LEAST_BEND * square / 2) < _SAME
+
+
+@subroutine
+def _add_up(
+    table: FloatArray, weights: FloatArray, gradient: FloatArray, curvature: FloatArray
+) -> float:
+    """Write the weighted sum's gradient and curvature, and return its value."""
+    size, sums = len(gradient), np.zeros(table.shape[1])
+    for row in range(len(weights)):
+        weight = weights[row]
+        if weight > 0:
+            for k in range(len(sums)):
+                sums[k] += weight * table[row, k]
+    check = 0.0
+    for i in range(size):
+        gradient[i] = sums[1 + i]
+        for j in range(size):
+            curvature[i, j] = sums[1 + size * (1 + i) + j]
+            check += gradient[i] + curvature[i, j]
+    return sums[0] if math.isfinite(check) else np.nan
+
+
+@kernel
+def glide(
+    target: int,
+    stop: int,
+    anchor: tuple[FloatArray, int, int, FloatArray, FloatArray, FloatArray],
+    windows: tuple[int, IntArray, IntArray, int, FloatArray],
+    path: tuple[FloatArray, FloatArray, BoolArray, FloatArray],
+    limits: tuple[float, float],
+    top: tuple[FloatArray, FloatArray, FloatArray],
+    climb: tuple[float, bool],
+) -> tuple[int, int]:
+    """Follow the maximum toward ``stop``, and enter it wherever it is the best.
+
+    Parameters
+    ----------
+    target, stop
+        The first and the last target to visit, in either order.
+    anchor
+        The table, the rows that it starts and stops at, its point, and the box.
+    windows
+        The first of some targets, the rows that their windows start and stop at, the
+        first row of any, and the weights from there on, a row for each target.
+    path
+        The best point and value at each target, whether its climb converged, and the
+        largest rise that a quadratic may predict there.
+    limits
+        How far below the best the maximum ends, and how long a move is a surprise.
+    top
+        Overwritten with its point, its curvature, and the numbers from `HEIGHT` on.
+    climb
+        If the anchor is where a climb ended at the first target, its value and whether
+        it converged. Otherwise the value is NaN.
+
+    Returns
+    -------
+    The last target that it tried, and why it went no farther.
+    """
+    table, first_row, last_row, centre, lower, upper = anchor
+    first_target, starts, stops, offset, weights = windows
+    (points, values, converged, trusted_gains), (point, curvature, numbers) = path, top
+    size, way = len(centre), 1 if stop >= target else -1
+    gradient, below, above = np.empty(size), np.empty(size), np.empty(size)
+    for k in range(size):
+        below[k], above[k] = lower[k] - centre[k], upper[k] - centre[k]
+    for i in range(target, stop + way, way):
+        start, end = starts[i - first_target], stops[i - first_target]
+        if start < first_row or end > last_row:
+            return i, UNTRUSTED
+        window = weights[i - first_target, start - offset : end - offset]
+        value = _add_up(table[start - first_row :], window, gradient, curvature)
+        slack = max(trusted_gains[i], _SLACK_PER_DEFICIT * (values[i] - value))
+        stride = numbers[STRIDE] if trusted_gains[i] > TO_THE_TOP else 1.0
+        # A longer step could leave a flat ridge where it bends.
+        radius = min(1.2 * max(slack, stride * trusted_gains[i]), 0.5)
+        step, gain, promise = np.zeros(size), np.nan, 0.0
+        if math.isfinite(value):
+            step, gain = newton_step(gradient, curvature, below, above, radius)
+            promise = newton_step(gradient, curvature, below, above, 1.0)[1] - gain
+        # Only a peak of the quadratic, and no edge of a hollow, earns a longer stride.
+        is_peak = abs(promise) < 1e-6
+        most = max(slack, stride**2 * trusted_gains[i]) if is_peak else slack
+        is_trusted = (
+            -1e-3 < gain < most and -1e-3 < promise < numbers[REFUTED] + slack / 10
+        )
+        is_climbed = i == target and not math.isnan(climb[0])
+        for k in range(size):
+            moved = centre[k] if is_climbed else centre[k] + step[k]
+            point[k] = min(max(moved, lower[k]), upper[k])
+        if is_climbed:
+            numbers[HEIGHT], numbers[REFUTED] = climb[0], max(promise, 0.0)
+        elif is_trusted:
+            numbers[HEIGHT] = value + gain
+        else:
+            return i, UNTRUSTED
+
+        is_known = values[i] > -np.inf and is_same(point, points[i], curvature)
+        if numbers[HEIGHT] > values[i]:
+            values[i], converged[i] = numbers[HEIGHT], climb[1] or not is_climbed
+            for k in range(size):
+                points[i, k] = point[k]
+        if is_known or numbers[HEIGHT] < values[i] - limits[0]:
+            return i, ENDED
+        if limits[1] < np.inf and _fall(point, points[i - 1], curvature) > limits[1]:
+            return i, SURPRISED
+    return stop, ARRIVED

@@ -1,0 +1,84 @@
+"""Checks on tables of numbers, with errors that point at the cell."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skcopula._typing import BoolArray, FloatArray, TableLike
+from skcopula.core.tables._frames import as_pandas, index_of
+
+
+def column_labels(X: TableLike, n_columns: int) -> list[Any]:
+    """Return the names of the columns, or their positions in a bare array."""
+    X = as_pandas(X)
+    return list(X.columns if isinstance(X, pd.DataFrame) else range(n_columns))
+
+
+def row_label(X: TableLike, row: int) -> str:
+    """Name a row by its index entry, or by its position in a bare array."""
+    return format_label(row if (index := index_of(X)) is None else index[row])
+
+
+def format_label(label: object) -> str:
+    """Write an index entry, leaving a midnight out of a date."""
+    if isinstance(label, pd.Timestamp) and label == label.normalize():
+        label = label.date()
+    return str(label)
+
+
+def reject_cells(
+    X: TableLike, values: FloatArray, bad: BoolArray, cause: str, remedy: str
+) -> None:
+    """Raise an error that names the first bad cell, if there is one."""
+    if not bad.any():
+        return
+    row, column = np.argwhere(bad)[0]
+    name = column_labels(X, values.shape[1])[column]
+    count = f" (the first of {bad.sum()} such values)" if bad.sum() > 1 else ""
+    value = "NaN" if np.isnan(values[row, column]) else f"{values[row, column]:g}"
+    raise ValueError(
+        f"Column {name!r} holds {value} at row {row_label(X, row)}{count}: "
+        f"{cause}. {remedy}."
+    )
+
+
+def reject_gaps(X: TableLike, values: FloatArray) -> None:
+    """Refuse missing values among many assets, and say which assets cost the rows."""
+    if values.shape[1] <= 2 or not (missing := np.isnan(values)).any():
+        return
+    names, counts = column_labels(X, values.shape[1]), missing.sum(axis=0)
+    # A few holidays do not make a history short.
+    short = [k for k in np.argsort(-counts) if counts[k] > 0.05 * counts.max()]
+    listed = ", ".join(f"{names[k]!r} lacks {counts[k]}" for k in short[:10])
+    listed += f", and {len(short) - 10} more lack fewer" * (len(short) > 10)
+    complete, others = (
+        (~flags.any(axis=1)).sum() for flags in (missing, np.delete(missing, short, 1))
+    )
+    remedy = f", or drop those {len(short)} asset(s), and {others} rows would remain"
+    raise ValueError(
+        f"X holds NaN. Of its {len(values)} rows, {listed}. Keep the {complete} "
+        f"complete rows with X.dropna(){remedy * (len(short) < len(names))}."
+    )
+
+
+def reject_text(frame: pd.DataFrame) -> None:
+    """Raise an error that names the first column that does not hold real numbers."""
+    numeric = {"floating", "integer", "mixed-integer-float", "integer-na", "decimal"}
+    for name, column in frame.items():
+        present = np.flatnonzero(column.notna())
+        if not present.size or pd.api.types.infer_dtype(column) in numeric:
+            continue
+        as_text = column.iloc[present].astype(str)
+        row = present[np.argmax(pd.to_numeric(as_text, errors="coerce").isna())]
+        raise ValueError(
+            f"Column {name!r} is not numeric: its type is {column.dtype}, and row "
+            f"{row_label(frame, row)} holds {column.iloc[row]!r}. Convert it with "
+            "pandas.to_numeric, drop it, or make it the index if it holds the times."
+        )
+
+
+def as_floats(frame: pd.DataFrame) -> pd.DataFrame:
+    """Convert numeric columns to float64, and every kind of missing value to NaN."""
+    reject_text(frame)
+    return frame.where(frame.notna(), np.nan).astype(np.float64)

@@ -1,0 +1,88 @@
+"""Where new rows fall among the training rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from skcopula._typing import FloatArray, IntArray
+from skcopula.core.tables._time import Clock
+
+# So many equal rows in a run are the same rows, not a coincidence.
+_RUN = 5
+
+
+class History(NamedTuple):
+    """The training rows of a model that runs through them, in the order of time."""
+
+    clock: Clock
+    values: FloatArray
+
+    @classmethod
+    def of(cls, clock: Clock, values: FloatArray) -> "History":
+        """Put rows in order."""
+        return cls(clock.take(order := clock.order()), values[order])
+
+    def merge(self, clock: Clock, values: FloatArray) -> "Timeline":
+        """Slot other rows among these, replacing any at the same time."""
+        placed = _place_rows(clock, values, self.clock, self.values)
+        times = np.union1d(self.clock.times, placed)
+        known, rows = times.searchsorted(self.clock.times), times.searchsorted(placed)
+        merged = np.empty((len(times), values.shape[1]))
+        merged[known], merged[rows] = self.values, values
+        return Timeline(times, merged, rows, known)
+
+
+class Timeline(NamedTuple):
+    """Training rows and others together, in the order of time."""
+
+    times: FloatArray
+    values: FloatArray
+    rows: IntArray  #: where the others are
+    known: IntArray  #: where the training rows are, or were
+
+
+def _place_rows(
+    clock: Clock, values: FloatArray, known: Clock, known_values: FloatArray
+) -> FloatArray:
+    """Return the times of some rows on the clock of the sorted training rows."""
+    if not len(known_values):
+        return clock.times
+    if clock.in_days and known.in_days and clock.kind != known.kind:
+        raise ValueError(
+            f"The model was fitted on an index of {known.kind}, and X has an index "
+            f"of {clock.kind}, so they cannot be compared. Use one kind of index; "
+            "X.tz_localize(...) adds or removes a time zone."
+        )
+    # An index that counts from 0 again, over other values, is only a row number.
+    renumbered = (
+        clock.kind == "numbers"
+        and np.array_equal(clock.times, np.arange(len(values)))
+        and known.times[0] == 0
+        and not np.array_equal(values[0], known_values[0])
+    )
+    if clock.kind == known.kind != "rows" and not renumbered:
+        return clock.times
+
+    order = clock.order()
+    overlap = known.times[_find_run(values[order], known_values) :][: len(values)]
+    step = np.diff(known.times).max()
+    later = known.times[-1] + step * np.arange(1, len(values) - len(overlap) + 1)
+    times = np.empty(len(values))
+    times[order] = np.concatenate([overlap, later])
+    return times
+
+
+def _find_run(values: FloatArray, known: FloatArray) -> int:
+    """Return the training row at which the values begin, or the number of rows."""
+    lead = values[:_RUN]
+    # A first row that is the same in several columns is no coincidence either.
+    is_first = np.count_nonzero(lead[0]) > 1 and np.array_equal(lead[0], known[0])
+    if is_first or np.array_equal(lead, known[: len(lead)]):
+        return 0
+    if len(lead) == _RUN:
+        runs = sliding_window_view(known, _RUN, axis=0)
+        matches = np.flatnonzero((runs == lead.T).all(axis=(1, 2)))
+        if len(matches) == 1 and np.ptp(lead, axis=0).any():
+            return int(matches[0])
+    return len(known)

@@ -1,0 +1,178 @@
+"""Aielli's cDCC for the matrix of a `MultivariateCopula`."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from skcopula._typing import FloatArray, Record
+from skcopula.core import CopulaState, collecting
+from skcopula.dynamic._dynamics import Dynamics, Trajectory
+from skcopula.dynamic.matrix._likelihood import (
+    MovingLikelihood,
+    check_variance,
+    constants,
+    search,
+)
+from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
+from skcopula.dynamic.matrix._state import MatrixState
+from skcopula.estimation import Uncertainty
+from skcopula.families.likelihood import Regions
+from skcopula.multivariate import (
+    AveragePairLikelihood,
+    MatrixUncertainty,
+    MultivariateCopula,
+    parts_of,
+    pattern_of,
+    with_matrix,
+)
+
+# A trajectory keeps the state after every so many rows.
+_STRIDE = 128
+
+
+def _state_after(steps: list[CopulaState], u: FloatArray, n_rows: int) -> CopulaState:
+    """Run on from the last step that a trajectory has kept."""
+    if n_rows == len(u):
+        return steps[-1]
+    return steps[n_rows // _STRIDE].after_rows(u[n_rows - n_rows % _STRIDE : n_rows])
+
+
+class MatrixDynamics(Dynamics):
+    """Each row moves the matrix toward its own outer product, and back toward S."""
+
+    n_columns = None
+    first: MatrixState
+
+    def __init__(
+        self,
+        estimator: MultivariateCopula,
+        fixed: Mapping[str, float] | None,
+        driver: DccRecursion,
+        names: Sequence[Hashable] | None,
+    ):
+        check_variance(driver.law)
+        self._estimator, self._fixed = clone(estimator), dict(fixed or {})
+        self._driver, self._names = driver, None if names is None else list(names)
+        build = partial(with_matrix, driver.law, self._names)
+        self.first = MatrixState(driver, build, driver.target)
+        self.family, self.converged, self.n_params = driver.law.family(), True, 0.0
+        moving = {"gain": driver.gain, "memory": driver.memory}
+        self.params = pd.Series({**build(driver.target).params_, **moving})
+        self.at_bound = pd.Series(False, self.params.index)
+        self._last_values: tuple[Trajectory, FloatArray] | None = None
+
+    @classmethod
+    def fit(
+        cls,
+        estimator: MultivariateCopula,
+        fixed: Mapping[str, float] | None,
+        u: FloatArray,
+        weights: FloatArray,
+        names: Sequence[Hashable] | None = None,
+    ) -> "MatrixDynamics":
+        """Take the pattern of S from a static fit, and then fit the constants."""
+        n_moving = len(constants(fixed).free)
+        static = clone(estimator).fit(pd.DataFrame(u, columns=names), None, weights)
+        law, corr = parts_of(static)
+        objective = MovingLikelihood(
+            AveragePairLikelihood(type(law), pattern_of(corr), u, weights), fixed
+        )
+        space, theta, converged = objective.space, static.params_.to_numpy(), True
+        if n_moving:
+            theta, converged = search(objective, theta)
+        else:
+            theta = space.theta(space.point(np.r_[theta, 0.0, 0.0]))
+        dynamics = cls(estimator, fixed, objective.driver(theta), names)
+        dynamics.n_params, dynamics.converged = static.n_params_ + n_moving, converged
+        dynamics.at_bound[:] = space.at_bound(theta)
+        return dynamics
+
+    @classmethod
+    def given(
+        cls, model: MultivariateCopula, gain: float, memory: float
+    ) -> "MatrixDynamics":
+        """Return the recursion around a static model that has parameters."""
+        constants({"gain": gain, "memory": memory})
+        driver = recursion_of(*parts_of(model), gain, memory)
+        return cls(model, None, driver, model.corr_.columns.tolist())
+
+    def record(self) -> Record:
+        """Return the constants, S, and what the fit found."""
+        return {
+            "params": self.params.to_dict(),
+            "corr": self._driver.target.tolist(),
+            "labels": self._names,
+            "n_params": self.n_params,
+            "converged": self.converged,
+            "at_bound": self.at_bound.tolist(),
+        }
+
+    @classmethod
+    def read(
+        cls,
+        estimator: MultivariateCopula,
+        fixed: Mapping[str, float] | None,
+        record: Record,
+    ) -> "MatrixDynamics":
+        """Return the dynamics of a `record`."""
+        params = dict(record["params"])
+        moving = {name: params.pop(name) for name in ("gain", "memory")}
+        constants(moving)
+        static = estimator.from_params(estimator.family, corr=record["corr"], **params)
+        driver = recursion_of(*parts_of(static), **moving)
+        dynamics = cls(estimator, fixed, driver, record["labels"])
+        dynamics.n_params = float(record["n_params"])
+        dynamics.converged = bool(record["converged"])
+        dynamics.at_bound[:] = list(map(bool, record["at_bound"]))
+        return dynamics
+
+    def refit(self, u: FloatArray, weights: FloatArray) -> Dynamics:
+        """Fit the same settings to other rows, with no warning about them."""
+        with collecting():
+            return self.fit(self._estimator, self._fixed, u, weights, self._names)
+
+    def trajectory(self, u: FloatArray) -> Trajectory:
+        """Run through some rows."""
+        parts = [slice(first, first + _STRIDE) for first in range(0, len(u), _STRIDE)]
+        steps: list[CopulaState] = [self.first]
+        values, rho = np.empty((2, len(u)))
+        for rows, (part, run) in zip(
+            parts, self.first.runs(u, parts, True), strict=True
+        ):
+            values[rows], rho[rows] = part, run.rho
+            steps.append(MatrixState(self._driver, self.first.build, run.end))
+        trajectory = Trajectory(
+            self._driver.law.theta(rho), rho, partial(_state_after, steps, u)
+        )
+        self._last_values = trajectory, values
+        return trajectory
+
+    def fitted_contributions(self, trajectory: Trajectory, u: FloatArray) -> FloatArray:
+        """Return the log densities of a trajectory's rows, which it found on its way."""
+        if self._last_values and self._last_values[0] is trajectory:
+            return self._last_values[1]
+        return self.first.update_rows(u)[0]
+
+    def contributions(
+        self, step: CopulaState, u: FloatArray, regions: Regions | None
+    ) -> FloatArray:
+        """Return the log densities of the rows after one of its steps."""
+        if regions is not None:
+            raise TypeError("A moving matrix has no censored likelihood. Use score.")
+        return step.update_rows(u)[0]
+
+    def uncertainty(
+        self, u: FloatArray, weights: FloatArray, known_margins: bool
+    ) -> Uncertainty:
+        """Return how sure the constants are, given the rows of their fit."""
+        ridge = AveragePairLikelihood(
+            type(self._driver.law), pattern_of(self._driver.target), u, weights
+        )
+        objective = MovingLikelihood(ridge, self._fixed)
+        theta = objective.space.theta(objective.space.point(self.params.to_numpy()))
+        return MatrixUncertainty(
+            objective, theta[None], known_margins, self._driver.target
+        )

@@ -1,0 +1,138 @@
+"""The likelihood of a moving matrix, and the search for its maximum."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from skcopula._typing import FloatArray
+from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
+from skcopula.dynamic.pair import CONSTANTS
+from skcopula.estimation import Objective, Space, climb_all
+from skcopula.multivariate import AveragePairLikelihood, Latent
+
+_LARGEST_GAIN, _SHORTEST_MEMORY, _LONGEST_MEMORY = 0.3, 0.5, 0.9999
+# Standardised scores need a variance.
+_LEAST_NU = 2.05
+# Gains are for a pair, and shrink with the root of the number of columns.
+_STARTS = [(0.02, 0.995), (0.04, 0.98), (0.04, 0.85)]
+# With fewer, the likelihood is flat enough to have a peak at each of several memories.
+_MANY_SCORES = 20_000
+_STEP = 1e-4
+
+
+def constants(fixed: Mapping[str, float] | None) -> Space:
+    """Return the space of the gain and the memory, in which b is never negative."""
+    gain, memory = (p._replace(limits=(0.0, _LONGEST_MEMORY)) for p in CONSTANTS)
+    held = Space((gain, memory), fixed).fixed
+    if held.get("gain", 0.0) > held.get("memory", 1.0):
+        raise ValueError(
+            "The memory of a moving matrix is a + b and its gain is a, so the gain "
+            f"cannot be the larger, as in {dict(held)}. Try 0.01 and 0.99."
+        )
+    gain = gain._replace(upper=min(_LARGEST_GAIN, held.get("memory", 1.0)))
+    least = max(_SHORTEST_MEMORY, held.get("gain", 0.0))
+    memory = memory._replace(lower=least, upper=_LONGEST_MEMORY)
+    return Space((gain, memory), held)
+
+
+def check_variance(law: Latent) -> None:
+    """Refuse a family whose scores cannot be standardised."""
+    if getattr(law, "nu", np.inf) <= 2:
+        raise ValueError(
+            "A moving Student-t matrix is driven by scores of variance 1, so nu must "
+            "be above 2. For heavier tails in a pair, move a StudentTCopula."
+        )
+
+
+@dataclass
+class _Memo:
+    """The quantiles and the log margins of the last two shapes."""
+
+    margins: dict[bytes, tuple[FloatArray, FloatArray]] = field(default_factory=dict)
+
+    def of(self, law: Latent, u: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return those of a family, with the log margins added up."""
+        if (found := self.margins.pop(key := law.shape.tobytes(), None)) is None:
+            x, log_margins = law.margin(u)
+            found = x, log_margins.sum(axis=1)
+        self.margins = dict([*list(self.margins.items())[-1:], (key, found)])
+        return found
+
+
+class MovingLikelihood(Objective):
+    """The log-likelihood of consecutive rows, with the pattern of S held.
+
+    The parameters are those of the average pair of S, then the gain and the memory.
+    """
+
+    def __init__(self, ridge: AveragePairLikelihood, fixed: Mapping[str, float] | None):
+        self.ridge, self.weights, self._memo = ridge, ridge.weights, _Memo()
+        own, moving = {p.name: p for p in ridge.space.parameters}, constants(fixed)
+        self._is_static = not len(moving.free)
+        if "nu" in own:
+            own["nu"] = own["nu"]._replace(lower=_LEAST_NU)
+        names = ridge.kind.family().names
+        self.space = Space((*map(own.__getitem__, names), *moving.parameters), fixed)
+        #: Where the ridge's parameters are among these.
+        self._places = [names.index(name) for name in ridge.space.names]
+
+    def driver(self, theta: FloatArray) -> DccRecursion:
+        """Return the recursion at these parameters."""
+        *shape, rho = theta[self._places]
+        law = self.ridge.kind(np.array(shape))
+        return recursion_of(law, self.ridge.corr(rho), theta[-2], theta[-1])
+
+    def values(self, theta: FloatArray) -> FloatArray:
+        """Return each row's log density, or the static one if that gave the fit."""
+        if self._is_static:
+            return self.ridge.values(theta[self._places])
+        driver = self.driver(theta)
+        x, log_margins = self._memo.of(driver.law, self.ridge.u)
+        return driver.run(driver.target, x, densities=True).log_joint - log_margins
+
+    def jets(self, point: FloatArray) -> FloatArray:
+        """Return those, then their differences over a step that quadrature allows."""
+        values = self.values(self.space.theta(point))
+        steps = self.space.steps(point, _STEP)
+        # The last coordinates go first, since they leave the margins as they are.
+        slopes = [
+            (self.values(self.space.theta(point + step)) - values) / step.sum()
+            for step in np.diag(steps)[::-1]
+        ]
+        return np.column_stack([values, *slopes[::-1]])
+
+    def rank_effects(self, point: FloatArray) -> FloatArray:
+        """Return what each row adds to the gradient by moving the others' ranks.
+
+        They are those of the static model. The slopes in the gain and the memory are
+        products with the state's moves, whose mean is zero, and so have none.
+        """
+        theta = self.space.theta(point)
+        effects = np.zeros((len(self.weights), len(theta)))
+        static = self.ridge.space.point(theta[self._places])
+        effects[:, self._places] = self.ridge.rank_effects(static)
+        return effects[:, self.space.free]
+
+
+def search(objective: MovingLikelihood, static: FloatArray) -> tuple[FloatArray, bool]:
+    """Return the best constants from a static fit's, and whether their climb ended."""
+    space, n_columns = objective.space, len(objective.ridge.pattern)
+    objective = objective.weighted(
+        objective.weights / min(1.0, objective.weights.mean())
+    )
+    starts = [
+        space.point(np.r_[static, gain * math.sqrt(2 / n_columns), memory])
+        for gain, memory in _STARTS
+    ]
+    starts = sorted(
+        np.unique(starts, axis=0),
+        key=lambda point: -objective.weights @ objective.values(space.theta(point)),
+    )
+    n_scores = objective.weights.sum() * n_columns
+    starts = starts if n_scores < _MANY_SCORES else starts[:1]
+    peaks = climb_all(objective, starts, max(2e-3, 2e-7 * n_scores), prune=False)
+    if not peaks:
+        return space.theta(starts[0]), False
+    return space.theta(peaks[0].point), peaks[0].converged

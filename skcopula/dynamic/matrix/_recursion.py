@@ -1,0 +1,134 @@
+"""Aielli's cDCC for each family of many columns, along one path or many."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from skcopula._kernels.laplace.many import integrand, rough_rows
+from skcopula._kernels.numerics.lanes import WIDTH
+from skcopula._kernels.numerics.triangular import aligned, embedded, extracted
+from skcopula._kernels.recursions.moving_matrix import (
+    Recursion,
+    follow_elliptical,
+    follow_laplace,
+)
+from skcopula._typing import FloatArray
+from skcopula.dynamic.matrix._paths import Paths
+from skcopula.multivariate import Elliptical, Laplace, Latent
+
+
+class Run(NamedTuple):
+    """What some consecutive rows of quantiles do to a state."""
+
+    log_joint: FloatArray
+    rho: FloatArray  #: the mean correlation before each row
+    states: FloatArray  #: Q before each row, if it was asked for
+    end: FloatArray
+
+
+class DccRecursion(ABC):
+    """A family, its long-run matrix S, and the constants a and a + b."""
+
+    def __init__(self, law: Latent, target: FloatArray, gain: float, memory: float):
+        self.law, self.target = law, target
+        self.gain, self.memory = float(gain), float(memory)
+        self.decay, self.intercept = self.memory - self.gain, (1 - memory) * target
+
+    @abstractmethod
+    def _follow(
+        self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Run a kernel, and return the log joint densities and mean correlations."""
+
+    @abstractmethod
+    def observe(
+        self, paths: Paths, x: FloatArray, densities: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return each path's log joint density if wanted, and the roots of its M."""
+
+    def run(
+        self, state: FloatArray, x: FloatArray, densities: bool, keep: bool = False
+    ) -> Run:
+        """Run through rows of quantiles, and perhaps ``keep`` the states."""
+        intercept, moving = embedded(self.intercept), embedded(state)
+        factor, moment = aligned(2, *moving.shape)
+        scales, spare = aligned(2, len(moving))
+        recursion = Recursion(
+            intercept, self.gain, self.decay, moving, factor, moment, scales, spare
+        )
+        states, order = np.empty((len(x) * keep, *moving.shape)), len(state)
+        values, rho = self._follow(
+            recursion, np.ascontiguousarray(x), densities, states
+        )
+        return Run(values, rho, extracted(states, order), extracted(moving, order))
+
+
+class _EllipticalDcc(DccRecursion):
+    """M is the outer product of a row's quantiles, scaled to a variance of 1."""
+
+    law: Elliptical
+
+    @property
+    def _unit(self) -> float:
+        """One over the quantiles' standard deviation."""
+        return math.sqrt(1 - 2 / self.law.nu)
+
+    def _follow(
+        self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        out = np.empty((len(x), 3 if densities else 1))
+        room = aligned(len(recursion.state), WIDTH)
+        follow_elliptical(recursion, x, self._unit, room, out, states)
+        if not densities:
+            return np.empty(0), out[:, 0]
+        return self.law.log_radial(out[:, 2], x.shape[1]) - out[:, 1], out[:, 0]
+
+    def observe(
+        self, paths: Paths, x: FloatArray, densities: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        values = np.empty(0)
+        if densities:
+            corrections, half_log_dets = paths.inverse()
+            y = (x * paths.scales) @ paths.shared.white
+            removed = (np.einsum("pki,pi->pk", corrections, y) ** 2).sum(axis=1)
+            distances = np.maximum((y * y).sum(axis=1) - removed, 0.0)
+            values = self.law.log_radial(distances, x.shape[1]) - half_log_dets
+        return values, self._unit * x[:, None]
+
+
+class _LaplaceDcc(DccRecursion):
+    """M is the mean outer product of the normal scores of W, given the row."""
+
+    law: Laplace
+
+    def _follow(
+        self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        f = integrand(self.law.deltas, x.shape[1], recursion.factor)
+        (edges, work), out = self.law.quadrature(x), np.empty((len(x), 2))
+        out[:, 1] = self.law.rough(x.shape[1])(self.law.shape).log_joint(x, self.target)
+        follow_laplace(
+            recursion, f, self.law.integrand(self.target), work, x, edges, out, states
+        )
+        return out[:, 1], out[:, 0]
+
+    def observe(
+        self, paths: Paths, x: FloatArray, densities: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        corrections, half_log_dets = paths.inverse()
+        f = self.law.integrand(paths.shared.matrix)
+        values, shocks = np.empty(len(x)), np.empty((len(x), 2, x.shape[1]))
+        rough_rows(
+            f, np.ascontiguousarray(x), paths.scales, corrections, values, shocks
+        )
+        return values - half_log_dets, shocks
+
+
+def recursion_of(
+    law: Latent, target: FloatArray, gain: float, memory: float
+) -> DccRecursion:
+    """Return the recursion for a family."""
+    kind = _LaplaceDcc if isinstance(law, Laplace) else _EllipticalDcc
+    return kind(law, target, gain, memory)

@@ -1,0 +1,122 @@
+"""Score-driven dynamics for any family of pairs."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from skcopula._typing import FloatArray, Record
+from skcopula.core import CopulaState
+from skcopula.dynamic._dynamics import Dynamics, Trajectory
+from skcopula.dynamic.pair._likelihood import DrivenLikelihood, constants_space, search
+from skcopula.dynamic.pair._line import DependenceLine
+from skcopula.dynamic.pair._state import ScoreDrivenState, ScoreRecursion
+from skcopula.estimation import Uncertainty, merged
+from skcopula.families.base import BaseCopula, family_of, read_parameters
+from skcopula.families.likelihood import (
+    Regions,
+    check_fittable,
+    classified,
+    warn_of_weak_data,
+)
+
+
+def _state_after(
+    driver: ScoreRecursion, states: FloatArray, n_rows: int
+) -> CopulaState:
+    return ScoreDrivenState(driver, states[n_rows : n_rows + 1])
+
+
+class PairDynamics(Dynamics):
+    """One state moves the family along its curve, by each row's score."""
+
+    n_columns = 2
+
+    def __init__(
+        self,
+        estimator: BaseCopula,
+        fixed: Mapping[str, float] | None,
+        constants: FloatArray,
+        converged: bool = True,
+    ):
+        self._estimator, self._fixed = clone(estimator), dict(fixed or {})
+        curve = DependenceLine(family_of(estimator))
+        self._driver = ScoreRecursion(self._estimator, curve, constants)
+        space = constants_space(curve, fixed)
+        self.family, self.converged, self.n_params = (
+            curve.family,
+            converged,
+            len(space.free),
+        )
+        self.params = pd.Series(constants, space.names)
+        self.at_bound = pd.Series(space.at_bound(constants), space.names)
+        self.first = ScoreDrivenState(self._driver, np.zeros(1))
+
+    @classmethod
+    def fit(
+        cls,
+        estimator: BaseCopula,
+        fixed: Mapping[str, float] | None,
+        u: FloatArray,
+        weights: FloatArray,
+        names: Sequence[Hashable] | None = None,
+        screen: bool = True,
+    ) -> "PairDynamics":
+        """Fit the constants to consecutive rows, and perhaps warn of weak data."""
+        curve, distinct = DependenceLine(family_of(estimator)), merged(u, weights)
+        check_fittable(*distinct, curve.family.regions)
+        if screen:
+            warn_of_weak_data(*distinct, curve.family.regions)
+        sample = classified(u, weights, curve.family.regions)
+        return cls(estimator, fixed, *search(DrivenLikelihood(curve, sample, fixed)))
+
+    @classmethod
+    def given(cls, model: BaseCopula, gain: float, memory: float) -> "PairDynamics":
+        """Return the recursion around a static model that has parameters."""
+        params = {**model.params_, "gain": gain, "memory": memory}
+        return cls.read(model, None, {"params": params, "converged": True})
+
+    @classmethod
+    def read(
+        cls, estimator: BaseCopula, fixed: Mapping[str, float] | None, record: Record
+    ) -> "PairDynamics":
+        """Return the dynamics of a `record`."""
+        space = constants_space(DependenceLine(family_of(estimator)), None)
+        values = [record["params"][name] for name in space.names]
+        (constants,) = read_parameters(space.parameters, [values])
+        return cls(estimator, fixed, constants, bool(record["converged"]))
+
+    def record(self) -> Record:
+        """Return the constants."""
+        return {"params": self.params.to_dict(), "converged": self.converged}
+
+    def refit(self, u: FloatArray, weights: FloatArray) -> Dynamics:
+        """Fit the same settings to other rows."""
+        return self.fit(self._estimator, self._fixed, u, weights, screen=False)
+
+    def trajectory(self, u: FloatArray) -> Trajectory:
+        """Run through some rows."""
+        states = self._driver.states(0.0, u)
+        after = partial(_state_after, self._driver, states)
+        return Trajectory(self._driver.theta(states[:-1]), states[:-1], after)
+
+    def fitted_contributions(self, trajectory: Trajectory, u: FloatArray) -> FloatArray:
+        """Return the exact terms of the likelihood, for the rows of a trajectory."""
+        return self.family.contributions(trajectory.theta, u, self.family.regions)
+
+    def contributions(
+        self, step: CopulaState, u: FloatArray, regions: Regions | None
+    ) -> FloatArray:
+        """Return the exact log contributions of the rows after one of its steps."""
+        assert isinstance(step, ScoreDrivenState)
+        return self.family.contributions(step.theta(u)[0], u, regions)
+
+    def uncertainty(
+        self, u: FloatArray, weights: FloatArray, known_margins: bool
+    ) -> Uncertainty:
+        """Return how sure the constants are."""
+        sample = classified(u, weights, self.family.regions)
+        objective = DrivenLikelihood(self._driver.curve, sample, self._fixed)
+        return Uncertainty(objective, self.params.to_numpy()[None], known_margins)

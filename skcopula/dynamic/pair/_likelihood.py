@@ -1,0 +1,167 @@
+"""The likelihood of a score-driven pair, and the search for its maximum."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from skcopula._typing import FloatArray
+from skcopula.dynamic.pair._line import DependenceLine
+from skcopula.dynamic.pair._table import Table
+from skcopula.estimation import (
+    BELOW_ONE,
+    Objective,
+    Parameter,
+    Peak,
+    Scale,
+    Space,
+    ascend,
+    merged,
+    smooth_rank_effects,
+)
+from skcopula.families.likelihood import Sample, classified
+
+_SMALL_GAIN = 0.02
+
+
+def _gain_coordinate(gain: float) -> float:
+    return math.asinh(gain / _SMALL_GAIN)
+
+
+def _gain(coordinate: float) -> float:
+    return _SMALL_GAIN * math.sinh(coordinate)
+
+
+def _gain_slope(gain: float) -> float:
+    return math.hypot(gain, _SMALL_GAIN)
+
+
+#: A negative gain can fit the past and then explode. A shorter memory fits noise.
+CONSTANTS = (
+    Parameter("gain", 0.0, 2.0, Scale(_gain_coordinate, _gain, _gain_slope)),
+    Parameter("memory", 0.9, 0.9999, BELOW_ONE, limits=(0.0, 1.0)),
+)
+_STARTS = [(0.1, 0.995), (0.03, 0.998), (0.15, 0.96), (0.1, 0.91)]
+_TOLERANCE = 2e-3
+_NEXT_TO_NOTHING = 0.05
+
+
+def constants_space(curve: DependenceLine, fixed: Mapping[str, float] | None) -> Space:
+    """Return the space of the family's constants, then the gain and the memory."""
+    held = {**curve.space.fixed, **Space(CONSTANTS, fixed).fixed}
+    return Space((*curve.family.parameters, *CONSTANTS), held)
+
+
+@dataclass
+class _Memo:
+    """The last table of a likelihood, and the last path through it."""
+
+    table: Table | None = None
+    states: FloatArray | None = None
+
+
+class DrivenLikelihood(Objective):
+    """The log-likelihood of consecutive rows, in the family's constants and its own."""
+
+    def __init__(
+        self, curve: DependenceLine, sample: Sample, fixed: Mapping[str, float] | None
+    ):
+        self.curve, self.sample, self.weights = curve, sample, sample.weights
+        self.space = constants_space(curve, fixed)
+        # Copies over other spaces share it.
+        self._memo = _Memo()
+
+    @property
+    def last_states(self) -> FloatArray:
+        """The states, one more than rows, at the constants that were last evaluated."""
+        assert self._memo.states is not None
+        return self._memo.states
+
+    def _run(self, theta: FloatArray, gradients: bool) -> FloatArray:
+        """Return each row's jet. A table serves for any gain and memory."""
+        point, memo, guess = self.curve.space.point(theta[:-2]), self._memo, None
+        if not (
+            memo.table
+            and np.allclose(memo.table.point, point, rtol=0, atol=1e-12)
+            and memo.table.gradients >= gradients
+        ):
+            memo.table, guess = (
+                Table(self.curve, point, self.sample, gradients),
+                memo.states,
+            )
+        memo.states, jets = memo.table.run(0.0, theta[-2], theta[-1], guess)
+        return jets
+
+    def values(self, theta: FloatArray) -> FloatArray:
+        """Return each row's log contribution, as the table has it."""
+        return self._run(theta, gradients=False)[:, 0]
+
+    def jets(self, point: FloatArray) -> FloatArray:
+        """Return those, then their gradients in the `Space`."""
+        theta = self.space.theta(point)
+        jets = self._run(theta, gradients=True)
+        jets[:, -2:] *= [
+            c.scale.slope(x) for c, x in zip(CONSTANTS, theta[-2:], strict=True)
+        ]
+        columns = np.isin(
+            [*self.curve.space.free, len(theta) - 2, len(theta) - 1], self.space.free
+        )
+        return np.ascontiguousarray(jets[:, np.r_[True, columns]])
+
+    def rank_effects(self, point: FloatArray) -> FloatArray:
+        """Return what each row adds to the gradient by moving the others' ranks."""
+
+        def gradient(u: FloatArray) -> FloatArray:
+            sample = classified(u, self.weights, self.curve.family.regions)
+            moved = DrivenLikelihood(self.curve, sample, None).within(self.space)
+            return moved.totals(point).gradient
+
+        return smooth_rank_effects(gradient, self.sample.u, self.weights)
+
+
+def _climb(objective: Objective, theta: FloatArray) -> tuple[FloatArray, Peak | None]:
+    """Return the parameters at the peak above these, and the peak."""
+    space = objective.space
+    tolerance = max(_TOLERANCE, 1e-7 * objective.weights.sum())
+    peak = ascend(
+        objective.totals, space.point(theta), (space.lower, space.upper), tolerance
+    )
+    return (space.theta(peak.point) if peak else theta), peak
+
+
+def _exact_total(objective: DrivenLikelihood, theta: FloatArray) -> float:
+    """Return the log-likelihood itself, of which a table is a spline."""
+    curve, sample = objective.curve, objective.sample
+    point = curve.space.point(theta[:-2])
+    states = np.zeros(len(sample.u) + 1)
+    if theta[-2]:
+        states = Table(curve, point, sample).run(0.0, theta[-2], theta[-1])[0]
+    rows = curve.theta(point, states[:-1])
+    terms = curve.family.contributions(rows, sample.u, curve.family.regions)
+    return float(sample.weights[sample.weights > 0] @ terms[sample.weights > 0])
+
+
+def search(objective: DrivenLikelihood) -> tuple[FloatArray, bool]:
+    """Return the best constants, and whether their climb converged.
+
+    The curve starts at the static fit. One table of it shows the best gain and memory,
+    and from there all the constants are climbed together.
+    """
+    curve, (u, _, weights) = objective.curve, objective.sample
+    unit = min(1.0, float(weights.mean()))
+    objective = objective.weighted(weights / unit)
+    static = classified(*merged(u, weights / unit), curve.family.regions)
+    theta = curve.static_fit(static)
+    held = objective.within(
+        objective.space.holding(dict(zip(curve.space.names, theta, strict=True)))
+    )
+    climbs = [_climb(held, np.r_[theta, start]) for start in _STARTS]
+    start = max(climbs, key=lambda climb: climb[1].value if climb[1] else -np.inf)[0]
+    best, peak = _climb(objective, start)
+    # Where next to nothing moves, the spline's error can outweigh what moving gains.
+    if best[-2] < _NEXT_TO_NOTHING and not objective.space.fixed.get("gain"):
+        still = np.r_[theta, 0.0, best[-1]]
+        best = max(best, still, key=partial(_exact_total, objective))
+    return best, bool(peak and peak.converged)

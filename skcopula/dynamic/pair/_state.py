@@ -1,0 +1,206 @@
+"""The copula of a score-driven pair's next row, and how it moves on."""
+
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from skcopula._kernels.recursions.score_driven import LIMIT, REACH, SPACING, advance
+from skcopula._typing import FloatArray
+from skcopula.core import CopulaState, PairState, check, inside
+from skcopula.dynamic.pair._line import DependenceLine
+from skcopula.dynamic.pair._table import Table, at_knot, first_knots
+from skcopula.estimation import Law
+from skcopula.families.base import BaseCopula, median_correlation
+from skcopula.families.likelihood import Sample, classified
+
+# Draws along a path come from the nearest of so many states between two knots, which
+# lets one law serve many draws. It shifts a correlation by at most 0.008.
+_LATTICE = 16
+_FIRST_BATCH, _LARGEST_BATCH = 32, 1024
+# A path that is drawn given one column is settled so many rows at a time.
+_STRETCH = 2048
+
+
+class ScoreRecursion:
+    """A curve through a family, and the constants of the recursion along it."""
+
+    def __init__(
+        self, estimator: BaseCopula, curve: DependenceLine, constants: FloatArray
+    ):
+        self.estimator, self.curve = estimator, curve
+        self.point = curve.space.point(constants[:-2])
+        self.gain, self.memory = map(float, constants[-2:])
+
+    def theta(self, states: FloatArray) -> FloatArray:
+        """Return the family's parameters at each state."""
+        return self.curve.theta(self.point, states)
+
+    def _sample(self, u: FloatArray) -> Sample:
+        return classified(u, np.ones(len(u)), self.curve.family.regions)
+
+    def states(self, start: float, u: FloatArray) -> FloatArray:
+        """Return the state before each of some consecutive rows, and after the last."""
+        table = Table(self.curve, self.point, self._sample(u))
+        return table.run(start, self.gain, self.memory)[0]
+
+    def knot_values(self, states: FloatArray, u: FloatArray) -> FloatArray:
+        """Return each row's log contribution at the knots around its own state."""
+        first, sample, values = (
+            first_knots(states),
+            self._sample(u),
+            np.empty((len(u), REACH)),
+        )
+        for knot in range(first.min(), first.max() + REACH):
+            if len(rows := np.flatnonzero((first <= knot) & (knot < first + REACH))):
+                jets = at_knot(self.curve, self.point, sample.take(rows), knot, False)
+                values[rows, knot - first[rows]] = jets[:, 0]
+        return values
+
+    @cached_property
+    def _correlations(self) -> tuple[FloatArray, FloatArray]:
+        """The correlation at the knots."""
+        knots = np.arange(-LIMIT, LIMIT + SPACING, SPACING)
+        laws = map(self.curve.family.law, self.theta(knots))
+        return knots, np.arctanh(
+            np.clip(list(map(median_correlation, laws)), -0.9999, 0.9999)
+        )
+
+    def correlations(self, states: FloatArray) -> FloatArray:
+        """Return a correlation matrix for each state."""
+        rho = np.tanh(np.interp(states, *self._correlations))
+        return np.where(np.eye(2), 1.0, rho[:, None, None])
+
+
+def _on_lattice(states: FloatArray) -> FloatArray:
+    """Return the nearest states at which draws are made. None is on a knot."""
+    width = SPACING / _LATTICE
+    return (np.floor(states / width) + 0.5) * width
+
+
+def _settle(
+    driver: ScoreRecursion, start: float, u: FloatArray, axis: int
+) -> FloatArray:
+    """Return the states of a path that is drawn as in `PairState.laws_given`.
+
+    All rows are drawn at once at a guess of their states, and their scores give the
+    next guess. Each round settles at least one more row, and since a score hardly
+    depends on the state that its row was drawn at, a few dozen settle them all.
+    """
+
+    def moved(state: float, push: float) -> float:
+        return min(max(driver.memory * state + push, -LIMIT), LIMIT)
+
+    states = np.full(len(u) + 1, start)
+    cells, pushes = np.full(len(u), np.nan), np.empty(len(u))
+    while len(rows := np.flatnonzero(_on_lattice(states[:-1]) != cells)):
+        at = cells[rows] = _on_lattice(states[rows])
+        law = driver.curve.family.law(driver.theta(at))
+        other = inside((law.swapped() if axis else law).hinv(u[rows]))
+        drawn = np.column_stack([other, u[rows, 0]] if axis else [u[rows, 0], other])
+        values = driver.knot_values(at, check.check_finite(drawn, "A moving pair"))
+        pushes[rows] = advance(at, values, driver.gain, 0.0)[1]
+        states = np.array(list(accumulate(pushes.tolist(), moved, initial=start)))
+    return states
+
+
+class ScoreDrivenState(PairState):
+    """The state of each path."""
+
+    def __init__(self, driver: ScoreRecursion, states: FloatArray):
+        self.driver, self.states = driver, states
+
+    def theta(self, u: FloatArray) -> tuple[FloatArray, "ScoreDrivenState"]:
+        """Return the parameters of a single path's next rows, and the step after."""
+        states = self.driver.states(self.states.item(), u)
+        return self.driver.theta(states[:-1]), ScoreDrivenState(
+            self.driver, states[-1:]
+        )
+
+    def copula(self) -> BaseCopula:
+        """Return the family at this state."""
+        (theta,) = self.driver.theta(self.states)
+        return self.driver.estimator.with_parameters(theta)
+
+    def law(self) -> Law:
+        """Return the law that `draw` takes each path's next row from."""
+        single = len(self.states) == 1
+        theta = self.driver.theta(self.states if single else _on_lattice(self.states))
+        return self.driver.curve.family.law(theta[0] if single else theta)
+
+    def laws(self, u: FloatArray) -> tuple[Law, PairState]:
+        """Return the law of each of a single path's next rows, and the step after."""
+        theta, step = self.theta(u)
+        return self.driver.curve.family.law(theta), step
+
+    def laws_given(self, u: FloatArray, axis: int) -> Law:
+        """Return the law of each of a single path's next rows, as they are drawn."""
+        state, cells = self.states.item(), []
+        for start in range(0, len(u), _STRETCH):
+            states = _settle(self.driver, state, u[start : start + _STRETCH], axis)
+            cells.append(_on_lattice(states[:-1]))
+            state = states[-1]
+        return self.driver.curve.family.law(self.driver.theta(np.concatenate(cells)))
+
+    def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
+        """Return a row for each path."""
+        return inside(self.law().sample(n_paths, rng))
+
+    def _move(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
+        """Return the table's log contributions, and the step after this one."""
+        driver, states = self.driver, self.states + np.zeros(len(u))
+        values, moved = advance(
+            states, driver.knot_values(states, u), driver.gain, driver.memory
+        )
+        return values, ScoreDrivenState(driver, moved)
+
+    def after_paths(self, u: FloatArray) -> CopulaState:
+        """Return the step after this one, given a row for each path."""
+        return self._move(u)[1]
+
+    def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
+        """Return that, after each row's log density to within about 0.01."""
+        values, step = self._move(u)
+        if (family := self.driver.curve.family).regions is not None:
+            values = family.law(
+                self.driver.theta(self.states + np.zeros(len(u)))
+            ).log_pdf(u)
+        return values, step
+
+    def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
+        """Return the exact log densities of a path's next rows, and the step after."""
+        law, step = self.laws(u)
+        return law.log_pdf(u), step
+
+    def after_rows(self, u: FloatArray) -> CopulaState:
+        """Return only that step."""
+        return self.theta(u)[1]
+
+    def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
+        """Return a path's next rows. Each state's draws are made ahead, in batches."""
+        driver, state, rows = self.driver, self.states, np.empty((n_rows, 2))
+        batches: dict[float, tuple[FloatArray, FloatArray]] = {}
+        used: dict[float, int] = {}
+        for i in range(n_rows):
+            cell = _on_lattice(state)
+            key = cell.item()
+            size = len(batches[key][0]) if key in batches else 0
+            if used.get(key, 0) == size:
+                size = min(max(2 * size, _FIRST_BATCH), _LARGEST_BATCH)
+                u = ScoreDrivenState(driver, cell).draw(size, rng)
+                batches[key], used[key] = (
+                    (u, driver.knot_values(cell.repeat(size), u)),
+                    0,
+                )
+            (u, values), k = batches[key], used[key]
+            rows[i], used[key] = u[k], k + 1
+            state = advance(state, values[k : k + 1], driver.gain, driver.memory)[1]
+        return rows
+
+    def correlation(self) -> FloatArray:
+        """Return the correlation of the Gaussian copula with the same centre."""
+        return self.driver.correlations(self.states)[0]
+
+    def correlations(self, u: FloatArray) -> FloatArray:
+        """Return that for each of a path's next rows."""
+        return self.driver.correlations(self.driver.states(self.states.item(), u)[:-1])

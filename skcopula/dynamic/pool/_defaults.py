@@ -1,0 +1,62 @@
+"""The members of the default pool."""
+
+from skcopula.core import Model
+from skcopula.dynamic._copula import DynamicCopula
+from skcopula.dynamic.pool._vine_members import vine_members
+from skcopula.families import AsymLaplaceCopula, ClassicCopula, StudentTCopula
+from skcopula.multivariate import MultivariateCopula
+
+# Each moving matrix's family, its gain in units that shrink as columns are added, and
+# its memory. examples/studies/matrix_choice.py compares them on training rows alone.
+_MATRICES = {
+    "Laplace, slow": ("asym-laplace", 0.5, 0.9995),
+    "Laplace": ("asym-laplace", 1.0, 0.99),
+    "Student-t, slow": ("student-t", 1.0, 0.9995),
+    "Student-t, calm": ("student-t", 1.0, 0.99),
+    "Student-t": ("student-t", 2.0, 0.99),
+    "Student-t, fast": ("student-t", 4.0, 0.97),
+}
+# A few assets can change their dependence for good, and more members cost little there.
+_FEW_COLUMNS = 12
+_MORE_MATRICES = {
+    "Laplace, lasting": ("asym-laplace", 4.0, 0.997),
+    "Student-t, lasting": ("student-t", 4.0, 0.997),
+    "Student-t, brief": ("student-t", 1.0, 0.9),
+    "Gaussian, slow": ("gaussian", 1.0, 0.9995),
+}
+
+
+def _at_speed(estimator: Model, **constants: float) -> Model:
+    """Return a moving model that holds some constants of its recursion."""
+    return DynamicCopula(estimator, fixed=constants)
+
+
+def _moving_matrices(n_columns: int) -> dict[str, Model]:
+    """Return the members for more than two columns that have one matrix."""
+    chosen = _MATRICES | (_MORE_MATRICES if n_columns <= _FEW_COLUMNS else {})
+    unit = 0.08 / n_columns**0.85
+    return {
+        name: _at_speed(MultivariateCopula(family), gain=units * unit, memory=memory)
+        for name, (family, units, memory) in chosen.items()
+    }
+
+
+def default_members(n_columns: int) -> dict[str, Model]:
+    """Return the best forecasters that we know of, for so many columns.
+
+    A few years of rows say little about a gain and a memory, and forecasts are better
+    for holding them at a spread of speeds and letting the weights choose. These were
+    chosen on training rows alone, by examples/studies/pool_choice.py.
+    """
+    if n_columns > 2:
+        return _moving_matrices(n_columns) | vine_members(n_columns)
+    laplace, student = AsymLaplaceCopula(), StudentTCopula()
+    return {
+        "Laplace, slow": _at_speed(laplace, gain=0.05, memory=0.999),
+        "Laplace, fast": _at_speed(laplace, gain=0.2, memory=0.98),
+        "Laplace, deltas alone": DynamicCopula(AsymLaplaceCopula(fixed={"rho": 0.0})),
+        "Student-t, slow": _at_speed(student, gain=0.03, memory=0.9995),
+        "Student-t, lasting": _at_speed(student, memory=0.998),
+        "Student-t, fast": _at_speed(student, gain=0.4, memory=0.97),
+        "Frank": _at_speed(ClassicCopula("frank"), gain=0.04, memory=0.995),
+    }

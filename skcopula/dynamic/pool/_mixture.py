@@ -1,0 +1,169 @@
+"""The static copula that a pool is on any one day."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from skcopula._typing import FloatArray, Record, Seed, TableLike
+from skcopula.core import Description, Model, Store, as_copula, check
+from skcopula.core.conditions import (
+    Conditioned,
+    Conditioning,
+    Conditions,
+    choose_by_weight,
+    read_conditions,
+)
+from skcopula.core.tails import DEFAULT_TAIL, read_tail
+
+
+def mixed(draws: list[FloatArray], rng: np.random.Generator) -> FloatArray:
+    """Return the members' draws together, in a random order."""
+    return rng.permutation(np.concatenate(draws))
+
+
+class Mixture(Model):
+    """Static models with fixed ``weights_``, as `PooledCopula.forecast` returns.
+
+    Chances are the weighted means of the members', whose methods say what they are.
+    """
+
+    def __init__(
+        self,
+        members: Mapping[str, Model],
+        weights: FloatArray,
+        columns: Sequence[Hashable],
+    ):
+        self.members, self.weights, self.columns = members, weights, columns
+        self.weights_ = pd.Series(weights, list(members), name="weight")
+        self.n_features_in_ = len(columns)
+
+    def fit(self, X: TableLike, y: object = None) -> Self:
+        """Refuse, since only a pool can find the weights."""
+        raise TypeError("This is one day of a PooledCopula. Fit that instead.")
+
+    def _each(self, method: str) -> list[Callable[..., Any]]:
+        """Return a method of every member."""
+        if lacking := [k for k, m in self.members.items() if not hasattr(m, method)]:
+            raise AttributeError(
+                f"This mixture has no {method}, because its member {lacking[0]!r} has "
+                "none. Use chi, or estimate the figure from sample."
+            )
+        return [getattr(member, method) for member in self.members.values()]
+
+    def _mean(self, method: str, *arguments: object, **options: object) -> Any:
+        """Return the weighted mean of what a method gives for each member."""
+        pairs = zip(self.weights, self._each(method), strict=True)
+        return sum(w * call(*arguments, **options) for w, call in pairs)
+
+    def score_samples(self, X: TableLike) -> FloatArray:
+        """Compute the log density at each row."""
+        scores = [member.score_samples(X) for member in self.members.values()]
+        return special.logsumexp(np.transpose(scores), axis=1, b=self.weights)
+
+    def pdf(self, X: TableLike) -> FloatArray:
+        """Compute the density at each row."""
+        return np.exp(self.score_samples(X))
+
+    def cdf(self, X: TableLike) -> FloatArray:
+        """Compute P(U1 <= u1, U2 <= u2)."""
+        return self._mean("cdf", X)
+
+    def hfunc1(self, X: TableLike) -> FloatArray:
+        """Compute P(U2 <= u2 | U1 = u1)."""
+        return self._mean("hfunc1", X)
+
+    def hfunc2(self, X: TableLike) -> FloatArray:
+        """Compute P(U1 <= u1 | U2 = u2)."""
+        return self._mean("hfunc2", X)
+
+    def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
+        """Compute the chance that one variable is extreme, given that the other is."""
+        corner = read_tail(tail, t)
+        values = [member.chi(t, tail=corner.name) for member in self.members.values()]
+        if self.n_features_in_ == 2:
+            # A model of any number of columns gives a matrix, even for a pair.
+            values = [
+                x.iloc[0, 1] if isinstance(x, pd.DataFrame) else x for x in values
+            ]
+        return sum(w * x for w, x in zip(self.weights, values, strict=True))
+
+    def eta(self, *, tail: str = "lower") -> float:
+        """Compute the coefficient of tail dependence, which the slowest tail sets."""
+        return max(eta(tail=tail) for eta in self._each("eta"))
+
+    def joint_exceedance(self, *levels: ArrayLike, **options: object) -> Any:
+        """Compute the chance that the variables pass their levels together."""
+        return self._mean("joint_exceedance", *levels, **options)
+
+    def sample(
+        self,
+        n_samples: int = 1,
+        random_state: Seed = None,
+        *,
+        conditioning: Conditioning | None = None,
+    ) -> FloatArray:
+        """Draw random rows, perhaps given a score or a range for some columns."""
+        size, rng = (
+            check.check_count(n_samples, "n_samples"),
+            check.generator(random_state),
+        )
+        conditions = read_conditions(conditioning, self.columns, size)
+        if conditioning:
+            return self.draw_given(conditions, size, rng)
+        pairs = zip(
+            self.members.values(), rng.multinomial(size, self.weights), strict=True
+        )
+        return mixed([np.asarray(m.sample(int(n), rng)) for m, n in pairs if n], rng)
+
+    def sample_given(
+        self, conditions: Conditions, n_rows: int, rng: np.random.Generator
+    ) -> Conditioned:
+        members, masses = list(self.members.values()), np.zeros(len(self.members))
+        # Every copula gives one column the same law.
+        if (conditions.points | conditions.ranges).sum() > 1:
+            masses += [m.log_mass(conditions, rng) for m in members]
+        elif conditions.ranges.any():
+            masses += np.log(np.min(conditions.high - conditions.low))
+        total = float(special.logsumexp(masses, b=self.weights))
+        shares = self.weights * np.exp(masses - total)
+        pairs = zip(
+            members, rng.multinomial(n_rows, shares / shares.sum()), strict=True
+        )
+        draws = [m.sample_given(conditions, int(n), rng).u for m, n in pairs if n]
+        return Conditioned(mixed(draws, rng), total)
+
+    def sample_each(
+        self, given: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        draws = [m.sample_each(given, rng) for m in self.members.values()]
+        log_densities = np.column_stack([own for _, own in draws])
+        with np.errstate(divide="ignore"):
+            log_shares = log_densities + np.log(self.weights)
+        chosen = choose_by_weight(log_shares, rng)
+        u = np.array([own for own, _ in draws])[chosen, np.arange(len(given))]
+        return u, special.logsumexp(log_shares, axis=1)
+
+    def describe(self) -> Description:
+        shown = [member.describe().tails for member in self.members.values()]
+        tails = max(shown, key=len) if all(shown) else []
+        return Description(self.display_name, self.weights_.to_dict(), tails, [])
+
+    def to_record(self, store: Store) -> Record:
+        return {"members": {k: store.write_model(m) for k, m in self.members.items()}}
+
+    def from_record(self, record: Record, store: Store) -> Self:
+        members = {k: store.read_model(m) for k, m in record["members"].items()}
+        if list(members) != list(self.members):
+            raise ValueError("its members do not match its weights")
+        widths = {as_copula(m).n_features_in_ for m in members.values()}
+        if widths | {self.n_features_in_} != {len(self.columns)}:
+            raise ValueError("its members do not match its columns")
+        self.members = members
+        self.weights = check.check_weights(self.weights, len(members))
+        if not np.isclose(self.weights.sum(), 1.0):
+            raise ValueError("its weights do not add up to 1")
+        return self

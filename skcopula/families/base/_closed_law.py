@@ -1,0 +1,38 @@
+"""Laws that stay in their family when they are swapped or reflected."""
+
+from typing import Self
+
+import numpy as np
+
+from skcopula._kernels.numerics.log_gradients import project
+from skcopula._typing import FloatArray
+from skcopula.estimation import Law
+
+
+class ClosedLaw(Law):
+    """A law whose symmetries are linear maps of its parameters ``theta``.
+
+    Given a ``basis``, the law returns gradients. The basis is the derivative of
+    ``theta`` in the coordinates that they are wanted in, a column for each.
+    """
+
+    #: The matrices that take theta to that of the swapped and of the reflected law.
+    swap: FloatArray
+    reflection: FloatArray
+
+    def __init__(self, theta: FloatArray, basis: FloatArray | None = None):
+        self.theta, self.basis = theta, basis
+
+    def _result(self, jets: FloatArray) -> FloatArray:
+        """Turn values, with any derivatives in ``theta``, into what was asked for."""
+        return jets[:, 0] if self.basis is None else project(jets, self.basis)
+
+    def _moved(self, matrix: FloatArray) -> Self:
+        basis = None if self.basis is None else np.dot(matrix, self.basis)
+        return type(self)(np.dot(matrix, self.theta), basis)
+
+    def swapped(self) -> Self:
+        return self._moved(self.swap)
+
+    def reflected(self) -> Self:
+        return self._moved(self.reflection)

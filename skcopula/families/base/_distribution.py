@@ -1,0 +1,412 @@
+"""The public methods of a copula whose parameters are known."""
+
+import contextlib
+import copy
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from skcopula._typing import FloatArray, Seed, TableLike
+from skcopula.core import CopulaState, Model, StaticState, check, inside
+from skcopula.core.conditions import Conditioned, Conditions
+from skcopula.core.tails import DEFAULT_TAIL, LOWER, OPPOSITE, UPPER, Tail, read_tail
+from skcopula.estimation import Law, limit, toward
+from skcopula.families.base._conditional import sample_each, sample_given
+from skcopula.families.base._family import Family
+
+_CLEARLY_NEGATIVE = -0.15
+
+
+def _within_frechet_bounds(cdf: FloatArray, u: FloatArray) -> FloatArray:
+    """Clip a cdf to the bounds of all copulas, which meet on the edges."""
+    smaller, larger = u.min(axis=1), u.max(axis=1)
+    return np.clip(cdf, smaller - (1 - larger), smaller)
+
+
+def exceedance(
+    law: Law, levels: FloatArray, tail: Tail, given: int | None
+) -> FloatArray:
+    """Return the chance that both columns pass their levels, perhaps given one."""
+    law, mass = toward(law, tail), tail.mass(levels)
+    if mass.min() < law.least_level:
+        raise ValueError(
+            f"A tail probability of {mass.min():g} is too far out to compute. Give "
+            f"one of at least {law.least_level:g}, or call chi() for the limit."
+        )
+    joint = _within_frechet_bounds(law.corner(inside(mass)), mass)
+    return joint if given is None else joint / mass[:, given]
+
+
+def chi_at(law: Law, tail: Tail, level: float) -> float:
+    """Return chi(t) in one corner."""
+    return float(exceedance(law, np.full((1, 2), level), tail, given=0)[0])
+
+
+def shown_tails(law: Law, rotation: int) -> list[Tail]:
+    """Return the corners that tables show: all four for negative dependence."""
+    if rotation % 180 or median_correlation(law) < _CLEARLY_NEGATIVE:
+        with contextlib.suppress(NotImplementedError):
+            for tail in OPPOSITE:
+                limit(law, tail)
+            return [LOWER, UPPER, *OPPOSITE]
+    return [LOWER, UPPER]
+
+
+def median_correlation(law: Law) -> float:
+    """Return the correlation of the Gaussian copula with the same C(1/2, 1/2)."""
+    return float(-np.cos(2 * np.pi * law.corner(np.full((1, 2), 0.5))[0]))
+
+
+class ParametricCopula(Model):
+    """Evaluates the `Law` at ``params_``. How they were found is not its concern."""
+
+    params_: pd.Series
+    rotation = 0
+
+    @abstractmethod
+    def _family(self) -> Family:
+        """Return the family under this estimator's settings."""
+
+    def _tails(self) -> list[Tail]:
+        """Return the corners that tables show."""
+        return shown_tails(self.fitted_law(), self.rotation)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "params_")
+
+    def _theta(self) -> FloatArray:
+        if not hasattr(self, "params_"):
+            check_is_fitted(
+                self,
+                msg="This %(name)s has no parameters yet. Call fit or from_params.",
+            )
+        return self.params_.to_numpy()
+
+    def fitted_law(self) -> Law:
+        return self._family().law(self._theta())
+
+    def next_state(self) -> CopulaState:
+        return StaticState(self, self._correlation)
+
+    def _correlation(self) -> FloatArray:
+        return np.where(np.eye(2), 1.0, median_correlation(self.fitted_law()))
+
+    def sample_given(
+        self, conditions: Conditions, n_rows: int, rng: np.random.Generator
+    ) -> Conditioned:
+        return sample_given(self.fitted_law(), conditions, n_rows, rng)
+
+    def sample_each(
+        self, given: FloatArray, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        return sample_each(self.fitted_law(), given, rng)
+
+    def _check_input(self, X: TableLike, *, reset: bool) -> FloatArray:
+        """Pass ``X`` through the one gate that all data takes."""
+        return check.pass_gate(self, X, reset=reset)
+
+    def _finite(self, values: FloatArray) -> FloatArray:
+        if np.isnan(values).any() or (values == np.inf).any():
+            raise FloatingPointError(
+                f"{self!r} cannot be evaluated at row {np.argmin(values < np.inf)} "
+                f"with {self.params_.to_dict()}. Move the point or the parameters away "
+                "from their bounds."
+            )
+        return values
+
+    def score_samples(self, X: TableLike) -> FloatArray:
+        """Compute the log density, which is never censored.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The log density at each point.
+        """
+        law = self.fitted_law()
+        return self._finite(
+            law.log_pdf(check.off_the_edges(self._check_input(X, reset=False)))
+        )
+
+    def pdf(self, X: TableLike) -> FloatArray:
+        """Compute the density.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The density at each point.
+        """
+        return np.exp(self.score_samples(X))
+
+    def cdf(self, X: TableLike) -> FloatArray:
+        """Compute P(U1 <= u1, U2 <= u2), exactly on the edges of the square.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The probability at each point.
+        """
+        law, u = self.fitted_law(), self._check_input(X, reset=False)
+        return _within_frechet_bounds(self._finite(np.exp(law.log_cdf(inside(u)))), u)
+
+    def hfunc1(self, X: TableLike) -> FloatArray:
+        """Compute P(U2 <= u2 | U1 = u1).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points (u1, u2) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The conditional probabilities.
+        """
+        return self._conditional(X, given=0, inverse=False)
+
+    def hfunc2(self, X: TableLike) -> FloatArray:
+        """Compute P(U1 <= u1 | U2 = u2).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Points (u1, u2) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The conditional probabilities.
+        """
+        return self._conditional(X, given=1, inverse=False)
+
+    def hinv1(self, X: TableLike) -> FloatArray:
+        """Invert `hfunc1` in its second argument.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Pairs (u1, p) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The p-quantile of U2 given U1 = u1.
+        """
+        return self._conditional(X, given=0, inverse=True)
+
+    def hinv2(self, X: TableLike) -> FloatArray:
+        """Invert `hfunc2` in its first argument.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 2)
+            Pairs (p, u2) in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The p-quantile of U1 given U2 = u2.
+        """
+        return self._conditional(X, given=1, inverse=True)
+
+    def _conditional(self, X: TableLike, given: int, inverse: bool) -> FloatArray:
+        law, u = self.fitted_law(), self._check_input(X, reset=False)
+        if given == 1:
+            law, u = law.swapped(), u[:, ::-1].copy()
+        values = law.hinv(inside(u)) if inverse else np.exp(law.log_hfunc(inside(u)))
+        on_edge = (u[:, 1] == 0) | (u[:, 1] == 1)
+        return np.where(on_edge, u[:, 1], np.minimum(self._finite(values), 1))
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> FloatArray:
+        """Draw random points.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+            How many.
+        random_state : int, Generator or RandomState, optional
+            The seed. NumPy's global state is never used.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, 2)
+            Points strictly inside the unit square.
+        """
+        law, size = self.fitted_law(), check.check_count(n_samples, "n_samples")
+        return inside(self._finite(law.sample(size, check.generator(random_state))))
+
+    def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
+        """Compute the chance that one variable is extreme, given that the other is.
+
+        The lower tail has chi(t) = P(U2 <= t | U1 <= t), and the upper tail has
+        chi(t) = P(U2 > t | U1 > t). The tail is asymptotically dependent if the limit
+        is positive.
+
+        Parameters
+        ----------
+        t : float or array-like, optional
+            Thresholds in (0, 1), such as 0.05 for the lower tail and 0.95 for the
+            upper one. Without them, the limit far out in the tail.
+        tail : {"lower", "upper", "lower-upper", "upper-lower"}, default="lower"
+            Joint losses, joint gains, or a loss with a gain, the first column named
+            first. In those opposite corners a threshold is a tail probability, as 0.05.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of `t`.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
+        """
+        law, corner = self.fitted_law(), read_tail(tail)
+        if t is None:
+            return float(limit(law, corner).chi)
+        return self.conditional_exceedance(t, t, tail=tail)
+
+    def joint_exceedance(
+        self, t1: ArrayLike, t2: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL
+    ) -> Any:
+        """Compute the chance that both variables pass their own levels.
+
+        That is P(U1 <= t1, U2 <= t2) in the lower tail, and P(U1 > t1, U2 > t2) in the
+        upper one. Neither is found by subtraction, so a tiny chance keeps its digits.
+
+        Parameters
+        ----------
+        t1, t2 : float or array-like
+            Levels in (0, 1), which broadcast together. `t2` defaults to `t1`.
+        tail : {"lower", "upper", "lower-upper", "upper-lower"}, default="lower"
+            Joint losses, joint gains, or a loss with a gain, the first column named
+            first. In those opposite corners a threshold is a tail probability, as 0.05.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the levels.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
+        """
+        return self._exceedance(t1, t2, tail, given=None)
+
+    def conditional_exceedance(
+        self,
+        t1: ArrayLike,
+        t2: ArrayLike | None = None,
+        *,
+        tail: str = DEFAULT_TAIL,
+        given: int = 0,
+    ) -> Any:
+        """Compute the chance that one variable passes its level, if the other does.
+
+        Parameters
+        ----------
+        t1, t2 : float or array-like
+            The levels of the two columns, as in `joint_exceedance`.
+        tail : {"lower", "upper", "lower-upper", "upper-lower"}, default="lower"
+            Joint losses, joint gains, or a loss with a gain, the first column named
+            first. In those opposite corners a threshold is a tail probability, as 0.05.
+        given : {0, 1}, default=0
+            The column that is known to pass its level.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the levels.
+
+        Warns
+        -----
+        DataWarning
+            If no tail is named and a level is above 1/2.
+        """
+        return self._exceedance(
+            t1, t2, tail, check.check_choice(given, "given", (0, 1))
+        )
+
+    def _exceedance(
+        self, t1: ArrayLike, t2: ArrayLike | None, tail: str, given: int | None
+    ) -> Any:
+        law, corner = self.fitted_law(), read_tail(tail, t1, t2)
+        first, second = np.broadcast_arrays(
+            check.check_levels(t1, "t"),
+            check.check_levels(t1 if t2 is None else t2, "t"),
+        )
+        levels = np.column_stack([first.ravel(), second.ravel()])
+        values = self._finite(exceedance(law, levels, corner, given))
+        return values.reshape(first.shape) if first.ndim else float(values[0])
+
+    def eta(self, *, tail: str = "lower") -> float:
+        """Compute the coefficient of tail dependence of Ledford and Tawn.
+
+        Both variables pass a level of probability p with a chance of the order of
+        ``p ** (1 / eta)``. So eta is 1/2 under independence, and 1 under asymptotic
+        dependence.
+
+        Parameters
+        ----------
+        tail : {"lower", "upper", "lower-upper", "upper-lower"}, default="lower"
+            Joint losses, joint gains, or a loss with a gain, the first column named
+            first. In those opposite corners a threshold is a tail probability, as 0.05.
+
+        Returns
+        -------
+        float
+            A value in (0, 1].
+        """
+        return float(limit(self.fitted_law(), read_tail(tail)).eta)
+
+    def kendall_tau(self) -> float:
+        """Compute Kendall's rank correlation, in closed form or by quadrature.
+
+        Returns
+        -------
+        float
+            A value in [-1, 1].
+        """
+        return self.fitted_law().kendall_tau()
+
+    def spearman_rho(self) -> float:
+        """Compute Spearman's rank correlation, in closed form or by quadrature.
+
+        Returns
+        -------
+        float
+            A value in [-1, 1].
+        """
+        return self.fitted_law().spearman_rho()
+
+    def to_statsmodels(self) -> Any:
+        """Wrap a copy of this model for statsmodels' ``CopulaDistribution``.
+
+        Returns
+        -------
+        statsmodels.distributions.copula.copulas.Copula
+            It has ``pdf``, ``logpdf``, ``cdf`` and ``rvs``, and takes no ``args``.
+        """
+        from skcopula.families.base._statsmodels import StatsmodelsCopula
+
+        self._theta()
+        return StatsmodelsCopula(copy.copy(self))

@@ -1,0 +1,173 @@
+"""A family of pairs as the search, and the models that build on it, see it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skcopula._typing import FloatArray
+from skcopula.core import inside
+from skcopula.estimation import REACH, Law, Parameter, Peak, Space, find_peaks, rotated
+from skcopula.families.base._row_laws import groups
+from skcopula.families.likelihood import (
+    Curvatures,
+    Likelihood,
+    Regions,
+    Sample,
+    classified,
+)
+
+
+class Hooks(NamedTuple):
+    """What a family's class writes, all before any rotation. See `BaseCopula`."""
+
+    law: Callable[[FloatArray], Law]
+    row_law: Callable[[FloatArray], Law]
+    law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None
+    curvatures: Curvatures | None
+    starts: Callable[[float, Sequence[FloatArray]], Sequence[ArrayLike]]
+    rugged_starts: Callable[[float], Sequence[ArrayLike]]
+    nearby_starts: Callable[[FloatArray], Sequence[ArrayLike]]
+    censored_starts: Callable[[FloatArray], Sequence[ArrayLike]]
+    exchangeable: bool
+    motion: Mapping[str, float]
+    smallest_stand_in: int
+
+
+class Sweep(NamedTuple):
+    """A search as one of many, on samples that overlap.
+
+    A peak that lasts gives several of them a chance to find it. So once some peaks are
+    known, a search begins on a smaller stand-in, and the starts may take turns.
+    """
+
+    reach: float  #: peaks that are this far below the best are wanted too
+    known: Sequence[Peak] = ()  #: best first
+    turn: int = 0
+    turns: int = 1
+    #: Whether slight peaks may be passed over, as differing too little from others.
+    is_brief: bool = False
+
+    def share(self, starts: list[FloatArray]) -> list[FloatArray]:
+        """Return the starts whose turn it is, at least two if there are so many."""
+        turns = max(min(self.turns, len(starts) // 2), 1)
+        # Starts often come in pairs of opposite signs, and a turn takes some of each.
+        places = [(i + i // turns - self.turn) % turns for i in range(len(starts))]
+        return [start for start, place in zip(starts, places, strict=True) if not place]
+
+
+_ALONE = Sweep(REACH)
+
+
+class Family(NamedTuple):
+    """A family under an estimator's settings, with no data and no estimate."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    hooks: Hooks
+    #: A family that this one becomes when its further parameters are zero.
+    nested: "Family | None"
+    rotation: int
+    fixed: Mapping[str, float] | None
+    regions: Regions | None
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the parameters."""
+        return [parameter.name for parameter in self.parameters]
+
+    def law(self, theta: FloatArray) -> Law:
+        """Return the law at some parameters, or at a row of them for each point."""
+        build = self.hooks.law if theta.ndim == 1 else self.hooks.row_law
+        return rotated(build(theta), self.rotation)
+
+    def _law_with_gradient(self, theta: FloatArray, basis: FloatArray) -> Law:
+        assert self.hooks.law_with_gradient is not None
+        return rotated(self.hooks.law_with_gradient(theta, basis), self.rotation)
+
+    def likelihood(self) -> Likelihood:
+        """Return the likelihood, ready for any sample."""
+        return Likelihood(
+            self.law,
+            self.hooks.law_with_gradient and self._law_with_gradient,
+            Space(self.parameters, self.fixed),
+            self.regions,
+            self.hooks.exchangeable and not self.rotation % 180,
+            self.hooks.smallest_stand_in,
+            None if self.rotation or self.regions else self.hooks.curvatures,
+        )
+
+    def contributions(
+        self, theta: FloatArray, u: FloatArray, regions: Regions | None
+    ) -> FloatArray:
+        """Return each point's log contribution under its own row of parameters."""
+        if regions is None:
+            return self.law(theta).log_pdf(u)
+        likelihood = self._replace(regions=regions).likelihood()
+        sample, values = classified(u, np.ones(len(u)), regions), np.empty(len(u))
+        for rows in groups(theta):
+            values[rows] = likelihood.on(sample.take(rows)).values(theta[rows[0]])
+        return values
+
+    def starts(
+        self, sample: Sample, nested: Sequence[FloatArray], rugged: bool = True
+    ) -> list[FloatArray]:
+        """Return the parameters that a search of this sample climbs from."""
+        correlation = sample.correlation() * (-1 if self.rotation % 180 else 1)
+        more = self.hooks.rugged_starts(correlation) if rugged else ()
+        return list(map(np.asarray, [*self.hooks.starts(correlation, nested), *more]))
+
+    def nearby_starts(self, theta: FloatArray) -> list[FloatArray]:
+        """Return starts where a slightly higher maximum may lie beside this one."""
+        more = () if self.regions is None else self.hooks.censored_starts(theta)
+        return list(map(np.asarray, [*self.hooks.nearby_starts(theta), *more]))
+
+    def find_peaks(
+        self, sample: Sample, rough: bool = False, sweep: Sweep = _ALONE
+    ) -> list[Peak]:
+        """Return the highest maxima of the likelihood, best first."""
+        if self.rotation and self.regions is None:
+            # Turning the points back gives exactly the family's own search.
+            u = sample.u[:, ::-1] if self.rotation % 180 else sample.u
+            high = self.rotation > 90, self.rotation < 270
+            turned = sample._replace(u=inside(np.where(high, 1 - u, u)).copy("C"))
+            return self._replace(rotation=0).find_peaks(turned, rough, sweep)
+        likelihood, nested = self.likelihood(), self._nested_peaks(sample)
+        if sweep.known and self.regions is None:
+            smallest = likelihood.smallest // (5 if sweep.is_brief else 2)
+            likelihood = likelihood._replace(smallest=smallest)
+        is_large = sample.effective_size() > 2 * self.hooks.smallest_stand_in
+        is_smooth = is_large and self.regions is None
+        starts = sweep.share(self.starts(sample, nested, rugged=not is_smooth))
+        if peaks := find_peaks(
+            likelihood.on(sample),
+            starts,
+            nested[:1],
+            (lambda theta: ()) if sweep.is_brief else self.nearby_starts,
+            rough,
+            sweep.known,
+            sweep.reach,
+        ):
+            return peaks
+        raise ValueError(
+            f"{self.name} has no finite likelihood on these data at any start. Look "
+            "for scores very close to 0 or 1, or choose another family."
+        )
+
+    def _nested_peaks(self, sample: Sample) -> list[FloatArray]:
+        """Return the peaks of the nested family, as parameters of this one."""
+        if (inner := self.nested) is None:
+            return []
+        fixed = {k: v for k, v in (self.fixed or {}).items() if k in inner.names}
+        inner = inner._replace(
+            rotation=self.rotation, fixed=fixed, regions=self.regions
+        )
+        space = inner.likelihood().space
+        found = [
+            dict(zip(inner.names, space.theta(peak.point), strict=True))
+            for peak in inner.find_peaks(sample)
+        ]
+        return [
+            np.array([peak.get(name, 0.0) for name in self.names]) for peak in found
+        ]

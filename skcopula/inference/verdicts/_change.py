@@ -1,0 +1,193 @@
+"""How a pair's tails have moved, and how much of that the data support.
+
+A path's delta can jump between near-equal maxima while the copula hardly moves, and a
+change of correlation alone moves it too. So chi leads, with a band. A class is stated
+only where the rows around that time, judged alone, have the same one.
+"""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+from sklearn.base import clone
+
+from skcopula._typing import FloatArray
+from skcopula.core import Path, collecting
+from skcopula.core.tails import Tail
+from skcopula.dynamic import DynamicCopula, Logits, path_logits
+from skcopula.estimation import Uncertainty
+from skcopula.families.base import BaseCopula, chi_at, family_of
+from skcopula.families.likelihood import Censoring
+from skcopula.inference._empirical import empirical_chi
+from skcopula.inference._resampling import ranked
+from skcopula.inference.verdicts._verdict import (
+    SIGNIFICANCE,
+    Evidence,
+    Verdict,
+    Word,
+    delta_of,
+    follows_time,
+    judge_diagonal,
+    leading_tails,
+    threshold,
+)
+from skcopula.local import BaseLocalCopula
+
+#: A moving model is clearly better if its AIC is lower by this much.
+CLEAR_LEAD = 10.0
+
+_Z = -special.ndtri(SIGNIFICANCE / 2)
+_RECENT_ROWS, _FEWEST_ROWS = 500, 50
+_MOST_WINDOWS = 9
+_EDGE = 1e-12
+
+
+class TailAtTime(NamedTuple):
+    """One corner at one time: chi at its threshold, and the class that is supported."""
+
+    chi: float
+    band: tuple[float, float]
+    word: Word
+
+
+class TailPath(NamedTuple):
+    """One corner over time."""
+
+    #: The ``estimate``, its band's ``lower`` and ``upper``, and the share ``observed``.
+    chi: pd.DataFrame
+    #: At a few times of a local path, or for a dynamic one at None, the next row.
+    moments: Mapping[Hashable, TailAtTime]
+
+
+@dataclass(frozen=True)
+class Movement:
+    """A dynamic fit. It has paths only if it is clearly better than its static one."""
+
+    model: DynamicCopula
+    tails: Mapping[Tail, TailPath]
+
+
+def _with_band(logits: Logits) -> pd.DataFrame:
+    """Tabulate a chance between the ends of its band."""
+    reach = _Z * logits.errors
+    ends = {"lower": logits.values - reach, "upper": logits.values + reach}
+    return special.expit(pd.DataFrame({"estimate": logits.values, **ends}))
+
+
+def _beside_observed(table: pd.DataFrame, path: Path, tail: Tail) -> pd.DataFrame:
+    """Give a table of a path its times, and the share that was counted around each."""
+    scores = pd.DataFrame(path.scores, path.clock.labels)
+    with collecting():  # A window with no point in the tail shows as a gap.
+        counted = empirical_chi(
+            scores, threshold(tail), tail=tail.name, window=path.window
+        )
+    observed = counted["estimate"][~counted.index.duplicated()].to_numpy()
+    return table.set_axis(path.parameters.index).assign(observed=observed)
+
+
+def _moment(row: pd.Series, word: Word) -> TailAtTime:
+    """Return one row of `_with_band`, with its class."""
+    chi, low, high = map(float, row)
+    return TailAtTime(chi, (low, high), word)
+
+
+def _judge_window(
+    u: FloatArray, censoring: Censoring | None, opposite: bool
+) -> dict[Tail, Verdict]:
+    """Judge some consecutive rows alone, if they allow it."""
+    with collecting():  # The fit to all the rows has warned of these data.
+        try:
+            if len(u) >= _FEWEST_ROWS:
+                return judge_diagonal(ranked(u), censoring, True, opposite)
+        except ValueError:  # no point in the tails that the censoring watches
+            pass
+    return dict.fromkeys(leading_tails(opposite), Verdict())
+
+
+def _side_of_half(delta: Logits) -> Word:
+    """Say on which side of 1/2 the next row's delta lies, if its band is on one."""
+    if not abs(delta.values[-1]) > _Z * delta.errors[-1]:
+        return "undecided"
+    return "dependent" if delta.values[-1] > 0 else "independent"
+
+
+def follow(family: BaseCopula, scores: pd.DataFrame) -> Movement | None:
+    """Let a Laplace family move with its own past, if the rows can show a change."""
+    # Each row is one step, which several observations at one time cannot be.
+    if not (follows_time(u := scores.to_numpy()) and scores.index.is_unique):
+        return None
+    with collecting():  # The static fits warn of the same data.
+        static, model = clone(family).fit(u), DynamicCopula(family).fit(scores)
+    if model.aic_ > static.aic_ - CLEAR_LEAD:
+        return Movement(model, {})
+    tails = leading_tails(opposite := bool(family.rotation % 180))
+    levels = {tail: threshold(tail) for tail in tails}
+    found = path_logits(model, levels, list(map(delta_of, tails)))
+    words = {tail: _side_of_half(found[delta_of(tail)]) for tail in tails}
+    recent = dict.fromkeys(tails, Verdict())
+    if set(words.values()) != {"undecided"}:
+        recent = _judge_window(u[-_RECENT_ROWS:], family.censoring, opposite)
+    paths, path = {}, model.parameter_path()
+    assert path is not None
+    for tail, word in words.items():
+        table = _with_band(found[tail])
+        today = _moment(
+            table.iloc[-1], word if word == recent[tail].word else "undecided"
+        )
+        paths[tail] = TailPath(_beside_observed(table[:-1], path, tail), {None: today})
+    return Movement(model, paths)
+
+
+def _logit_error(evidence: Evidence | None) -> float:
+    """Return the standard error of the logit of a window's chi, or NaN with no fit."""
+    if evidence is None:
+        return np.nan
+    family, record = family_of(evidence.model), evidence.model.fit_record()
+
+    def logit(theta: FloatArray) -> float:
+        chi = chi_at(family.law(theta), evidence.side, threshold(evidence.side))
+        return float(special.logit(np.clip(chi, _EDGE, 1 - _EDGE)))
+
+    objective = family.likelihood().on(record.sample)
+    return Uncertainty(objective, record.peaks, False).standard_error(logit)
+
+
+def local_paths(local: BaseLocalCopula, family: BaseCopula) -> dict[Tail, TailPath]:
+    """Return the leading corners' paths, from a local fit of a Laplace family.
+
+    At a few times, a flat window that is worth as many rows as the kernel is judged
+    alone. Its standard error gives the band, which is NaN where it has too few rows.
+    """
+    path, opposite = local.parameter_path(), bool(family.rotation % 180)
+    assert path is not None
+    times, reach = path.clock.times, path.window * path.clock.unit
+    distinct = np.unique(times)
+    count = int(np.clip(round(np.ptp(times) / reach) + 1, 2, _MOST_WINDOWS))
+    rows = np.unique(np.linspace(0, len(distinct) - 1, count).round().astype(np.intp))
+    windows = [
+        _judge_window(
+            path.scores[abs(times - time) <= reach], family.censoring, opposite
+        )
+        for time in distinct[rows]
+    ]
+    paths = {}
+    for tail in leading_tails(opposite):
+        chi = local.chi(threshold(tail), tail=tail.name)
+        errors = [_logit_error(verdicts[tail].evidence) for verdicts in windows]
+        logits = special.logit(chi.to_numpy().clip(_EDGE, 1 - _EDGE))
+        table = _with_band(Logits(logits, np.interp(distinct, distinct[rows], errors)))
+        moments = {}
+        for row, verdicts in zip(rows, windows, strict=True):
+            word, is_dependent = (
+                verdicts[tail].word,
+                path.parameters[delta_of(tail)].iloc[row] > 0.5,
+            )
+            agrees = (word == "dependent") == is_dependent
+            moments[chi.index[row]] = _moment(
+                table.iloc[row], word if agrees else "undecided"
+            )
+        paths[tail] = TailPath(_beside_observed(table, path, tail), moments)
+    return paths

@@ -1,0 +1,64 @@
+"""The joint extremes of many columns, counted or forecast, and their clusters."""
+
+import numpy as np
+import pandas as pd
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
+
+from skcopula._typing import FloatArray, IntArray
+from skcopula.core import Model
+from skcopula.core.tails import Tail
+from skcopula.dynamic import PooledCopula
+
+_EXACT_TIMES = 8
+
+
+def observed_chi_matrix(u: FloatArray, tail: Tail, mass: float) -> FloatArray:
+    """Return every pair's `empirical_chi`, for so much mass in one tail of ranks."""
+    extreme = ((1 - u if tail.high[0] else u) <= mass).astype(np.float64)
+    both = extreme.T @ extreme
+    counts = np.add.outer(np.diag(both), np.diag(both)) / 2
+    return np.divide(both, counts, out=np.full_like(both, np.nan), where=counts > 0)
+
+
+def observed_chi_path(scores: pd.DataFrame, mass: float, window: int) -> pd.Series:
+    """Return the average pair's lower chi in the latest rows, at each time.
+
+    It is NaN until there is a whole window, and where no score in it is extreme.
+    """
+    counts = (scores <= mass).sum(axis=1)
+    pairs = (counts * (counts - 1)).rolling(window).sum() / (scores.shape[1] - 1)
+    return pairs / counts.rolling(window).sum().where(lambda total: total > 0)
+
+
+def _member_path(model: Model, times: pd.Index, mass: float) -> FloatArray:
+    """Return the mean of all pairs' lower chi at each time, for one member.
+
+    Its own path may be that of a pair with the mean correlation, whose chi is lower.
+    The ratio of the two moves slowly, and is interpolated between a few times.
+    """
+    path, above = np.asarray(model.chi(mass)), np.triu_indices(model.n_features_in_, 1)
+    if path.ndim == 2:  # It does not move, as a vine of independent columns may not.
+        return np.full(len(times), path[above].mean())
+    rows = np.linspace(0, len(times) - 1, _EXACT_TIMES).astype(np.intp)
+    matrices = (model.copula_at(time).chi(mass) for time in times[rows])
+    means = np.array([np.asarray(chi)[above].mean() for chi in matrices])
+    return path * np.interp(np.arange(len(times)), rows, means / path[rows])
+
+
+def mean_chi_path(pool: PooledCopula, mass: float) -> pd.Series:
+    """Return the mean of all pairs' lower chi at each time."""
+    if pool.n_features_in_ == 2:
+        return pool.chi(mass)
+    times = pool.path_.index
+    paths = {
+        k: _member_path(model, times, mass) for k, model in pool.estimators_.items()
+    }
+    return (pool.path_ * pd.DataFrame(paths, times)).sum(axis=1)
+
+
+def clustered_order(chi: FloatArray) -> IntArray:
+    """Order the columns so that those whose extremes come together are neighbours."""
+    distances = squareform(np.clip(1 - chi, 0, 1), checks=False)
+    tree = hierarchy.linkage(distances, "average", optimal_ordering=True)
+    return hierarchy.leaves_list(tree).astype(np.intp)

@@ -1,0 +1,26 @@
+"""Each family of many columns at given parameters: densities and draws."""
+
+from skcopula.multivariate.laws._conditional import sample_given
+from skcopula.multivariate.laws._elliptical import (
+    Elliptical,
+    Gaussian,
+    Student,
+    whitener,
+)
+from skcopula.multivariate.laws._exceedance import at_least
+from skcopula.multivariate.laws._laplace import Laplace
+from skcopula.multivariate.laws._latent import Latent, blocks
+from skcopula.multivariate.laws._per_draw import sample_each
+
+__all__ = [
+    "Elliptical",
+    "Gaussian",
+    "Laplace",
+    "Latent",
+    "Student",
+    "at_least",
+    "blocks",
+    "sample_each",
+    "sample_given",
+    "whitener",
+]

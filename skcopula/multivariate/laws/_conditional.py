@@ -1,0 +1,182 @@
+"""Exact draws of many columns, given some scores and ranges of others.
+
+Given the common term, the rest is a normal vector with some known coordinates and some
+in a box. The common term is proposed from a step function that follows its law given
+the conditions, and the box by tilting. Rejection corrects both.
+"""
+
+import numpy as np
+from scipy import special
+
+from skcopula._typing import BoolArray, FloatArray, IntArray
+from skcopula.core import inside
+from skcopula.core.conditions import Conditioned, Conditions
+from skcopula.multivariate.laws._elliptical import whitener
+from skcopula.multivariate.laws._latent import Latent, blocks
+from skcopula.multivariate.laws._tilting import Box
+
+# A range is a point if its width is below this share of its distance from the edges.
+_POINT = 1e-8
+# A cell of the step function is halved while it may waste this share of the proposals.
+_WASTE = 1e-3
+_FEWEST_PROPOSALS, _MOST_SCORES = 4000, 4e8
+
+
+def _regression(
+    corr: FloatArray, known: IntArray, other: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the slopes of some normal coordinates on others, and what remains."""
+    across = corr[np.ix_(known, other)]
+    slopes = np.asarray(np.linalg.solve(corr[np.ix_(known, known)], across), float)
+    return slopes, corr[np.ix_(other, other)] - across.T @ slopes
+
+
+class Proposal:
+    """Weighted draws of the common term, and of the normal coordinates in question.
+
+    A weight's mean is the known scores' density times the ranges' chance given them.
+    """
+
+    def __init__(self, law: Latent, corr: FloatArray, conditions: Conditions):
+        (low, high), self.law = conditions, law
+        self.points = np.flatnonzero(conditions.points)
+        # The least likely ranges go first, where they cost nothing.
+        order = np.lexsort([-corr.sum(axis=0).round(9), high - low])
+        self.ranges = order[conditions.ranges[order]]
+        x, log_margins = law.margin(inside(np.array([low, high])))
+        self.x, ends = x[0, self.points], x[:, self.ranges]
+        is_open = np.array([low == 0, high == 1])[:, self.ranges]
+        self.ends = np.where(is_open, [[-np.inf], [np.inf]], ends)
+        self.slopes, rest = _regression(corr, self.points, self.ranges)
+        self.box, self.white, half_log_det = Box(rest), np.empty((0, 0)), 0.0
+        if len(self.points):
+            self.white, half_log_det = whitener(corr[np.ix_(self.points, self.points)])
+        self.constant = -half_log_det - len(self.x) * np.log(2 * np.pi) / 2
+        self.constant -= log_margins[0, self.points].sum()
+        self._tabulate(np.unique(law.landmarks(np.r_[self.x, ends[~is_open]])))
+
+    def _given(self, v: FloatArray) -> tuple[FloatArray, ...]:
+        """Return the log density of V and the points, their Z, and the centred box."""
+        column = v[:, None]
+        z = self.law.to_normal(self.x, column)
+        density = self.law.log_stretch(self.x, column) - (z @ self.white) ** 2 / 2
+        low, high = self.law.to_normal(self.ends[:, None], column) - z @ self.slopes
+        return density.sum(axis=1) + self.law.common_log_pdf(v), z, low, high
+
+    def _bounds(self, v: FloatArray) -> FloatArray:
+        """Return rows of v, the largest log weight there, and the box's tilts."""
+        density, _, low, high = self._given(v)
+        tilts, largest = self.box.tilts(low, high)
+        return np.column_stack([v, density + largest, tilts])
+
+    def _tabulate(self, v: FloatArray) -> None:
+        """Refine a grid until the step function above its values wastes little."""
+        table = self._bounds(v)
+        for _ in range(60):
+            v, g = table[:, 0], table[:, 1]
+            heights, rises = np.maximum(g[:-1], g[1:]), np.diff(g)
+            self.shares = special.softmax(heights + np.log(np.diff(v)))
+            # Beside a local maximum, the true one may lie within either cell.
+            around = np.r_[0.0, rises, 0.0]
+            at_peak = (around[:-1] >= 0) & (around[1:] <= 0)
+            steep = at_peak & (around[:-1] - around[1:] > 0.02)
+            coarse = self.shares * np.minimum(np.abs(rises), 1) > _WASTE
+            coarse |= (steep[:-1] | steep[1:]) & (heights > heights.max() - 30)
+            coarse &= np.diff(v) > 1e-9
+            self.table = table
+            if not coarse.any():
+                break
+            table = np.vstack([table, self._bounds((v[:-1] + v[1:])[coarse] / 2)])
+            table = table[table[:, 0].argsort()]
+        cell = self.shares.argmax()
+        #: No log weight should exceed this.
+        self.bound = self.constant + self.table[cell : cell + 2, 1].max() + 0.01
+        self.bound -= np.log(self.shares[cell] / np.diff(self.table[:, 0])[cell])
+
+    def draw(
+        self, size: int, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return rows of V with the Z of points and ranges, and their log weights."""
+        cells = rng.choice(len(self.shares), size, p=self.shares)
+        spans = self.table[cells + 1] - self.table[cells]
+        between = self.table[cells] + rng.random((size, 1)) * spans
+        density, z, low, high = self._given(v := between[:, 0])
+        boxed, weights = self.box.draw(low, high, between[:, 2:], rng)
+        weights += self.constant + density - np.log(self.shares[cells] / spans[:, 0])
+        return np.column_stack([v, z, boxed + z @ self.slopes]), weights
+
+
+def _accepted(
+    proposal: Proposal, n_rows: int, rng: np.random.Generator
+) -> tuple[FloatArray, float]:
+    """Return so many exact draws, and the log of the proposals' mean weight."""
+    width = 1 + len(proposal.points) + len(proposal.ranges)
+    kept, marks = np.empty((0, width)), np.empty(0)
+    bound, tried, log_total = proposal.bound, 0, -np.inf
+    while len(kept) < n_rows:
+        needed = (n_rows - len(kept)) * (tried + 1) / (len(kept) + 1)
+        if tried > 10**5 and needed * width > _MOST_SCORES:
+            raise ValueError(
+                f"Only {len(kept)} of {tried} draws meet the ranges in conditioning. "
+                "Give fewer ranges or exact values, or ask for fewer draws."
+            )
+        size = blocks(max(int(1.2 * needed), _FEWEST_PROPOSALS), width)[0].stop
+        draws, weights = proposal.draw(size, rng)
+        tried += size
+        log_total = np.logaddexp(log_total, special.logsumexp(weights))
+        # Should a weight pass the bound, the earlier draws face the higher one too.
+        bound = max(bound, weights.max())
+        marks = np.r_[marks, weights + rng.standard_exponential(size)]
+        kept, marks = np.vstack([kept, draws])[marks > bound], marks[marks > bound]
+    return kept[:n_rows], float(log_total - np.log(tried))
+
+
+def _too_narrow(conditions: Conditions) -> BoolArray:
+    """Return which ranges are too narrow for their normal scores to tell apart."""
+    low, high = conditions
+    return conditions.ranges & (high - low < _POINT * np.minimum(low, 1 - high))
+
+
+def draw_the_rest(
+    law: Latent,
+    corr: FloatArray,
+    known: IntArray,
+    draws: FloatArray,
+    rng: np.random.Generator,
+) -> FloatArray:
+    """Return whole rows of scores, from rows of V and the Z of the known columns."""
+    free = np.setdiff1d(np.arange(len(corr)), known)
+    slopes, rest = _regression(corr, known, free)
+    root = np.linalg.cholesky(rest)
+    u = np.empty((len(draws), len(corr)))
+    for rows in blocks(*u.shape):
+        common = draws[rows, :1]
+        z = draws[rows, 1:]
+        others = z @ slopes + rng.standard_normal((len(z), len(free))) @ root.T
+        x = law.from_normal(np.hstack([z, others]), common)
+        u[rows, np.r_[known, free]] = inside(law.cdf(x))
+    return u
+
+
+def sample_given(
+    law: Latent,
+    corr: FloatArray,
+    conditions: Conditions,
+    n_rows: int,
+    rng: np.random.Generator,
+) -> Conditioned:
+    """Return independent draws that meet the conditions, and how likely those were."""
+    (low, high), narrow = conditions, _too_narrow(conditions)
+    if not (conditions.points | conditions.ranges).any():
+        return Conditioned(law.sample(corr, n_rows, rng), 0.0)
+    proposal = Proposal(law, corr, Conditions(low, np.where(narrow, low, high)))
+    draws, log_mass = _accepted(proposal, n_rows, rng)
+    known = np.r_[proposal.points, proposal.ranges]
+    u = draw_the_rest(law, corr, known, draws, rng)
+    u = inside(u.clip(low, high, out=u))
+    u[:, narrow] = rng.uniform(low[narrow], high[narrow], (n_rows, narrow.sum()))
+    if len(known) == 1:
+        log_mass = float(np.log((high - low)[proposal.ranges]).sum())
+    elif not len(proposal.ranges):
+        log_mass = law.log_pdf(inside(low[None, known]), corr[np.ix_(known, known)])[0]
+    return Conditioned(u, float(log_mass + np.log((high - low)[narrow]).sum()))

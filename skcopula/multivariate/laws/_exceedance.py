@@ -1,0 +1,136 @@
+"""The chance that at least k columns are all below a level, by importance sampling.
+
+Every draw has one column forced below the level, and counts once over the number that
+are (Owen, Maximov and Chertkov, 2019). The common term and the normal coordinates are
+shifted toward the event, by amounts that the cross-entropy method finds. The seed is
+fixed, so the result is the same on every call.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from skcopula._typing import FloatArray, IntArray
+from skcopula.core import warn
+from skcopula.core.conditions import Conditions
+from skcopula.multivariate.laws._conditional import Proposal
+from skcopula.multivariate.laws._latent import Latent
+
+_BATCH, _PILOT = 2**14, 2**12
+# Draws stop at this relative standard error, or after so many scores.
+_PRECISION, _MOST_SCORES = 2e-3, 2e7
+_POOR_PRECISION = 0.05
+
+
+class _Tilt(NamedTuple):
+    """The law of the common term's normal score, and the shift of the sum of Z."""
+
+    mean: float
+    spread: float
+    shift: float  #: in standard deviations of that sum
+
+
+class _Forced:
+    """Draws in which at least one column is below the level."""
+
+    def __init__(self, law: Latent, corr: FloatArray, level: float):
+        # One order of the columns for all, so that theirs does not matter.
+        order = np.argsort(corr.sum(axis=0).round(9), kind="stable")
+        self.law, self.corr = law, corr[np.ix_(order, order)]
+        self.x, self.root = (
+            law.margin(np.array([level]))[0],
+            np.linalg.cholesky(self.corr),
+        )
+        self.deviation = np.sqrt(corr.sum())
+        self.loadings = self.corr.sum(axis=0) / self.deviation
+
+    def draw(
+        self, tilt: _Tilt, size: int, rng: np.random.Generator
+    ) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
+        """Return the counts, the log weights, and the two things that are tilted."""
+        noise, rows = (
+            special.ndtri((np.arange(size) + rng.random(size)) / size),
+            np.arange(size),
+        )
+        eta = tilt.mean + tilt.spread * noise
+        cuts = self.law.to_normal(self.x, self.law.common(eta))
+        gaps = cuts[:, None] - tilt.shift * self.loadings
+        forced = rng.integers(len(self.corr), size=size)
+        log_chance = special.log_ndtr(gaps[rows, forced])
+        below = special.ndtri_exp(log_chance - rng.standard_exponential(size))
+        z = rng.standard_normal(gaps.shape) @ self.root.T
+        z += (below - z[rows, forced])[:, None] * self.corr[forced]
+        passed = z <= gaps
+        passed[rows, forced] = True
+        # A column is forced with equal chances, so this is the draws' density ratio.
+        ratios = np.where(passed, log_chance[:, None], np.inf)
+        if tilt.shift:
+            ratios[passed] = special.log_ndtr(gaps[passed])
+        least = ratios.min(axis=1)
+        weights = least - np.log(np.exp(least[:, None] - ratios).mean(axis=1))
+        total = z.sum(axis=1) / self.deviation + tilt.shift
+        weights += tilt.shift * (tilt.shift / 2 - total)
+        weights += (noise**2 - eta**2) / 2 + np.log(tilt.spread)
+        return passed.sum(axis=1), weights, eta, total
+
+    def tilt(self, k: int, rng: np.random.Generator) -> _Tilt:
+        """Return a tilt for at least k columns, by way of ever larger counts."""
+        tilt, count, settled = _Tilt(0.0, 3.0, 0.0), 1, 0
+        for _ in range(40):
+            counts, weights, eta, total = self.draw(tilt, _PILOT, rng)
+            hits = counts >= count
+            if hits.any():
+                shares = special.softmax(weights[hits])
+                mean = shares @ eta[hits]
+                spread = max(1.2 * np.sqrt(shares @ (eta[hits] - mean) ** 2), 1.0)
+                # Forcing a column already moves the sum some of the way.
+                moved = shares @ total[hits] - total.mean()
+                tilt = _Tilt(mean, spread, min(tilt.shift + moved, 0.0) * (count > 1))
+            if (settled := settled + (count == k)) == 3:
+                break
+            count = min(max(int(np.quantile(counts, 0.9)), count + 1), k)
+        return tilt
+
+    def log_weights(
+        self, tilt: _Tilt, k: int, size: int, rng: np.random.Generator
+    ) -> FloatArray:
+        """Return log weights whose mean is the chance of at least k columns."""
+        counts, weights, _, _ = self.draw(tilt, size, rng)
+        return np.where(counts >= k, weights, -np.inf)
+
+
+def _mean_weight(draw: Callable[[], FloatArray], width: int) -> tuple[float, float]:
+    """Return the mean of weights that come as logarithms, and its relative error."""
+    log_sums, count, error = np.full(2, -np.inf), 0, np.inf
+    while error > _PRECISION and count * max(width, 20) < _MOST_SCORES:
+        weights = draw()
+        count += len(weights)
+        if (weights := weights[weights > -np.inf]).size:
+            both = special.logsumexp([weights, 2 * weights], axis=1)
+            log_sums = np.logaddexp(log_sums, both)
+            error = np.sqrt(max(np.exp(log_sums[1] - 2 * log_sums[0]) - 1 / count, 0))
+    return float(np.exp(log_sums[0]) / count), float(error)
+
+
+def at_least(law: Latent, corr: FloatArray, level: float, k: int) -> float:
+    """Return the chance that at least k scores are at most this level."""
+    width, rng = len(corr), np.random.default_rng(0)
+    if width == 2:
+        both = float(law.pair_at(corr[0, 1]).joint_exceedance(level, tail="lower"))
+        return both if k == 2 else 2 * level - both
+    if k == width:
+        box = Proposal(law, corr, Conditions(np.zeros(width), np.full(width, level)))
+        chance, error = _mean_weight(lambda: box.draw(_BATCH, rng)[1], 8 * width)
+    else:
+        forced = _Forced(law, corr, level)
+        draw = partial(forced.log_weights, forced.tilt(k, rng), k, _BATCH, rng)
+        chance, error = _mean_weight(draw, width)
+    if error > _POOR_PRECISION:
+        warn(
+            f"The chance that {k} columns pass together is too small to simulate well: "
+            f"{chance:.1g} gives at best its order. Ask for fewer, or a milder level."
+        )
+    return min(chance, width * level / k, 1.0)

@@ -1,0 +1,119 @@
+"""The likelihood in the shape and the mean correlation, with the matrix's pattern held.
+
+A family's common term and the mean correlation can stand in for each other, so these
+few parameters hold the likelihood's ridge, and all its rival maxima.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from skcopula._typing import FloatArray
+from skcopula.core import inside
+from skcopula.estimation import (
+    BELOW_ONE,
+    Objective,
+    Parameter,
+    Space,
+    StandIn,
+    rank_effects,
+)
+from skcopula.multivariate.laws import Latent, blocks
+from skcopula.multivariate.matrix._shrinkage import mean_correlation, symmetric_order
+
+#: The least eigenvalue of a fitted matrix. For a pair, it keeps rho within 0.999.
+FLOOR = 1e-3
+# A stand-in has about so many scores, but no fewer rows than this.
+_STAND_IN_SCORES, _STAND_IN_ROWS = 4000, 100
+_STEP = 1e-4
+
+
+def floored(pattern: FloatArray) -> FloatArray:
+    """Return a correlation matrix moved just far enough from singular ones."""
+    return np.where(np.eye(len(pattern), dtype=bool), 1.0, (1 - FLOOR) * pattern)
+
+
+def pattern_of(corr: FloatArray) -> FloatArray:
+    """Return the matrix that `floored` turns into a fitted one."""
+    return np.where(np.eye(len(corr), dtype=bool), 1.0, corr / (1 - FLOOR))
+
+
+def common_variance(matrix: FloatArray) -> tuple[float, FloatArray]:
+    """Return the most that all entries can lose together, and the weights it is of."""
+    pull = np.linalg.solve(matrix + 1e-10 * np.eye(len(matrix)), np.ones(len(matrix)))
+    return float(1 / pull.sum()), pull / pull.sum()
+
+
+class AveragePairLikelihood(Objective):
+    """The parameters are the shape, then rho, which scales one minus each entry."""
+
+    def __init__(
+        self,
+        kind: type[Latent],
+        pattern: FloatArray,
+        u: FloatArray,
+        weights: FloatArray,
+    ):
+        self.kind, self.pattern, self.u, self.weights = kind, pattern, u, weights
+        self.mean, common = mean_correlation(pattern), common_variance(pattern)[0]
+        self.least = (1 - FLOOR) * (1 - (1 - self.mean) / max(1 - common, 1e-9))
+        self.least = min(max(self.least, FLOOR - 1), 1 - 2 * FLOOR)
+        rho = Parameter("rho", self.least, 1 - FLOOR, BELOW_ONE)
+        self.space = Space((*kind.shape_parameters(), rho), None)
+
+    def corr(self, rho: float) -> FloatArray:
+        """Return the matrix with this mean correlation."""
+        stretch = (1 - rho / (1 - FLOOR)) / max(1 - self.mean, 1e-12)
+        return floored(1 - stretch * (1 - self.pattern))
+
+    def values(self, theta: FloatArray) -> FloatArray:
+        """Return each row's log density."""
+        return self.kind(theta[:-1]).log_pdf(self.u, self.corr(theta[-1]))
+
+    def jets(self, point: FloatArray) -> FloatArray:
+        """Return those, then their gradients in the `Space`."""
+        theta = self.space.theta(point)
+        law, corr = self.kind(theta[:-1]), self.corr(theta[-1])
+        inverse, jets = np.linalg.inv(corr), np.empty((len(self.u), 1 + len(theta)))
+        # The matrix moves in the direction (1 - FLOOR) 11' + FLOOR I - corr.
+        offset = (1 - FLOOR) * inverse.sum() + FLOOR * inverse.trace() - len(corr)
+        for rows in blocks(*self.u.shape):
+            s = law.slopes(self.u[rows], corr)
+            by_rho = (1 - FLOOR) * s.along + FLOOR * s.length - s.distance - offset
+            by_rho /= 2 * max(1 - FLOOR - theta[-1], 1e-9)
+            jets[rows] = np.column_stack([s.values, s.by_shape, by_rho])
+        return np.column_stack([jets[:, 0], jets[:, 1:] @ self.space.jacobian(theta)])
+
+    def stand_ins(self) -> Sequence[StandIn]:
+        """Return the likelihood of a few rows, evenly spread from low to high."""
+        size = max(_STAND_IN_SCORES // len(self.pattern), _STAND_IN_ROWS)
+        if len(self.u) < 2 * size:
+            return []
+        order, total = symmetric_order(self.u), self.weights.sum()
+        marks = (np.arange(size) + 0.5) * (total / size)
+        rows = order[self.weights[order].cumsum().searchsorted(marks)]
+        few = AveragePairLikelihood(
+            self.kind, self.pattern, self.u[rows], np.full(size, total / size)
+        )
+        return [StandIn(few.within(self.space), 2 * total / np.sqrt(size))]
+
+    def _by_scores(self, point: FloatArray) -> FloatArray:
+        """Return the derivatives of each row's log density in its scores."""
+        theta, u = self.space.theta(point), self.u
+        law, step = self.kind(theta[:-1]), _STEP * u * (1 - u)
+        rise = law.margin(inside(u + step))[1] - law.margin(inside(u - step))[1]
+        by_x = law.slopes(u, self.corr(theta[-1])).by_x
+        return by_x * np.exp(-law.margin(u)[1]) - rise / (2 * step)
+
+    def rank_effects(self, point: FloatArray) -> FloatArray:
+        """Return what each row adds to the gradient by moving the others' ranks."""
+        mixed = np.empty((len(point), *self.u.shape))
+        for k, step in enumerate(10 * _STEP * np.eye(len(point))):
+            ahead = np.minimum(point + step, self.space.upper)
+            behind = np.maximum(point - step, self.space.lower)
+            mixed[k] = (self._by_scores(ahead) - self._by_scores(behind)) / (
+                ahead[k] - behind[k]
+            )
+        return rank_effects(
+            lambda u: np.einsum("kij,ij->ik", mixed, u - self.u), self.u, self.weights
+        )

@@ -1,0 +1,300 @@
+"""The estimator of a copula of many columns with one correlation matrix."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from numbers import Real
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
+
+from skcopula._typing import FloatArray, Record, TableLike
+from skcopula.core import Description, Model, Replicator, Store, check, warn
+from skcopula.core.replicates import CloneReplicator
+from skcopula.core.tables import as_pandas
+from skcopula.estimation import Space, criteria, merged
+from skcopula.families.base import read_parameters
+from skcopula.multivariate.laws import Gaussian, Laplace, Latent, Student
+from skcopula.multivariate.matrix._results import EstimatedMatrix
+from skcopula.multivariate.matrix._screen import (
+    check_columns,
+    check_corr,
+    warn_of_weak_columns,
+)
+from skcopula.multivariate.matrix._search import Estimate, search
+from skcopula.multivariate.matrix._shrinkage import mean_correlation
+
+_KINDS: dict[str, type[Latent]] = {
+    "asym-laplace": Laplace,
+    "student-t": Student,
+    "gaussian": Gaussian,
+}
+
+
+def _kind(family: str) -> type[Latent]:
+    """Return the family that the user named."""
+    return _KINDS[check.check_choice(family, "family", _KINDS)]
+
+
+def _family_of(law: Latent) -> str:
+    """Return the name of a family."""
+    return next(name for name, kind in _KINDS.items() if isinstance(law, kind))
+
+
+def _amount(shrinkage: float | str) -> float | None:
+    """Return the shrinkage that the user gave, or None for "auto"."""
+    if isinstance(shrinkage, str) and shrinkage == "auto":
+        return None
+    is_number = isinstance(shrinkage, Real) and not isinstance(shrinkage, bool)
+    if not (is_number and 0 <= float(shrinkage) <= 1):
+        raise ValueError(
+            f"shrinkage must be 'auto' or a number from 0 to 1, not {shrinkage!r}."
+        )
+    return float(shrinkage)
+
+
+def _given(
+    family: str, matrix: FloatArray, params: Mapping[str, float]
+) -> tuple[Latent, FloatArray]:
+    """Return a family and a matrix from values that the user or a file gave."""
+    shape = (kind := _kind(family)).shape_parameters()
+    given = Space(kind.family().parameters, params).fixed
+    if missing := [p.name for p in shape if p.name not in given]:
+        raise ValueError(f"The family {family!r} also needs {', '.join(missing)}.")
+    mean = mean_correlation(matrix)
+    if abs(given.get("rho", mean) - mean) > 1e-6:
+        raise ValueError(
+            f"rho is the mean of corr off its diagonal, which is {mean:g}, not "
+            f"{given['rho']:g}. Leave it out."
+        )
+    return kind(np.array([given[p.name] for p in shape])), matrix
+
+
+class MultivariateCopula(EstimatedMatrix):
+    """A copula of any number of columns, with a correlation for every pair.
+
+    The default is the model of Gong and Huser: the copula of R + W, where all columns
+    share the asymmetric Laplace term R, and W has a Gaussian copula. Every pair is then
+    an `AsymLaplaceCopula` with the same deltas, so all pairs share their tail classes.
+
+    Parameters
+    ----------
+    family : {"asym-laplace", "student-t", "gaussian"}, default="asym-laplace"
+        The family of every pair.
+    shrinkage : "auto" or float, default="auto"
+        The share, from 0 to 1, that a simple target has in the matrix. The target is a
+        constant correlation or a few factors, and keeps strong pairs. "auto" chooses
+        the share by cross-validation, and works with more columns than rows. With 0, or
+        with two columns, the fit is by plain maximum likelihood.
+
+    Attributes
+    ----------
+    params_ : Series
+        The parameters of the average pair: ``delta_l`` and ``delta_u``, or ``nu``, and
+        ``rho``, which is the mean of `corr_` off its diagonal.
+    corr_ : DataFrame
+        The correlation matrix. For R + W it is that of W alone, and so is lower than
+        the data's. A fit keeps its eigenvalues at 0.001 or more.
+    shrinkage_ : float
+        The share that the target has.
+    loglik_, aic_, bic_ : float
+        The log-likelihood, without the penalty of shrinkage, and its criteria.
+    n_params_ : float
+        The effective number of parameters, which shrinkage lowers.
+    converged_ : bool
+        Whether the search reached a maximum. If not, `fit` warns.
+    at_bound_ : Series of bool
+        Whether each of `params_` is on a bound of the search.
+
+    See Also
+    --------
+    DynamicCopula : Lets the matrix follow its own past.
+
+    References
+    ----------
+    Y. Gong and R. Huser, "Asymmetric tail dependence modeling, with application to
+    cryptocurrency market data", arXiv:1905.05056.
+
+    Examples
+    --------
+    >>> corr = 0.3 + 0.7 * np.eye(4)
+    >>> truth = MultivariateCopula.from_params(corr=corr, delta_l=0.7, delta_u=0.4)
+    >>> model = MultivariateCopula().fit(truth.sample(2000, random_state=0))
+    >>> model.params_.round(1).to_dict()
+    {'delta_l': 0.7, 'delta_u': 0.4, 'rho': 0.3}
+    >>> model.chi(0.05).shape
+    (4, 4)
+    """
+
+    def __init__(
+        self, family: str = "asym-laplace", *, shrinkage: float | str = "auto"
+    ):
+        self.family = family
+        self.shrinkage = shrinkage
+
+    @classmethod
+    def from_params(
+        cls, family: str = "asym-laplace", *, corr: ArrayLike, **params: float
+    ) -> Self:
+        """Build a usable model from its parameters, with no fit.
+
+        Parameters
+        ----------
+        family : {"asym-laplace", "student-t", "gaussian"}, default="asym-laplace"
+            The family of every pair.
+        corr : array-like of shape (n_features, n_features)
+            A positive definite correlation matrix. A DataFrame names the columns.
+        **params : float
+            ``delta_l`` and ``delta_u``, or ``nu``, as the family needs.
+
+        Returns
+        -------
+        MultivariateCopula
+            A model that has `params_` and `corr_`, but no other results of a fit.
+        """
+        names = list(corr.columns) if isinstance(corr, pd.DataFrame) else None
+        matrix = check_corr(corr, _kind(family).rho_limits())
+        return cls(family)._with(*_given(family, matrix, params), names)
+
+    @property
+    def display_name(self) -> str:
+        return f"{type(self).__name__}({self.family})"
+
+    def fit(
+        self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> Self:
+        """Find the global maximum of the penalised likelihood, with no randomness.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Uniform scores in [0, 1], such as `PseudoObservations` gives.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), optional
+            How often each row counts. Weights are not normalised.
+
+        Returns
+        -------
+        self
+            The fitted model.
+
+        Warns
+        -----
+        DataWarning
+            For few rows, heavy ties, scores of exactly 0 or 1, and near duplicates.
+        ConvergenceWarning
+            If the search stopped short of a maximum.
+        """
+        kind, amount = _kind(self.family), _amount(self.shrinkage)
+        with check.unchanged_on_failure(self):
+            u = check.pass_gate(self, X := as_pandas(X), reset=True, n_columns=None)
+            weights = check.check_weights(sample_weight, len(u))
+            u, weights = merged(check.off_the_edges(u), weights)
+            names = list(getattr(X, "columns", range(u.shape[1])))
+            check_columns(u, weights, names)
+            warn_of_weak_columns(u, weights, names)
+            self._with_fit(search(kind, u, weights, amount), u, weights, names)
+        if not self.converged_:
+            warn(
+                f"The fit of {self.display_name} did not converge. The data may not identify "
+                "every parameter: give more rows, or a larger shrinkage.",
+                ConvergenceWarning,
+            )
+        return self
+
+    def _with_fit(
+        self,
+        estimate: Estimate,
+        u: FloatArray,
+        weights: FloatArray,
+        names: Sequence[Hashable] | None,
+    ) -> Self:
+        """Set every result, from an estimate and its distinct rows."""
+        law, corr, self.shrinkage_, self.n_params_, self.converged_, _ = estimate
+        self._with(law, corr, names)
+        self._estimate, self._u, self._weights = estimate, u, weights
+        values = check.check_finite(law.log_pdf(u, corr), self.display_name)
+        self.loglik_ = float(weights @ values)
+        self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
+        space = self._ridge().space
+        flags = space.at_bound(self.params_[space.names].to_numpy())
+        self.at_bound_ = pd.Series(flags, space.names)[self.params_.index]
+        return self
+
+    def describe(self) -> Description:
+        self._parts()
+        flags = getattr(self, "at_bound_", {})
+        on_bounds = [name for name, flag in flags.items() if flag]
+        return Description(self.display_name, self.params_.to_dict(), [], on_bounds)
+
+    def replicator(self, levels: list[float]) -> Replicator:
+        return _AveragePair(self, levels, _average_pair(self))
+
+    def to_record(self, store: Store) -> Record:
+        law, corr = self._parts()
+        record: Record = {
+            "family": _family_of(law),
+            "params": self.params_.drop("rho").to_dict(),
+            "corr": corr.tolist(),
+            "labels": store.write_setting(self.corr_.columns.map(_plain_label)),
+        }
+        if hasattr(self, "_estimate"):
+            record["fit"] = {
+                "shrinkage": self.shrinkage_,
+                "n_params": self.n_params_,
+                "converged": self.converged_,
+                "rivals": self._estimate.rivals.tolist(),
+                "scores": self._u.tolist(),
+                "weights": self._weights.tolist(),
+            }
+        return record
+
+    def from_record(self, record: Record, store: Store) -> Self:
+        # One day of a moving matrix may be beyond the limits of a pair.
+        matrix = check_corr(record["corr"], (-1.0, 1.0))
+        law, corr = _given(record["family"], matrix, record["params"])
+        if (fit := record.get("fit")) is None:
+            return self._with(law, corr, record["labels"])
+        u = check.off_the_edges(check.check_scores(fit["scores"], len(corr)))
+        weights = check.check_weights(fit["weights"], len(u))
+        parameters = *law.shape_parameters(), law.family().parameters[law.rho_index()]
+        rivals = read_parameters(parameters, fit["rivals"]).reshape(-1, len(parameters))
+        figures = (
+            float(fit["shrinkage"]),
+            float(fit["n_params"]),
+            bool(fit["converged"]),
+        )
+        estimate = Estimate(law, corr, *figures, rivals)
+        return self._with_fit(estimate, u, weights, record["labels"])
+
+
+def _plain_label(label: Hashable) -> str | int:
+    """Return a column's name as a file can hold it."""
+    return int(label) if isinstance(label, int | np.integer) else str(label)
+
+
+def parts_of(model: MultivariateCopula) -> tuple[Latent, FloatArray]:
+    """Return a model's family at its shape, and its matrix."""
+    return model._parts()
+
+
+def with_matrix(
+    law: Latent, names: Sequence[Hashable] | None, corr: FloatArray
+) -> MultivariateCopula:
+    """Return the model of a matrix that is known to be one."""
+    return MultivariateCopula(_family_of(law))._with(law, corr, names)
+
+
+def _average_pair(model: Model) -> Model:
+    """Return the copula of a pair that has the mean correlation."""
+    assert isinstance(model, MultivariateCopula)
+    return _kind(model.family).pair.from_params(**model.params_)
+
+
+class _AveragePair(CloneReplicator):
+    """Refits all the columns, and measures the average pair."""
+
+    def static(self, model: Model) -> Model:
+        return _average_pair(model)

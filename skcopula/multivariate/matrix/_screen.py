@@ -1,0 +1,109 @@
+"""Whether scores can bear a fit of many columns, and whether a matrix is one."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from skcopula._typing import BoolArray, FloatArray
+from skcopula.core import warn
+from skcopula.families.likelihood import check_fittable, warn_of_weak_data
+from skcopula.multivariate.matrix._shrinkage import correlations
+
+_NEAR_DUPLICATE, _FEW_ROWS, _MOST_NAMED = 0.99, 50, 5
+
+
+def _listed(items: Sequence[str]) -> str:
+    """Join the first few of some names."""
+    more = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + f", and {more} more" * (more > 0)
+
+
+def _named(names: Sequence[Hashable], flags: BoolArray) -> str:
+    """Name the flagged columns."""
+    return _listed([repr(names[k]) for k in np.flatnonzero(flags).tolist()])
+
+
+def check_columns(
+    u: FloatArray, weights: FloatArray, names: Sequence[Hashable]
+) -> None:
+    """Refuse distinct, weighted rows that say nothing about some column."""
+    if len(u) > 1 and (constant := np.ptp(u, axis=0) == 0).any():
+        raise ValueError(
+            f"Column {_named(names, constant)} of X is constant, as a strictly pegged "
+            "currency is, so it has no dependence to fit. Drop it."
+        )
+    check_fittable(u, weights, None)
+
+
+def warn_of_weak_columns(
+    u: FloatArray, weights: FloatArray, names: Sequence[Hashable]
+) -> None:
+    """Warn of distinct, weighted rows whose fit should not be taken at face value."""
+    if u.shape[1] == 2:
+        warn_of_weak_data(u, weights, None)
+        return
+    counts = weights / min(1.0, weights.mean())
+    n_values = 1 + np.count_nonzero(np.diff(np.sort(u, axis=0), axis=0), axis=0)
+    piled = counts.max() > max(10 * np.median(counts), 0.01 * counts.sum())
+    if counts.sum() < _FEW_ROWS:
+        warn(
+            f"Only {counts.sum():.0f} rows: the fit says little about the tails. "
+            "Use some hundreds."
+        )
+    elif (tied := n_values < 0.8 * len(u)).any() or piled:
+        warn(
+            f"X has heavy ties in {_named(names, tied) or 'all columns at once'}, as "
+            "pegged currencies, stale prices and filled holidays give. A density "
+            "assumes continuous margins, so the estimates may be biased. Drop such "
+            "columns, or the rows on which nothing moved."
+        )
+    elif (lopsided := np.ptp(u, axis=0) < 0.5).any():
+        warn(
+            f"X is far from uniform in {_named(names, lopsided)}, so the fit will "
+            "mislead. Turn it into scores with PseudoObservations."
+        )
+    z = special.ndtri(u)
+    corr = correlations((z.T * counts) @ z)
+    pairs = [
+        f"{names[i]!r} and {names[j]!r} ({corr[i, j]:.3f})"
+        for i, j in np.argwhere(np.abs(np.triu(corr, 1)) > _NEAR_DUPLICATE)
+    ]
+    if pairs:
+        warn(
+            f"Some columns are near duplicates or mirror images, by their correlation: "
+            f"{_listed(pairs)}. The fit works, but such a pair weighs heavily on the "
+            "likelihood and the tails. Consider keeping one of each."
+        )
+
+
+def check_corr(corr: ArrayLike, limits: tuple[float, float]) -> FloatArray:
+    """Return a correlation matrix that the user gave, if it is one."""
+    try:
+        matrix = np.array(corr, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if matrix.ndim != 2 or not 2 <= len(matrix) == matrix.shape[1]:
+        raise ValueError(
+            "corr must be a square matrix of numbers, with a row for each of two or "
+            f"more columns, such as [[1, 0.5], [0.5, 1]], not {corr!r}."
+        )
+    is_diagonal = np.eye(len(matrix), dtype=bool)
+    if not np.abs(matrix - np.where(is_diagonal, 1.0, matrix.T)).max() < 1e-6:
+        raise ValueError(
+            "corr must be finite and symmetric, with ones on its diagonal. Divide a "
+            "covariance matrix by the standard deviations."
+        )
+    matrix = np.where(is_diagonal, 1.0, (matrix + matrix.T) / 2)
+    if (largest := np.abs(matrix[~is_diagonal]).max()) > limits[1] + 1e-12:
+        raise ValueError(
+            f"corr has an entry of size {largest:g}, which is out of range. Give "
+            f"values between {limits[0]:g} and {limits[1]:g}."
+        )
+    if (least := np.linalg.eigvalsh(matrix)[0]) < 1e-12:
+        raise ValueError(
+            f"corr must be positive definite, but its least eigenvalue is {least:.3g}. "
+            "Shrink it toward the identity matrix."
+        )
+    return matrix

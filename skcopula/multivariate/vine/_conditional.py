@@ -1,0 +1,202 @@
+"""Draws from a static vine, given scores or ranges for some of its columns."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from scipy import special
+
+from skcopula._typing import FloatArray
+from skcopula.core import inside, warn
+from skcopula.core.conditions import (
+    Conditioned,
+    Conditions,
+    by_rejection,
+    choose_by_weight,
+)
+from skcopula.multivariate.vine._cascade import Cascade, Laws, chunks
+from skcopula.multivariate.vine._structure import Structure
+
+# Resampling wants so many effective proposals for each draw, and a least number.
+_SURPLUS, _FEWEST = 4, 10_000
+# It makes them in batches, and stops at a count of scores.
+_BATCH, _MOST_SCORES = 20_000, 6_000_000
+# A draw with conditions of its own chooses among so many.
+_TRIES = 200
+# Rejection may draw so many scores for each row that it keeps, within these limits.
+_REJECTED, _LIMITS = 1e4, (1e6, 3e7)
+
+
+class _Head:
+    """The first columns of an order of drawing, as far as the last with a condition."""
+
+    def __init__(self, structure: Structure, laws: Laws, conditions: Conditions):
+        self.structure, self.laws, self.conditions = structure, laws, conditions
+        points, bound = conditions.points, conditions.points | conditions.ranges
+        order = structure.order(points + bound * (2 + conditions.low - conditions.high))
+        size = max((i + 1 for i, t in enumerate(order) if bound[t.column]), default=0)
+        self.turns, self.rest = order[:size], order[size:]
+
+    def propose(self, n_rows: int, n_held: int, rng: np.random.Generator) -> FloatArray:
+        """Draw the head, holding its first columns to their conditions.
+
+        The last column returned is the log of the weight that this gives a row.
+        """
+        out = np.zeros((n_rows, self.structure.n_columns + 1))
+        for rows in chunks(self.structure, n_rows):
+            cascade, size = Cascade(self.structure, self.laws), rows.stop - rows.start
+            for place, turn in enumerate(self.turns):
+                low, high = (end[turn.column] for end in self.conditions)
+                if place >= n_held:
+                    low, high = 0.0, 1.0
+                if low == high:
+                    cascade.put(turn.column, inside(np.full(size, low)))
+                    out[rows, -1] += cascade.log_pdf(turn.chain)
+                else:
+                    below, above = (
+                        cascade.chance(turn, np.full(size, end)) if 0 < end < 1 else end
+                        for end in (low, high)
+                    )
+                    width = np.maximum(above - below, 1e-300)
+                    cascade.draw(turn, below + width * rng.random(size))
+                    drawn = np.clip(cascade.score(turn.column), low, high)
+                    cascade.put(turn.column, inside(drawn))
+                    out[rows, -1] += np.log(width)
+                out[rows, turn.column] = cascade.score(turn.column)
+        return out
+
+    def log_mass(self, rng: np.random.Generator) -> float:
+        """Estimate how likely the conditions are, however rare that is."""
+        logs = self.propose(_BATCH, len(self.turns), rng)[:, -1]
+        return float(special.logsumexp(logs) - np.log(_BATCH))
+
+    def is_too_rare(self, n_rows: int, rng: np.random.Generator) -> bool:
+        """Say whether `exactly` would reject too many draws."""
+        if len(self.turns) <= (n_held := int(self.conditions.points.sum()) + 1):
+            return False
+        log_share = self.log_mass(rng) - self.propose(1, n_held, rng)[0, -1]
+        budget = np.clip(_REJECTED * n_rows, *_LIMITS)
+        return np.log(n_rows * self.structure.n_columns / budget) > log_share
+
+    def exactly(self, n_rows: int, rng: np.random.Generator) -> Conditioned:
+        """Draw a head whose known scores all come first.
+
+        Holding those and the next column weighs all rows alike. Any later ranges are
+        met by rejection.
+        """
+        n_held, log_weight = int(self.conditions.points.sum()) + 1, 0.0
+
+        def draw(size: int) -> FloatArray:
+            nonlocal log_weight
+            proposals = self.propose(size, n_held, rng)
+            log_weight = float(proposals[0, -1])
+            return proposals[:, :-1]
+
+        if len(self.turns) <= n_held:
+            return Conditioned(draw(n_rows), log_weight)
+        u, log_share = by_rejection(draw, self.conditions, n_rows)
+        return Conditioned(u, log_weight + log_share)
+
+    def by_resampling(
+        self, n_rows: int, rng: np.random.Generator
+    ) -> tuple[Conditioned, float]:
+        """Draw any head from weighted proposals, and say how many those are worth."""
+        batches, worth = list[FloatArray](), 0.0
+        most = max(_MOST_SCORES // self.structure.n_columns, n_rows)
+        while worth < max(_SURPLUS * n_rows, _FEWEST) and len(batches) * _BATCH < most:
+            batches.append(self.propose(_BATCH, len(self.turns), rng))
+            logs = np.concatenate([batch[:, -1] for batch in batches])
+            weights = special.softmax(logs)
+            worth = 1 / (weights @ weights)
+        # Evenly spaced picks repeat a proposal no more often than its weight demands.
+        picks = weights.cumsum()[:-1].searchsorted(
+            (rng.permutation(n_rows) + rng.random()) / n_rows
+        )
+        log_mass = float(special.logsumexp(logs) - np.log(len(logs)))
+        return Conditioned(np.concatenate(batches)[picks, :-1], log_mass), worth
+
+    def complete(self, u: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Return rows of the head with the other columns drawn given it."""
+        out = np.empty(u.shape)
+        for rows in chunks(self.structure, len(u)):
+            cascade = Cascade(self.structure, self.laws)
+            for column, _ in self.turns:
+                cascade.put(column, u[rows, column])
+            chances = rng.random((rows.stop - rows.start, len(self.rest)))
+            out[rows] = cascade.fill(self.rest, chances)
+        return out
+
+
+def sample_each(
+    structure: Structure, laws: Laws, given: FloatArray, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """Complete rows of shape (n_rows, n_columns), whose columns to draw hold NaN.
+
+    Also return the log density of what each row was given. If the vine joins the known
+    columns through others, each row chooses among weighted proposals for those.
+    """
+    known = ~np.isnan(given[0])
+    head = _Head(structure, laws, Conditions(known * 0.5, 1 - known * 0.5))
+    n_tries = 1 if len(head.turns) == known.sum() else _TRIES
+    if n_tries > 1:
+        warn(
+            "The draws are not exact, because the vine joins the given columns through "
+            f"others. Each is chosen among {n_tries} weighted proposals. For exact "
+            "draws, give scores for one column, or use a MultivariateCopula."
+        )
+    u = np.empty(given.shape)
+    log_densities = np.empty(len(given))
+    for start in range(0, len(given), _BATCH // n_tries):
+        rows = slice(start, start + _BATCH // n_tries)
+        tries = inside(given[rows]).repeat(n_tries, axis=0)
+        cascade = Cascade(structure, laws)
+        log_weights = np.zeros(len(tries))
+        for turn in head.turns:
+            if known[turn.column]:
+                cascade.put(turn.column, tries[:, turn.column].copy())
+                log_weights += cascade.log_pdf(turn.chain)
+            else:
+                cascade.draw(turn, rng.random(len(tries)))
+                tries[:, turn.column] = cascade.score(turn.column)
+        by_row = log_weights.reshape(-1, n_tries)
+        chosen = choose_by_weight(by_row, rng)
+        u[rows] = tries[np.arange(0, len(tries), n_tries) + chosen]
+        log_densities[rows] = special.logsumexp(by_row, axis=1) - np.log(n_tries)
+    return head.complete(u, rng), log_densities
+
+
+def log_mass_of(
+    structure: Structure, laws: Laws, conditions: Conditions, rng: np.random.Generator
+) -> float:
+    """Estimate the ``log_mass`` of `sample_given`, and reject no draws for it."""
+    return _Head(structure, laws, conditions).log_mass(rng)
+
+
+def sample_given(
+    structure: Structure,
+    laws: Laws,
+    conditions: Conditions,
+    n_rows: int,
+    rng: np.random.Generator,
+    names: Sequence[Hashable],
+) -> Conditioned:
+    """Draw exactly if known scores can go first and ranges can be met, or else warn."""
+    head, points = _Head(structure, laws, conditions), conditions.points
+    in_order = all(points[turn.column] for turn in head.turns[: points.sum()])
+    if in_order and not head.is_too_rare(n_rows, rng):
+        u, log_mass = head.exactly(n_rows, rng)
+    else:
+        (u, log_mass), worth = head.by_resampling(n_rows, rng)
+        if in_order:
+            given, cause = points | conditions.ranges, "they are very unlikely together"
+            remedy = "widen the ranges, ask for fewer draws"
+        else:
+            given, cause = points, "the vine joins those columns through others"
+            remedy = "give a score for one column and ranges for the rest"
+        known = ", ".join(str(names[k]) for k in np.flatnonzero(given).tolist())
+        few = f", which are worth only {worth:.0f} draws" if worth < n_rows else ""
+        warn(
+            f"The draws given {known} are not exact, because {cause}. They are "
+            f"resampled from weighted proposals{few}. For exact draws, {remedy}, or "
+            "use a MultivariateCopula."
+        )
+    return Conditioned(head.complete(u, rng), log_mass)
