@@ -9,7 +9,8 @@ from skcopula._typing import FloatArray, IntArray
 @kernel
 def _count_earlier(ranks: IntArray) -> IntArray:
     """Count the ranks so far that are no larger, with a Fenwick tree."""
-    tree, counts = np.zeros(len(ranks) + 1, np.intp), np.zeros(len(ranks), np.intp)
+    tree = np.zeros(len(ranks) + 1, np.intp)
+    counts = np.zeros(len(ranks), np.intp)
     for i in range(len(ranks)):
         node = ranks[i] + 1
         while node < len(tree):

@@ -43,12 +43,14 @@ def _analyse_pair(frame: pd.DataFrame, settings: Settings, workers: Workers) -> 
     with _gathering() as raised:
         try:
             fits = fit_pair(prepare(frame, settings.data.input), settings, workers)
-            findings, error = read_findings(fits), None
+            findings = read_findings(fits)
+            error = None
             if settings.out:
                 pictures = pair_pictures(fits)
         except Exception as failure:
             raise_if_interrupted(failure)
-            findings, error = None, explain(failure)
+            findings = None
+            error = explain(failure)
     return Pair(tuple(frame), findings, pictures, error, tuple(raised))
 
 

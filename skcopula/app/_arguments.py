@@ -221,7 +221,8 @@ def _conflict(args: argparse.Namespace, argv: Sequence[str]) -> str | None:
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Return the checked arguments."""
-    parser, argv = _parser(), list(sys.argv[1:] if argv is None else argv)
+    parser = _parser()
+    argv = list(sys.argv[1:] if argv is None else argv)
     args = parser.parse_intermixed_args(argv)
     args.models = [name for text in args.models for name in text.split(",") if name]
     if conflict := _conflict(args, argv):

@@ -8,7 +8,8 @@ from skcopula.app._portfolio_sections import PORTFOLIO_TABLES, portfolio_section
 from skcopula.app._results import Pair, Results
 from skcopula.app._sections import PAIR_TABLES, pair_sections
 
-FORMAT, FORMAT_VERSION = "skcopula-results", 1
+FORMAT = "skcopula-results"
+FORMAT_VERSION = 1
 #: Every CSV file that a report may have.
 TABLES = *PAIR_TABLES, *PORTFOLIO_TABLES
 

@@ -21,7 +21,8 @@ from skcopula.risk import TrackRecord
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SIZE, DPI = (5.0, 3.5), 130
+SIZE = (5.0, 3.5)
+DPI = 130
 _MOST_CURVES = 6
 
 #: A caption, and a function that draws on the axes ``ax``.
@@ -37,7 +38,8 @@ def render(
 
     for caption, draw in drawings:
         with style.context("default"):
-            figure, buffer = Figure(size, DPI, layout="tight"), io.BytesIO()
+            figure = Figure(size, DPI, layout="tight")
+            buffer = io.BytesIO()
             draw(ax=figure.subplots())
             figure.savefig(buffer, format="png", metadata={"Software": None})
         width, height = (int(inches * DPI) for inches in size)
@@ -56,7 +58,8 @@ def labels_of(names: list[str]) -> tuple[dict[str, str], str]:
 
 def _curves(fits: PairFits, tail: Tail) -> dict[str, BaseCopula]:
     """Return the best models, and any censored fit that gave this corner's verdict."""
-    models, verdict = list(fits.comparison.estimators_.items()), fits.verdicts[tail]
+    models = list(fits.comparison.estimators_.items())
+    verdict = fits.verdicts[tail]
     if verdict.evidence and verdict.contradicted is not None:
         censored = AsymLaplaceCopula.from_params(
             rotation=HEDGE_ROTATION * tail.is_opposite, **verdict.evidence.model.params_
@@ -67,7 +70,8 @@ def _curves(fits: PairFits, tail: Tail) -> dict[str, BaseCopula]:
 
 def _model_drawings(fits: PairFits, key: str) -> Iterator[Drawing]:
     """Yield the figures that set the static models beside the scores."""
-    u, comparison = fits.data.scores, fits.comparison
+    u = fits.data.scores
+    comparison = fits.comparison
     for tail in fits.drawn_tails:
         event = corners.event(tail, fits.data.kind, list(u))
         caption = f"{event}: the chance that one passes t, if the other does."
@@ -89,9 +93,11 @@ def _path_drawing(fits: PairFits, tail: Tail, path: TailPath) -> Drawing:
     caption = (
         f"{event}: the chance that one is in its most extreme 5%, if the other is."
     )
-    evidence, label = fits.verdicts[tail].evidence, tail.label("chi", threshold(tail))
+    evidence = fits.verdicts[tail].evidence
+    label = tail.label("chi", threshold(tail))
     assert evidence is not None
-    whole, today = evidence.chi_at_threshold, path.moments.get(None)
+    whole = evidence.chi_at_threshold
+    today = path.moments.get(None)
     return caption, partial(draw_chi_table, path.chi, label, whole, today and today.chi)
 
 
@@ -163,7 +169,8 @@ def _matrix(
     figure: Callable[[TailResult], float],
 ) -> pd.DataFrame:
     """Tabulate a figure of the corners that go below and above the diagonal."""
-    rows, order = [], list(labels)
+    rows = []
+    order = list(labels)
     for pair in pairs:
         values = [figure(pair.tails[t]) if t in pair.tails else None for t in tails]
         first, second = pair.assets

@@ -29,7 +29,8 @@ from skcopula.local import BaseLocalCopula
 
 def read_findings(fits: PairFits) -> Findings:
     """Return the results of one pair."""
-    data, scores = fits.data, fits.data.scores
+    data = fits.data
+    scores = fits.data.scores
     return Findings(
         assets=tuple(scores),
         kind=data.kind,
@@ -88,7 +89,9 @@ def _tails(fits: PairFits) -> Iterator[tuple[Tail, TailResult]]:
                 ),
             )
             continue
-        model, side, resampled = evidence.model, evidence.side, fits.resampled.get(tail)
+        model = evidence.model
+        side = evidence.side
+        resampled = fits.resampled.get(tail)
         if id(model) not in intervals:
             intervals[id(model)] = model.conf_int(SIGNIFICANCE)
         result = TailResult(
@@ -125,13 +128,15 @@ def _replicates(resampled: BootstrapResult, side: Tail) -> Replicates:
 
 def _history(fits: PairFits, local: BaseLocalCopula) -> History:
     """Return the path, and how each corner moved along it."""
-    tails, path = {}, local.params_.copy()
+    tails = {}
+    path = local.params_.copy()
     # The two tails' columns come first, where the table of any other pair has them.
     for tail in sorted(fits.verdicts, key=lambda tail: tail.is_opposite):
         chi = local.chi(threshold(tail), tail=tail.name)
         starts = class_starts(local.tail_class(tail=tail.name))
         if fits.verdicts[tail].evidence is None:
-            chi, starts = chi * np.nan, starts.iloc[:0]
+            chi = chi * np.nan
+            starts = starts.iloc[:0]
         classes = tuple((format_label(time), name) for time, name in starts.items())
         found = fits.local_paths[tail].moments if tail in fits.drawn_tails else {}
         moments = {format_label(time): moment for time, moment in found.items()}
@@ -145,9 +150,11 @@ def _dynamic(fits: PairFits) -> Dynamic | None:
     """Return the dynamic fit, with today's figures and its path if it is the best."""
     if fits.movement is None:
         return None
-    path, today = fits.movement.model.path_.copy(), {}
+    path = fits.movement.model.path_.copy()
+    today = {}
     for tail, found in fits.moving_paths.items():
-        name, today[tail] = tail.label("chi", threshold(tail)), found.moments[None]
+        name = tail.label("chi", threshold(tail))
+        today[tail] = found.moments[None]
         path[name] = found.chi["estimate"]
         for end in ("lower", "upper"):
             path[f"{name}_interval_{end}"] = found.chi[end]

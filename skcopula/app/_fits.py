@@ -148,7 +148,9 @@ def _risk_jobs(
     data: Prepared, settings: Settings, chosen: Model | None
 ) -> tuple[Job[tuple[Measure, ...]], Job[TrackRecord | None]]:
     """Return the work on the risk of a fitted copula, or of the calibrated pool."""
-    margins, weights, seed = data.margins, settings.pair_weights, settings.seed
+    margins = data.margins
+    weights = settings.pair_weights
+    seed = settings.seed
     if margins is None:
         return Job(tuple), Job(lambda: None)
 
@@ -167,7 +169,8 @@ def _risk_jobs(
 
 def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     """Fit all that the settings ask for."""
-    u, asked = data.scores.to_numpy(), settings.censoring
+    u = data.scores.to_numpy()
+    asked = settings.censoring
     if (hedge := is_hedge(u)) and asked:
         # No other scheme sees the points in the opposite corners.
         asked = Censoring(asked.lower, scheme=3)
@@ -184,7 +187,8 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     pooled = () if settings.chooses_risk_model else (figures, record)
     # In this order, two cores end at about the same time.
     together([ranking, *pooled[:1], judging, moving, *pooled[1:]], workers["n_jobs"])
-    comparison, verdicts = ranking.result(), judging.result()
+    comparison = ranking.result()
+    verdicts = judging.result()
 
     # New workers are slow to start, and pay only for long work.
     is_long = settings.bandwidth == "cv" or settings.bootstrap or settings.jobs
@@ -197,12 +201,15 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     if chosen is not None:
         figures, record = _risk_jobs(data, settings, chosen)
         together([record, paths, figures], workers["n_jobs"])
-    risk, past = None, record.result()
+    risk = None
+    past = record.result()
     if measures := figures.result():
-        name, counts = name_of(chosen or PooledCopula()), past_forecasts(past)
+        name = name_of(chosen or PooledCopula())
+        counts = past_forecasts(past)
         risk = Risk(settings.pair_weights, name, measures, chosen is None, counts)
 
-    resampled, envelope = {}, None
+    resampled = {}
+    envelope = None
     if settings.bootstrap:
         seeds = spawn_seeds(np.random.default_rng(settings.seed), settings.bootstrap)
         resampled = _resample(verdicts, seeds, repeating)

@@ -11,7 +11,8 @@ from skcopula.app._json import as_json
 from skcopula.app._results import Results
 from skcopula.storage import write_atomically
 
-_RESULTS, _PAGE = "results.json", "report.html"
+_RESULTS = "results.json"
+_PAGE = "report.html"
 # What marks a page as the command's own.
 _SIGNATURE = b'<meta name="generator" content="skcopula">'
 
@@ -73,7 +74,8 @@ def check_folder(folder: Path) -> None:
 def write_folder(folder: Path, results: Results, page: str) -> Path:
     """Write the report, drop an earlier one's other tables, and return the page."""
     check_folder(folder)
-    tables, earlier = as_tables(results), _own_files(folder)
+    tables = as_tables(results)
+    earlier = _own_files(folder)
     digests = {name: _digest(content) for name, content in tables.items()}
     listed = as_json(as_document(results) | {"files": digests})
     files = {_RESULTS: listed.encode(), **tables, _PAGE: page.encode(errors="replace")}

@@ -98,7 +98,8 @@ def _check_rows(count: int, short: list[ShortHistory]) -> None:
 
 def _resolved(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
     """Return a scenario by the data's own names, once it is checked against them."""
-    names, found = list(returns), {}
+    names = list(returns)
+    found = {}
     for given, value in stress:
         if (place := find_name(given, names)) is None:
             raise ValueError(
@@ -123,7 +124,8 @@ def _resolved(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
 
 def load_holdings(settings: Settings) -> Holdings:
     """Read a portfolio's assets, and filter them on the rows that they share."""
-    given, options = _given_weights(settings), settings.data
+    given = _given_weights(settings)
+    options = settings.data
     flag = "--assets"
     if given:
         names = _wanted([name for name, _ in given], settings.stress)

@@ -66,7 +66,8 @@ def _stress(
 
 def _pairs(pool: PooledCopula, scores: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Tabulate every pair's tails, and order the assets by their clusters."""
-    names, today = scores.columns, pool.forecast()
+    names = scores.columns
+    today = pool.forecast()
     matrices: dict[str, FloatArray] = {}
     for tail in (LOWER, UPPER):
         # A copula of two columns gives one number.
@@ -88,12 +89,17 @@ def analyse_portfolio(
     holdings: Holdings, settings: Settings
 ) -> tuple[Portfolio, TrackRecord | None]:
     """Fit the calibrated pool to all the assets, and test it on earlier rows."""
-    data, margins, weights = holdings.data, holdings.margins, holdings.weights
-    scores, seed, n_jobs = data.scores, settings.seed, settings.jobs or -1
+    data = holdings.data
+    margins = holdings.margins
+    weights = holdings.weights
+    scores = data.scores
+    seed = settings.seed
+    n_jobs = settings.jobs or -1
     fitting = Job(partial(PooledCopula().fit, scores))
     testing = Job(partial(record_of, margins, None, list(weights), seed))
     together([fitting, testing], n_jobs)
-    pool, record = fitting.result(), testing.result()
+    pool = fitting.result()
+    record = testing.result()
     model = join_margins(margins.filter, margins.residuals, pool, calibrate=True)
 
     assets = Job(partial(_assets, model, weights, seed))

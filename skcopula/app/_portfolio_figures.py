@@ -17,21 +17,25 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Inches for each asset of the map, for its margins, and for the largest map.
-_CELL, _MARGINS, _LARGEST = 0.1, 2.5, 16.0
+_CELL = 0.1
+_MARGINS = 2.5
+_LARGEST = 16.0
 
 
 def _draw_map(table: pd.DataFrame, ax: "Axes") -> None:
     """Draw both tails, on a scale that a few near-duplicates do not flatten."""
     plotting.plot_tail_matrix(table, ax=ax)
     if len(ax.get_yticks()) > 10:
-        (image,), chi = ax.images, table[["chi_lower", "chi_upper"]].to_numpy()
+        (image,) = ax.images
+        chi = table[["chi_lower", "chi_upper"]].to_numpy()
         image.set_clim(0, np.ceil(10 * np.quantile(chi, 0.995)) / 10)
         ax.tick_params(labelsize=7 if len(ax.get_yticks()) > 30 else 8, length=2)
 
 
 def _draw_history(found: Portfolio, ax: "Axes") -> None:
     """Draw the average pair's chi, which seldom needs the whole scale."""
-    history, mean = found.history, found.history["estimate"].mean()
+    history = found.history
+    mean = found.history["estimate"].mean()
     draw_chi_table(history, "chi_lower(0.05)", mean, found.crash_chi, ax)
     ax.set_ylim(0, min(1.15 * max(history.max(axis=None), found.crash_chi), 1))
 

@@ -27,7 +27,8 @@ PORTFOLIO_TABLES = (
     "portfolio_pairs.csv",
     "portfolio_history.csv",
 )
-_LONGEST_LIST, _SHORT_LIST = 10, 5
+_LONGEST_LIST = 10
+_SHORT_LIST = 5
 
 
 def _percent(values: pd.Series) -> pd.Series:
@@ -72,7 +73,8 @@ def _extent(found: Portfolio, n_warnings: int) -> Section:
 
 def _risk(found: Portfolio, pictures: Sequence[Picture]) -> Section:
     """Give the risk figures, and their model's record."""
-    risk, weights = found.risk, found.assets["weight"]
+    risk = found.risk
+    weights = found.assets["weight"]
     scope = (
         f"One step after {found.end}, for weights that add up to "
         f"{round(weights.sum(), 9) + 0:.6g}, under {words.POOL} {words.UNIT}"
@@ -181,7 +183,8 @@ def _diversifiers(found: Portfolio) -> Section:
 
 def _history(found: Portfolio, pictures: Sequence[Picture]) -> Section:
     """Say how the risk of joint crashes has moved."""
-    path, today = found.history["estimate"], found.crash_chi
+    path = found.history["estimate"]
+    today = found.crash_chi
     low, high = (format_label(time) for time in (path.idxmin(), path.idxmax()))
     text = (
         "When one asset has one of its worst 5% of moves, the chance that another does "

@@ -14,10 +14,15 @@ from skcopula.app._terminal import say
 _Item = TypeVar("_Item")
 _SECONDS_BETWEEN_LINES = 10
 # A pair's default analysis on one core of a recent server: a start, and each row.
-_SECONDS, _SECONDS_A_ROW = 2.5, 0.0013
+_SECONDS = 2.5
+_SECONDS_A_ROW = 0.0013
 # What a path, its choice of bandwidth, and one replicate of a fit or a path add to 1.
-_PATH, _CHOICE, _REPLICATE, _PATH_REPLICATE = 0.5, 2.0, 0.015, 0.3
-_SECONDS_TO_DRAW, _SECONDS_TO_START = 3.0, 3.0
+_PATH = 0.5
+_CHOICE = 2.0
+_REPLICATE = 0.015
+_PATH_REPLICATE = 0.3
+_SECONDS_TO_DRAW = 3.0
+_SECONDS_TO_START = 3.0
 
 
 def duration(seconds: float) -> str:
@@ -67,7 +72,8 @@ def watched(
     start = last = time.monotonic()
     for done, pair in enumerate(pairs, start=1):
         if (now := time.monotonic()) - last >= _SECONDS_BETWEEN_LINES and done < count:
-            pace, last = (now - start) / _rounds(done, n_jobs), now
+            pace = (now - start) / _rounds(done, n_jobs)
+            last = now
             left = duration(pace * (count - done) / effective_n_jobs(n_jobs))
             say(f"{done:,} of {count:,} pairs done, about {left} left")
         yield pair

@@ -108,7 +108,8 @@ def pair_measures(
     """Return all the risk figures of a pair, which with no model are none."""
     if model is None:
         return ()
-    names, figures = model.forecast_.index, portfolio_measures(model, weights, seed)
+    names = model.forecast_.index
+    figures = portfolio_measures(model, weights, seed)
     for given in (0, 1):
         name = f"CoVaR of {names[1 - given]} given {names[given]}, 95%"
         figures.append(Measure(name, *model.covar(0.95, given=given)))

@@ -10,7 +10,8 @@ from skcopula.core import collecting, warn
 from skcopula.prices import Kind, align, warn_if_lagged, warn_if_stale
 
 # Returns are about as often negative as positive, and hardly follow the last row's.
-_RARE_SIGN, _STRONG_MEMORY = 0.05, 0.6
+_RARE_SIGN = 0.05
+_STRONG_MEMORY = 0.6
 _FEWEST_TO_SCREEN = 30
 # Two steps this close, relative to their size, are one straight line but for rounding.
 _STRAIGHT = 0.05
@@ -63,13 +64,12 @@ def _without_filled_rows(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
 def _invented_rows(frame: pd.DataFrame, kind: Kind) -> np.ndarray:
     """Mark, and warn of, rows with both prices interpolated or both returns copied."""
     if kind == "prices":
-        steps, how = (
-            frame.diff(),
-            "prices lie on a straight line between their neighbours",
-        )
+        steps = frame.diff()
+        how = "prices lie on a straight line between their neighbours"
         same = (steps.shift(-1) - steps).abs() < _STRAIGHT * steps.abs()
     else:
-        steps, how = frame, "returns repeat those of the row before"
+        steps = frame
+        how = "returns repeat those of the row before"
         same = steps.diff() == 0
     marked = same.all(axis=1).to_numpy()
     # Values that move by a few ticks repeat their steps by chance.

@@ -49,7 +49,8 @@ def _meaning(pair: Findings, tail: Tail) -> str:
 
 def _observed(pair: Findings, tail: Tail) -> str:
     """Say how often both passed the threshold in the data."""
-    found, (first, second) = pair.tails[tail], pair.assets
+    found = pair.tails[tail]
+    (first, second) = pair.assets
     if math.isnan(found.observed_chi):
         return "No row lies in the most extreme 5%, so there is no share to observe."
     one, other = corners.extremes(tail, pair.kind)
@@ -68,7 +69,8 @@ def _shares(pair: Findings, tail: Tail) -> str:
     found = pair.tails[tail]
     if found.caveat == "ties":
         return ""
-    chi, (low, high) = found.chi_at_threshold, found.observed_chi_interval
+    chi = found.chi_at_threshold
+    (low, high) = found.observed_chi_interval
     model = f"The model says {chi:.0%}"
     if found.contradicted is not None:
         model = (

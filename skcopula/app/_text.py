@@ -37,7 +37,8 @@ def _table(frame: pd.DataFrame, compact: bool) -> str:
         for row in [("", *frame), *frame.itertuples()]
     ]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    left, lines = {0} if compact else {0, len(widths) - 1}, []
+    left = {0} if compact else {0, len(widths) - 1}
+    lines = []
     for row in rows:
         line = ""
         for place, (cell, width) in enumerate(zip(row, widths, strict=True)):
@@ -49,7 +50,8 @@ def _table(frame: pd.DataFrame, compact: bool) -> str:
 
 def _section(section: Section) -> str:
     """Lay out a section. What follows a heading is indented."""
-    lines, indent = [], ""
+    lines = []
+    indent = ""
     for block in section.shown_in("text"):
         match block:
             case Heading(text):
@@ -69,7 +71,8 @@ def _section(section: Section) -> str:
 
 def as_text(results: Results) -> str:
     """Return a portfolio or one pair in full, or an overview of several pairs."""
-    pairs, notes = results.pairs, list(results.notes)
+    pairs = results.pairs
+    notes = list(results.notes)
     if results.portfolio and len(notes) > _MOST_NOTES:
         # There is one for each asset, and then any on the files as a whole.
         count = len(results.portfolio.assets)

@@ -46,7 +46,8 @@ def extent(pair: Findings) -> str:
 
 def best_model(pair: Findings) -> str:
     """Name the best model, the one that the verdicts come from, and any censoring."""
-    best, ours = pair.ranking[0].name, pair.verdict_model
+    best = pair.ranking[0].name
+    ours = pair.verdict_model
     verdicts = "the opposite corners' verdicts" if pair.is_hedge else "the verdicts"
     if best == ours:
         text = f"{best} ranks first by AIC, and {verdicts} come from it."
@@ -105,7 +106,8 @@ def past_record(past: PastForecasts | None, n_obs: int) -> str:
 
 def tally(pairs: Sequence[Findings]) -> str:
     """Count the verdicts of all pairs."""
-    sentences, kind = [], pairs[0].kind
+    sentences = []
+    kind = pairs[0].kind
     for tail in (LOWER, UPPER):
         count = Counter(pair.tails[tail].verdict for pair in pairs)
         sentences.append(

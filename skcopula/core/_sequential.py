@@ -92,7 +92,8 @@ class SequentialModel(Model):
 
     def _resume(self, timeline: Timeline) -> tuple[CopulaState, FloatArray, IntArray]:
         """Return the step before the first new row, the rows from there, and which."""
-        first, last = timeline.rows.min(), timeline.rows.max()
+        first = timeline.rows.min()
+        last = timeline.rows.max()
         step = self._state_before(int(first))
         return step, timeline.values[first : last + 1], timeline.rows - first
 
@@ -114,7 +115,8 @@ class SequentialModel(Model):
         ndarray of shape (n_samples,)
             The log density of each row, never censored.
         """
-        timeline, known = self._merge(X), self._training_scores()
+        timeline = self._merge(X)
+        known = self._training_scores()
         if known is not None and np.array_equal(timeline.values, self._history.values):
             return known[timeline.rows]
         step, u, rows = self._resume(timeline)
@@ -170,10 +172,8 @@ class SequentialModel(Model):
         ndarray of shape (n_samples, n_features)
             Consecutive rows, oldest first.
         """
-        size, rng = (
-            check.check_count(n_samples, "n_samples"),
-            check.generator(random_state),
-        )
+        size = check.check_count(n_samples, "n_samples")
+        rng = check.generator(random_state)
         return inside(self.next_state().simulate(size, rng))
 
     def next_state(self) -> CopulaState:

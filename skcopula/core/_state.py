@@ -56,7 +56,8 @@ class CopulaState(ABC):
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         """Return a single path's next rows, each drawn given the ones before."""
-        step, rows = self, []
+        step = self
+        rows = []
         for _ in range(n_rows):
             rows.append(step.draw(1, rng))
             step = step.after_paths(rows[-1])
@@ -73,7 +74,8 @@ class CopulaState(ABC):
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return the `correlation` that is forecast for each of a path's next rows."""
-        step, matrices = self, []
+        step = self
+        matrices = []
         for i in range(len(u)):
             matrices.append(step.correlation())
             step = step.after_paths(u[i : i + 1])
@@ -123,7 +125,8 @@ class StaticState(CopulaState):
     """The step of a model that never moves."""
 
     def __init__(self, model: Any, correlation: Callable[[], FloatArray] | None = None):
-        self.model, self._correlation = model, correlation
+        self.model = model
+        self._correlation = correlation
 
     def copula(self) -> Any:
         """Return the model itself."""

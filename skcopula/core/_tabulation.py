@@ -37,7 +37,8 @@ class TableSummary(Summary):
         self, title: str, frames: Sequence[pd.DataFrame], notes: Sequence[str]
     ):
         super().__init__()
-        self._title, self._notes = title, list(notes)
+        self._title = title
+        self._notes = list(notes)
         self._frames = list(frames)
         for frame in self._frames:
             table = SimpleTable(

@@ -5,7 +5,8 @@ import numpy as np
 from skcopula._typing import FloatArray
 
 #: The floats nearest to the ends of (0, 1) that every family can take.
-SMALLEST, LARGEST = 1e-60, 1 - 2.0**-53
+SMALLEST = 1e-60
+LARGEST = 1 - 2.0**-53
 
 
 def inside(u: FloatArray) -> FloatArray:

@@ -20,7 +20,8 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
         return
     frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back and _package(frame.f_globals) in _LIBRARIES:
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 

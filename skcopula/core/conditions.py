@@ -153,9 +153,13 @@ def by_rejection(
     draw: Callable[[int], FloatArray], conditions: Conditions, n_rows: int
 ) -> Conditioned:
     """Keep the draws that lie in every range. The mass is the share that was kept."""
-    width, ranges = len(conditions.low), conditions.ranges
-    low, high = conditions.low[ranges], conditions.high[ranges]
-    kept, count, tried = [], 0, 0
+    width = len(conditions.low)
+    ranges = conditions.ranges
+    low = conditions.low[ranges]
+    high = conditions.high[ranges]
+    kept = []
+    count = 0
+    tried = 0
     while count < n_rows:
         share = (count + 1) / (tried + 1)
         if n_rows / share * width > _MOST_DRAWS and tried:
@@ -165,5 +169,6 @@ def by_rejection(
             )
         u = draw(min(int((n_rows - count) / share * 1.05) + 16, _BATCH // width))
         kept.append(u[((low <= u[:, ranges]) & (u[:, ranges] <= high)).all(axis=1)])
-        count, tried = count + len(kept[-1]), tried + len(u)
+        count = count + len(kept[-1])
+        tried = tried + len(u)
     return Conditioned(np.concatenate(kept)[:n_rows], float(np.log(count / tried)))

@@ -53,7 +53,9 @@ class CloneReplicator:
     uses_time = False
 
     def __init__(self, model: Model, levels: list[float], static: Model | None = None):
-        self.model, self.levels, static = model, levels, static or model
+        self.model = model
+        self.levels = levels
+        static = static or model
         self.tails = static.describe().tails
         self.estimate = quantities(static, levels, self.tails)
 

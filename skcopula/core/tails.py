@@ -39,7 +39,8 @@ class Tail(NamedTuple):
         return stem if level is None else f"{stem}({level:.12g})"
 
 
-LOWER, UPPER = Tail("lower", (False, False)), Tail("upper", (True, True))
+LOWER = Tail("lower", (False, False))
+UPPER = Tail("upper", (True, True))
 OPPOSITE = Tail("lower-upper", (False, True)), Tail("upper-lower", (True, False))
 TAILS = {tail.name: tail for tail in (LOWER, UPPER, *OPPOSITE)}
 

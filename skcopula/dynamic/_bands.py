@@ -31,7 +31,8 @@ _STEP = 1e-3
 _STATES = 60
 _EDGE = 1e-12
 # So many sets of scores are drawn, from the copulas at so many levels of the state.
-_RERANKINGS, _LEVELS = 8, 16
+_RERANKINGS = 8
+_LEVELS = 16
 
 
 class Logits(NamedTuple):
@@ -47,7 +48,8 @@ def _reranked(u: FloatArray, family: Family, trajectory: Trajectory) -> FloatArr
     Their values are drawn from the copulas along the path, so that the two columns err
     together as much as they would.
     """
-    places, rng = np.argsort(np.argsort(u, axis=0), axis=0), np.random.default_rng(0)
+    places = np.argsort(np.argsort(u, axis=0), axis=0)
+    rng = np.random.default_rng(0)
     parts = []
     for rows in np.array_split(np.argsort(trajectory.states), _LEVELS):
         law = family.law(trajectory.theta[rows[len(rows) // 2]])
@@ -65,12 +67,15 @@ def path_logits(
 
     The model is one of a pair, fitted to ranks with no weights.
     """
-    path, estimator = model.parameter_path(), static_pair(model.estimator)
+    path = model.parameter_path()
+    estimator = static_pair(model.estimator)
     assert path is not None
-    u, curve = path.scores, DependenceLine(family_of(estimator))
+    u = path.scores
+    curve = DependenceLine(family_of(estimator))
     dynamics = PairDynamics(estimator, model.fixed, model.params_.to_numpy())
     uncertainty = dynamics.uncertainty(u, np.ones(len(u)), known_margins=True)
-    space, columns = uncertainty.space, list(map(curve.family.names.index, parameters))
+    space = uncertainty.space
+    columns = list(map(curve.family.names.index, parameters))
     trajectory = dynamics.trajectory(u)
     reach = np.abs(trajectory.states).max() + 1
     knots = np.linspace(-reach, reach, _STATES)

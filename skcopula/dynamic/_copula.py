@@ -135,7 +135,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         """
         check_is_fitted(as_copula(model))
         dynamic = cls(clone(model))
-        dynamic.n_features_in_, dynamic._numbers = model.n_features_in_, None
+        dynamic.n_features_in_ = model.n_features_in_
+        dynamic._numbers = None
         if hasattr(model, "feature_names_in_"):
             dynamic.feature_names_in_ = model.feature_names_in_
         none = np.empty((0, model.n_features_in_))
@@ -198,11 +199,16 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
 
     def _with(self, dynamics: Dynamics, history: History, weights: FloatArray) -> Self:
         """Set every result, from the constants and the rows of their fit."""
-        u, self._trajectory = history.values, dynamics.trajectory(history.values)
-        self._dynamics, self._history, self._weights = dynamics, history, weights
+        u = history.values
+        self._trajectory = dynamics.trajectory(history.values)
+        self._dynamics = dynamics
+        self._history = history
+        self._weights = weights
         self._fitted_as = clone(self._static()), self.fixed and dict(self.fixed)
-        self._first, self._last = dynamics.first, self._trajectory.state_after(len(u))
-        self.params_, names = dynamics.params, dynamics.family.names
+        self._first = dynamics.first
+        self._last = self._trajectory.state_after(len(u))
+        self.params_ = dynamics.params
+        names = dynamics.family.names
         self.path_ = pd.DataFrame(self._trajectory.theta, history.clock.labels, names)
         self.n_params_ = dynamics.n_params
         self._log_densities: FloatArray | None = None
@@ -287,10 +293,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
             return tabulate(
                 self.display_name, [self.params_.to_frame("estimate")], notes
             )
-        figures, regions = (
-            fit_figures(self, self._weights.sum()),
-            self._dynamics.family.regions,
-        )
+        figures = fit_figures(self, self._weights.sum())
+        regions = self._dynamics.family.regions
         fit = FitSummary(
             figures, self._uncertainty(known_margins), known_margins, regions
         )
@@ -332,10 +336,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
     def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
         fit = record["fit"]
-        history, (static, fixed) = (
-            self._read_history(fit, store),
-            store.read_setting(fit["settings"]),
-        )
+        history = self._read_history(fit, store)
+        (static, fixed) = store.read_setting(fit["settings"])
         size = len(history.values)
         weights = check.check_weights(fit["weights"], size) if size else np.empty(0)
         self._with(dynamics_of(static).read(static, fixed, record), history, weights)

@@ -13,7 +13,8 @@ from skcopula.families.base import chi_at
 
 _MOST_TIMES = 1000
 # The tails are computed at so many states, and interpolated between them.
-_STATES, _STATES_OF_ESTIMATE = 49, 400
+_STATES = 49
+_STATES_OF_ESTIMATE = 400
 
 
 class TrajectoryReplicator:
@@ -34,8 +35,11 @@ class TrajectoryReplicator:
         levels: list[float],
         tails: list[Tail],
     ):
-        self.dynamics, self.u, self.weights = dynamics, u, weights
-        self.levels, self.tails = levels, tails
+        self.dynamics = dynamics
+        self.u = u
+        self.weights = weights
+        self.levels = levels
+        self.tails = tails
         self.rows = spread_rows(np.arange(len(u)), _MOST_TIMES)
         self.times = clock.labels[self.rows].rename("time")
         self.estimate = self._quantities(dynamics, _STATES_OF_ESTIMATE)

@@ -44,12 +44,15 @@ def ascend(
     None if the start has no finite likelihood, or the climb heads to within ``same``
     log units of a ``known`` peak.
     """
-    size, target = len(point), np.array(point, dtype=np.float64)
+    size = len(point)
+    target = np.array(point, dtype=np.float64)
     quadratics = np.zeros((1 + len(known), 2 + size, size + 1))
-    here, curvature = quadratics[0], np.empty((size, size))
+    here = quadratics[0]
+    curvature = np.empty((size, size))
     here[0, size] = -np.inf
     for packed, peak in zip(quadratics[1:], known, strict=True):
-        packed[0, :size], packed[0, size] = peak.point, peak.value
+        packed[0, :size] = peak.point
+        packed[0, size] = peak.value
         packed[2:, :size] = peak.curvature
     history = np.zeros((_MEMORY, 2, size))
     trust = np.array([ascent.FIRST_RADIUS, 0, 0])
@@ -62,5 +65,6 @@ def ascend(
             break
     if outcome == ascent.NOTHING_NEW:
         return None
-    point, value = here[0, :size], float(here[0, size])
+    point = here[0, :size]
+    value = float(here[0, size])
     return Peak(point, value, curvature, outcome == ascent.CONVERGED)

@@ -130,7 +130,8 @@ class Law(ABC):
         """
         # Reflection gives a high chance its digits, and takes those of a tiny u1.
         keeps_u1 = u[:, 0] > np.maximum(1e-3 * (1 - u[:, 1]), 1e-13)
-        result, upper = np.empty(len(u)), (u[:, 1] > 0.5) & keeps_u1
+        result = np.empty(len(u))
+        upper = (u[:, 1] > 0.5) & keeps_u1
         result[~upper] = special.expit(_solve_hfunc(self, u[~upper]))
         result[upper] = special.expit(
             -_solve_hfunc(self.reflected(), inside(1 - u[upper]))
@@ -269,7 +270,8 @@ class _Flipped(Law):
     least_level = 1e-12
 
     def __init__(self, law: Law):
-        self.law, self.resolution = law, law.resolution
+        self.law = law
+        self.resolution = law.resolution
 
     @staticmethod
     def _back(u: FloatArray) -> FloatArray:

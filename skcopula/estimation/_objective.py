@@ -11,7 +11,8 @@ from skcopula._kernels.numerics.log_gradients import moments
 from skcopula._typing import FloatArray
 from skcopula.estimation._parameters import Space
 
-_STEP, _SECOND_STEP = 1e-6, 1e-3
+_STEP = 1e-6
+_SECOND_STEP = 1e-3
 
 
 class Totals(NamedTuple):
@@ -41,7 +42,8 @@ class Objective(ABC):
 
     def jets(self, point: FloatArray) -> FloatArray:
         """Return each row's term, then its gradient in the `Space`."""
-        space, jets = self.space, np.empty((len(self.weights), 1 + len(point)))
+        space = self.space
+        jets = np.empty((len(self.weights), 1 + len(point)))
         jets[:, 0] = values = self.values(space.theta(point))
         for k, step in enumerate(np.diag(space.steps(point, _STEP))):
             jets[:, 1 + k] = (self.values(space.theta(point + step)) - values) / step[k]
@@ -49,7 +51,8 @@ class Objective(ABC):
 
     def quadratics(self, point: FloatArray) -> FloatArray:
         """Return each row's jet, and then minus its second derivatives, flattened."""
-        jets, steps = self.jets(point), self.space.steps(point, _SECOND_STEP)
+        jets = self.jets(point)
+        steps = self.space.steps(point, _SECOND_STEP)
         falls = np.empty((len(jets), len(steps), len(steps)))
         for k, step in enumerate(np.diag(steps)):
             falls[:, k] = (jets - self.jets(point + step))[:, 1:] / steps[k]

@@ -101,7 +101,8 @@ class Space:
         self, parameters: tuple[Parameter, ...], fixed: Mapping[str, float] | None
     ):
         fixed = {} if fixed is None else fixed
-        self.parameters, self.fixed = parameters, fixed
+        self.parameters = parameters
+        self.fixed = fixed
         self.names = [parameter.name for parameter in parameters]
         if not isinstance(fixed, Mapping):
             raise ValueError(
@@ -166,14 +167,16 @@ class Space:
 
     def jacobian(self, theta: FloatArray) -> FloatArray:
         """Return the derivative of ``theta`` in the point, a column a coordinate."""
-        matrix, values = np.zeros((len(theta), len(self._free))), theta.tolist()
+        matrix = np.zeros((len(theta), len(self._free)))
+        values = theta.tolist()
         for k, (p, i, _, _) in enumerate(self._coordinates):
             matrix[i, k] = p.scale.slope(values[i])
         return matrix
 
     def stretches(self, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return each free parameter's slope in its coordinate, and that of its log."""
-        found, values = np.empty((2, len(self._free))), theta.tolist()
+        found = np.empty((2, len(self._free)))
+        values = theta.tolist()
         for k, (p, i, _, _) in enumerate(self._coordinates):
             behind, ahead = (p.scale.slope(values[i] + h) for h in (-_STEP, _STEP))
             found[:, k] = p.scale.slope(values[i]), (ahead - behind) / (2 * _STEP)
@@ -181,7 +184,8 @@ class Space:
 
     def at_bound(self, theta: FloatArray) -> BoolArray:
         """Return, for every parameter, whether it is free and on a bound."""
-        point, flags = self.point(theta), np.zeros(np.shape(theta), dtype=bool)
+        point = self.point(theta)
+        flags = np.zeros(np.shape(theta), dtype=bool)
         flags[..., self.free] = (
             np.minimum(point - self.lower, self.upper - point) < 1e-7
         )

@@ -27,12 +27,14 @@ def profile_limit(
     distance, and interpolates the root of the fall, which is nearly straight.
     """
     space = objective.space
-    index, goal = space.free[coordinate], math.sqrt(drop)
+    index = space.free[coordinate]
+    goal = math.sqrt(drop)
     near = space.point(theta)
     near_root = math.sqrt(
         max(top - float(objective.weights @ objective.values(theta)), 0)
     )
-    far, far_root = None, math.inf
+    far = None
+    far_root = math.inf
     trial = near.copy()
     trial[coordinate] += np.clip(step, -_STRIDE, _STRIDE)
     for _ in range(40):
@@ -47,17 +49,20 @@ def profile_limit(
         if abs(root - goal) < _TOLERANCE * goal:
             break
         if root > goal:
-            far, far_root = trial, root
+            far = trial
+            far_root = root
         elif space.at_bound(theta)[index]:
             break
         elif far is None:
             move = trial - near
             growth = min((goal - root) / max(root - near_root, 1e-9), 2.0)
-            near, near_root = trial, root
+            near = trial
+            near_root = root
             trial = near + move * min(growth, _STRIDE / abs(move[coordinate]))
             continue
         else:
-            near, near_root = trial, root
+            near = trial
+            near_root = root
         if abs(far[coordinate] - near[coordinate]) < 1e-3 * abs(step):
             break
         share = np.clip((goal - near_root) / (far_root - near_root), 0.05, 0.95)

@@ -14,7 +14,8 @@ from skcopula._typing import BoolArray, FloatArray
 from skcopula.core import inside
 from skcopula.estimation._objective import Objective
 
-_STEP, _LONGEST_STEP = 1e-3, 0.04
+_STEP = 1e-3
+_LONGEST_STEP = 0.04
 # Only perfect dependence, where ranks leave no error to scale, gives more than this.
 _MOST_INFLATION = 50.0
 # In normal scores. It is long enough to take some points across a censoring level.
@@ -27,9 +28,11 @@ def rank_effects(
     """Return what each row adds to the sum of ``terms(u)`` through others' ranks."""
     effects = np.zeros(())
     for axis, column in enumerate(u.T):
-        above, below = u.copy(), u.copy()
+        above = u.copy()
+        below = u.copy()
         step = _STEP * column * (1 - column)
-        above[:, axis], below[:, axis] = inside(column + step), inside(column - step)
+        above[:, axis] = inside(column + step)
+        below[:, axis] = inside(column - step)
         slopes = terms(above) - terms(below)
         slopes *= (weights / (2 * step * weights.sum()))[:, None]
         effects = effects + _through_ranks(column, slopes)
@@ -43,13 +46,15 @@ def smooth_rank_effects(
 
     Rows with about the same score are moved together, and share what that does.
     """
-    effects, knots = np.zeros(()), np.arange(-3.0, 4.0)
+    effects = np.zeros(())
+    knots = np.arange(-3.0, 4.0)
     for axis, z in enumerate(special.ndtri(u).T):
         slopes = np.zeros(())
         for knot in np.eye(len(knots)):
             if not (nearness := np.interp(z, knots, knot)) @ weights:
                 continue
-            above, below = u.copy(), u.copy()
+            above = u.copy()
+            below = u.copy()
             above[:, axis] = inside(special.ndtr(z + _SHIFT * nearness))
             below[:, axis] = inside(special.ndtr(z - _SHIFT * nearness))
             rise = (total(above) - total(below)) / (2 * _SHIFT)
@@ -120,10 +125,8 @@ def _solve(
     curvature: FloatArray, variability: FloatArray, active: BoolArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return the covariance and the inflation of the active coordinates."""
-    covariance, inflation = (
-        np.full_like(curvature, np.nan),
-        np.full(len(active), np.nan),
-    )
+    covariance = np.full_like(curvature, np.nan)
+    inflation = np.full(len(active), np.nan)
     block = np.ix_(active, active)
     try:
         root = np.linalg.inv(np.linalg.cholesky(curvature[block]))

@@ -41,7 +41,8 @@ def find_peaks(
     # Tolerances are in log units, so tiny weights would end every climb at once.
     unit = min(1.0, float(objective.weights.mean()))
     objective = objective.weighted(objective.weights / unit)
-    total, space = objective.weights.sum(), objective.space
+    total = objective.weights.sum()
+    space = objective.space
     stages = [*objective.stand_ins(), StandIn(objective, 0.0)]
 
     points = [space.point(theta) for theta in starts]
@@ -81,7 +82,8 @@ def climb_all(
     With ``prune``, the points are near their peaks already, and a climb that cannot
     come within ``reach`` of the best so far stops short.
     """
-    box, peaks = (objective.space.lower, objective.space.upper), list(known)
+    box = (objective.space.lower, objective.space.upper)
+    peaks = list(known)
     for point in np.array(list(dict.fromkeys(map(tuple, points)))):
         to_beat = peaks[0].value - reach if prune and peaks else -np.inf
         if peak := ascend(

@@ -37,8 +37,10 @@ class Uncertainty:
         peaks: FloatArray,
         known_margins: bool,
     ):
-        self.objective, self.peaks = objective, peaks
-        self.space, self.theta = objective.space, peaks[0]
+        self.objective = objective
+        self.peaks = peaks
+        self.space = objective.space
+        self.theta = peaks[0]
         self.sandwich = sandwich(objective, self.theta, known_margins)
 
     def covariance(self) -> FloatArray:
@@ -51,7 +53,8 @@ class Uncertainty:
 
     def intervals(self, alpha: float) -> list[Interval]:
         """Return Wald intervals, or profile ones where those would mislead."""
-        z, objective = -special.ndtri(alpha / 2), self.objective
+        z = -special.ndtri(alpha / 2)
+        objective = self.objective
         heights = [
             float(objective.weights @ objective.values(peak)) for peak in self.peaks
         ]
@@ -87,7 +90,8 @@ class Uncertainty:
 
     def standard_error(self, function: Callable[[FloatArray], float]) -> float:
         """Return that of a smooth function of the parameters, by the delta method."""
-        space, point = self.space, self.space.point(self.theta)
+        space = self.space
+        point = self.space.point(self.theta)
         gradient = np.zeros(len(point))
         for k, step in enumerate(1e-4 * np.eye(len(point))):
             ahead = np.minimum(point + step, space.upper)

@@ -93,7 +93,8 @@ class BootstrapResult:
             A row for each quantity, with the columns ``lower`` and ``upper``.
         """
         z = special.ndtri(check.check_level(alpha, "alpha") / 2) * np.array([1, -1])
-        draws, estimate = self.draws.to_numpy(), self.estimate.to_numpy()
+        draws = self.draws.to_numpy()
+        estimate = self.estimate.to_numpy()
         bias = np.zeros(len(estimate))
         if check.check_choice(method, "method", ("bc", "percentile")) == "bc":
             below = ((draws < estimate).sum(axis=0) + 0.5) / (len(draws) + 1)

@@ -312,7 +312,8 @@ class ModelComparison(Composite, Model):
         else:
             size = check.check_count(n_resamples, "n_resamples", 2)
             seeds = spawn_seeds(check.generator(random_state), size)
-            rows, work = _whole_rows(*self._rows), (self.n_jobs, self.progress)
+            rows = _whole_rows(*self._rows)
+            work = (self.n_jobs, self.progress)
             tables = []
             for name, model in models.items():
                 table = resample(model, rows, seeds, [], *work).conf_int(alpha)
@@ -370,7 +371,8 @@ def _estimates(table: pd.DataFrame, intervals: bool | pd.DataFrame) -> pd.DataFr
     estimates = table.dropna(how="all")
     if not isinstance(intervals, pd.DataFrame):
         return estimates
-    rows, labels = [], []
+    rows = []
+    labels = []
     for name, row in estimates.iterrows():
         limits = intervals.loc[name].rename({"delta": "delta_bb"})
         rows += [row, {k: f"({a:.2f}, {b:.2f})" for k, a, b in limits.itertuples()}]

@@ -39,7 +39,8 @@ def _sums(
         return np.array(sums).T, pd.Index(levels, name="t")
     level = check.check_level(t, "With a window, t")
     clock = read_times(X, len(u))
-    order, width = clock.order(), clock.length(window, "window")
+    order = clock.order()
+    width = clock.length(window, "window")
     times = clock.times[order]
     running = np.cumsum(
         np.vstack([[0, 0], terms(u[order], float(corner.mass(np.array(level))))]),

@@ -19,7 +19,8 @@ from skcopula.exceptions import DataWarning
 from skcopula.inference._describe import table_row
 
 # Each worker gets at least so many batches, so that all finish at about the same time.
-_TURNS, _LARGEST_BATCH = 40, 200
+_TURNS = 40
+_LARGEST_BATCH = 200
 
 
 def _last_step(estimator: BaseEstimator) -> Any:

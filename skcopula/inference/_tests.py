@@ -111,7 +111,8 @@ def tail_class_test(
     if n_resamples is None:
         return result
     size = check.check_count(n_resamples, "n_resamples")
-    seeds, u = spawn_seeds(check.generator(random_state), size), check.check_scores(X)
+    seeds = spawn_seeds(check.generator(random_state), size)
+    u = check.check_scores(X)
     null = border.with_parameters(border.params_.to_numpy())
     draw = (
         partial(null.sample, len(u))
@@ -266,7 +267,8 @@ def gof_test(
     u = ranked(check.check_scores(X))
     model = _fitted(estimator, u)
     model = model.with_parameters(model.params_.to_numpy())
-    statistic, draw = _cramer_von_mises(model, u), ParametricDraw.like(model.sample, u)
+    statistic = _cramer_von_mises(model, u)
+    draw = ParametricDraw.like(model.sample, u)
     draws = run_replicates(_gof_replicate, (model, draw), seeds, n_jobs, progress)[0]
     larger = sum(value >= statistic for value in draws.values())
     return Significance(statistic, (1 + larger) / (1 + len(draws)))
@@ -322,7 +324,8 @@ def vuong_test(
     True
     """
     check.check_choice(correction, "correction", ("aic", "bic", None))
-    a, b = _fitted(first, X), _fitted(second, X)
+    a = _fitted(first, X)
+    b = _fitted(second, X)
     sample, regions = a.fit_record()[:2]
     if regions != b.fit_record().regions:
         raise ValueError(

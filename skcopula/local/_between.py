@@ -20,7 +20,8 @@ _MOVED = 0.03
 
 def _checks(neighbours: FloatArray) -> list[int]:
     """Return the targets at which the neighbours may be at another maximum."""
-    found, tried = [], neighbours[0, 0].tolist()
+    found = []
+    tried = neighbours[0, 0].tolist()
     for i, (earlier, later) in enumerate(neighbours.tolist()):
         is_end = i in (0, len(neighbours) - 1)
         if is_end or max(math.dist(tried, earlier), math.dist(tried, later)) > _MOVED:
@@ -35,11 +36,13 @@ def trace_between(course: Segment, neighbours: FloatArray) -> FloatArray:
     ``neighbours`` holds the known points before and after each target.
     """
     best: Branch | None = None
-    space, last = course.likelihood.space, -1
+    space = course.likelihood.space
+    last = -1
     for i in _checks(neighbours):
         if best and best.follow(last + 1, i)[1] == ENDED:
             best = None
-        surface, last = course.likelihood.on(course.window_sample(course.window(i))), i
+        surface = course.likelihood.on(course.window_sample(course.window(i)))
+        last = i
         is_jump = math.dist(*neighbours[i]) > _MOVED
         for point in neighbours[i, : 1 + is_jump]:
             known = [best.peak()] if best else []

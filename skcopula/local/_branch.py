@@ -32,7 +32,9 @@ from skcopula.local._windows import Window
 
 # A stride grows while the last quadratic proves to have misplaced the maximum, and to
 # have misjudged its height, by less than these shares of the trusted gain.
-_MISPLACED, _MISJUDGED, _LONGEST_STRIDE = 0.01, 0.1, 3.0
+_MISPLACED = 0.01
+_MISJUDGED = 0.1
+_LONGEST_STRIDE = 3.0
 # A climb that is longer than this may have come to another maximum.
 _LEAP = 0.15
 _NOT_CLIMBED = (math.nan, True)
@@ -42,8 +44,10 @@ class Branch:
     """A maximum, at ``point`` and of height ``value`` at the last target it saw."""
 
     def __init__(self, course: Segment, target: int, peak: Peak):
-        self.course, self._space = course, course.likelihood.space
-        self.point, self.curvature = peak.point.copy(), peak.curvature.copy()
+        self.course = course
+        self._space = course.likelihood.space
+        self.point = peak.point.copy()
+        self.curvature = peak.curvature.copy()
         self._numbers = np.empty(3)
         self._numbers[HEIGHT] = peak.value
         window = course.window(target)
@@ -104,8 +108,11 @@ class Branch:
             first += way
 
     def _glide(self, first: int, last: int, surprise: float) -> tuple[int, int]:
-        course, rows, space = self.course, self._rows, self._space
-        climb, self._climb = self._climb, _NOT_CLIMBED
+        course = self.course
+        rows = self._rows
+        space = self._space
+        climb = self._climb
+        self._climb = _NOT_CLIMBED
         return glide(
             first,
             last,
@@ -126,9 +133,12 @@ class Branch:
 
     def _catch_up(self, target: int, surprise: float) -> int:
         """Reach the maximum at one target, by a new anchor or else by a climb."""
-        course, box = self.course, (self._space.lower, self._space.upper)
-        window, before = course.window(target), self._centre
-        trusted_gain, expected = course.trusted_gains[target], self._sums(window)
+        course = self.course
+        box = (self._space.lower, self._space.upper)
+        window = course.window(target)
+        before = self._centre
+        trusted_gain = course.trusted_gains[target]
+        expected = self._sums(window)
         self._anchor(window, self.point.copy())
         if course.drifts and expected is not None:
             errors = self._errors(expected, self._sums(window), before) / trusted_gain
@@ -146,18 +156,23 @@ class Branch:
         return outcome
 
     def _rest_at(self, window: Window, peak: Peak) -> None:
-        self._numbers[STRIDE], self._climb = 1.0, (peak.value, peak.converged)
+        self._numbers[STRIDE] = 1.0
+        self._climb = (peak.value, peak.converged)
         self._anchor(window, peak.point)
 
     def _anchor(self, window: Window, centre: FloatArray) -> None:
         # It has room for the window to move twice as far as it did on the last one.
-        rows, spare = window.rows, 8 + len(window.weights) // 40
-        back, on = self._seen.start - rows.start, rows.stop - self._seen.stop
+        rows = window.rows
+        spare = 8 + len(window.weights) // 40
+        back = self._seen.start - rows.start
+        on = rows.stop - self._seen.stop
         back, on = (min(max(2 * n, spare), 10 * spare) for n in (back, on))
-        self._seen, self._rows = rows, slice(max(rows.start - back, 0), rows.stop + on)
+        self._seen = rows
+        self._rows = slice(max(rows.start - back, 0), rows.stop + on)
         surface = self.course.likelihood.on(self.course.sample.take(self._rows))
         self._table = surface.quadratics(centre)
-        self._centre, self._numbers[REFUTED] = centre, 0.0
+        self._centre = centre
+        self._numbers[REFUTED] = 0.0
 
     def _sums(self, window: Window) -> FloatArray | None:
         """Return the quadratic of a window, if the table covers it and is finite."""
@@ -172,16 +187,15 @@ class Branch:
         """Return how far the last quadratic erred in place and height, in log units."""
         if new is None:
             return np.full(2, np.inf)
-        size, step = len(before), self._centre - before
+        size = len(before)
+        step = self._centre - before
         (old_slope, old_bend), (slope, bend) = (
             (sums[1 : 1 + size], sums[1 + size :].reshape(size, size))
             for sums in (old, new)
         )
         fall = old_bend @ step
-        lower, upper = (
-            self._space.lower - self._centre,
-            self._space.upper - self._centre,
-        )
+        lower = self._space.lower - self._centre
+        upper = self._space.upper - self._centre
         is_held = ((lower >= 0) & (slope <= 0)) | ((upper <= 0) & (slope >= 0))
         miss = np.where(is_held, slope, slope - old_slope + fall)
         height = old[0] + (old_slope - fall / 2) @ step

@@ -46,7 +46,8 @@ def pose(
     """Return the local likelihood of some data, under a model's settings."""
     causal = check.check_choice(model.causal, "causal", (True, False))
     width = data.clock.length(bandwidth, "bandwidth")
-    data, estimator = data.take(data.clock.order()), clone(_estimator(model.estimator))
+    data = data.take(data.clock.order())
+    estimator = clone(_estimator(model.estimator))
     family = family_of(estimator)
     sample = classified(data.u, data.weights, family.regions)
     windows = Windows(data.clock.times, read_kernel(model.kernel), width, bool(causal))
@@ -150,17 +151,19 @@ class BaseLocalCopula(Composite, CopulaPath):
         """Set every result, from the parameters at the times that have a fit."""
         local = pose(settings, data, settings.bandwidth)
         times, first_rows, positions = np.unique(local.windows.times, True, True)
-        index, (u, _, weights) = local.labels[first_rows], local.sample
-        likelihood, sizes = local.family.likelihood(), local.window_sizes(times)
+        index = local.labels[first_rows]
+        (u, _, weights) = local.sample
+        likelihood = local.family.likelihood()
+        sizes = local.window_sizes(times)
         space = likelihood.space
         path = np.full((len(times), len(space.names)), np.nan)
         path[len(times) - len(theta) :] = theta
 
-        self._data, self._local, self._fitted_as = data, local, settings
-        self.params_, self.converged_ = (
-            pd.DataFrame(path, index, space.names),
-            converged,
-        )
+        self._data = data
+        self._local = local
+        self._fitted_as = settings
+        self.params_ = pd.DataFrame(path, index, space.names)
+        self.converged_ = converged
         self.at_bound_ = pd.DataFrame(space.at_bound(path), index, space.names)
         self.effective_size_ = pd.Series(sizes.size, index, name="effective_size")
         values = local.contributions(path[positions], u, likelihood.regions)
@@ -212,7 +215,8 @@ class BaseLocalCopula(Composite, CopulaPath):
 
     def from_record(self, record: Record, store: Store) -> Self:
         fit = record["fit"]
-        then, (u, weights) = store.read_setting(fit["settings"]), read_scores(fit)
+        then = store.read_setting(fit["settings"])
+        (u, weights) = read_scores(fit)
         times = fit["times"]
         table = u if times is None else pd.DataFrame(u, store.read_index(times))
         data = Data(u, weights, read_times(table, len(u)))

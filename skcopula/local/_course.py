@@ -46,8 +46,11 @@ class Segment:
         trusted_gain: float,
         reach: float,
     ):
-        self.likelihood, self.sample, self.reach = likelihood, sample, reach
-        self._windows, self._targets = windows, targets
+        self.likelihood = likelihood
+        self.sample = sample
+        self.reach = reach
+        self._windows = windows
+        self._targets = targets
         size = len(targets.times)
         self.points = np.zeros((size, len(likelihood.space.free)))
         self.values = np.full(size, -math.inf)

@@ -28,7 +28,8 @@ def _default_grid(clock: Clock, kernel: Kernel) -> list[float]:
     times = np.unique(clock.times) / clock.unit
     if len(times) < 2:
         return [np.inf]
-    lag, span = min(_FEWEST_ROWS, len(times) // 2), times[-1] - times[0]
+    lag = min(_FEWEST_ROWS, len(times) // 2)
+    span = times[-1] - times[0]
     smallest = max(np.quantile(times[lag:] - times[:-lag], 0.9), span / 50)
     scale = _area(KERNELS["biweight"]) / _area(kernel)
     grid = scale * np.geomspace(smallest, span, _GRID_SIZE)
@@ -42,7 +43,8 @@ def _area(kernel: Kernel) -> float:
 
 def _leave_one_out(local: LocalLikelihood, regions: Regions | None) -> float:
     """Return the mean log contribution of the rows, each under a fit without it."""
-    fitted, (u, _, weights) = local.fitted_rows(), local.sample
+    fitted = local.fitted_rows()
+    (u, _, weights) = local.sample
     local.check_windows(fitted)
     rows = np.arange(fitted[0], len(u))
     path = local.solve(local.windows.times[rows], left_out=rows, effort=ROUGH)
@@ -134,7 +136,8 @@ class LocalCopulaCV(BaseLocalCopula):
         self.progress = progress
 
     def _choose_bandwidth(self, data: Data) -> Any:
-        grid, splits = self._grid(data.clock), self._splits(data.u)
+        grid = self._grid(data.clock)
+        splits = self._splits(data.u)
         if not (self.scoring is None or isinstance(self.scoring, CensoredScorer)):
             raise ValueError(
                 f"scoring must be None or a censored_scorer, not {self.scoring!r}. For "

@@ -11,17 +11,20 @@ from skcopula.local._windows import Windows
 BETWEEN, KNOT, FRESH = range(3)
 # A causal path cannot look back. It searches once new rows have favoured other
 # parameters by so many log units, and at the latest after so many rows.
-_FAVOUR, _MOST_ROWS = 0.5, 40
+_FAVOUR = 0.5
+_MOST_ROWS = 40
 
 
 def place_knots(
     windows: Windows, times: FloatArray, weights: FloatArray, spacing: float
 ) -> IntArray:
     """Put a knot wherever this share of the window's weight has changed."""
-    knots, last = np.full(len(times), BETWEEN), None
+    knots = np.full(len(times), BETWEEN)
+    last = None
     for part in windows.parts(times):
         block = weigh(windows, times[part], weights)
-        totals, k = block.weights.sum(axis=1), 0
+        totals = block.weights.sum(axis=1)
+        k = 0
         while k < len(totals):
             kind = FRESH
             if last is not None:
@@ -31,7 +34,8 @@ def place_knots(
                     break
                 k += far[0]
                 kind = KNOT if changes[far[0]] < 2 * spacing else FRESH
-            knots[part.start + k], last = kind, block.window(k)
+            knots[part.start + k] = kind
+            last = block.window(k)
             k += 1
     return knots
 
@@ -41,7 +45,8 @@ def first_doubt(family: Family, course: Segment, target: int) -> int:
 
     Whether a row does depends only on that row and earlier ones.
     """
-    window, space = course.window(target), course.likelihood.space
+    window = course.window(target)
+    space = course.likelihood.space
     if (start := window.rows.stop) == len(course.sample.u):
         return start
     theta = space.theta(course.points[target])

@@ -18,7 +18,8 @@ from skcopula.local._path import CLOSE, Effort, Trace, Tracer
 from skcopula.local._windows import Windows
 
 #: A causal path starts once so many rows lie behind it, and so many in the tails.
-WARM_UP, _WARM_UP_TAIL = 30, 5
+WARM_UP = 30
+_WARM_UP_TAIL = 5
 # Fits that are this many bandwidths apart show the way for those between them.
 _CLOSE_GAP = 0.1
 
@@ -59,7 +60,8 @@ class LocalLikelihood(NamedTuple):
         size, total = np.zeros((2, len(times)))
         for part in self.windows.parts(times):
             block = self.windows.around(times[part])
-            kernel, rows = block.weights, block.rows
+            kernel = block.weights
+            rows = block.rows
             total[part], squares = kernel @ counts[rows], kernel**2 @ counts[rows]
             has_tail = kernel @ seen[rows] > 0
             np.divide(total[part] ** 2, squares, out=size[part], where=has_tail)
@@ -111,10 +113,8 @@ class LocalLikelihood(NamedTuple):
         """
         fitted = self.windows.times[self.fitted_rows()]
         after = fitted.searchsorted(times, "right")
-        earlier, later = (
-            fitted[np.maximum(after - 1, 0)],
-            fitted[np.minimum(after, len(fitted) - 1)],
-        )
+        earlier = fitted[np.maximum(after - 1, 0)]
+        later = fitted[np.minimum(after, len(fitted) - 1)]
         if self.windows.causal:
             result = np.where(after > 0, earlier, np.nan)
         else:
@@ -166,7 +166,8 @@ class LocalLikelihood(NamedTuple):
         self, times: FloatArray, known_times: FloatArray, known: FloatArray
     ) -> FloatArray:
         """Fit at those times that two known fits closely enclose. The rest are NaN."""
-        theta, windows = np.full((len(times), known.shape[1]), np.nan), self.windows
+        theta = np.full((len(times), known.shape[1]), np.nan)
+        windows = self.windows
         after = known_times.searchsorted(times)
         gaps = known_times[after] - known_times[after - 1]
         is_close = gaps < _CLOSE_GAP * windows.bandwidth * min(windows.kernel.reach, 1)
@@ -191,7 +192,8 @@ class LocalLikelihood(NamedTuple):
 
         A row with none, in the first days of a causal path, is scored as independent.
         """
-        values, early = np.empty(len(u)), np.isnan(theta[:, 0])
+        values = np.empty(len(u))
+        early = np.isnan(theta[:, 0])
         for rows, family, parameters in (
             (early, family_of(GaussianCopula()), np.zeros((len(u), 1))),
             (~early, self.family, theta),

@@ -24,7 +24,8 @@ from skcopula.local._windows import Windows
 _KNOTS_PER_STRETCH = 16
 # A causal path searches every few rows, so its starts can take turns. But in a window
 # of few rows, peaks come and go faster than a start's turn does.
-_CAUSAL_TURNS, _FEW_ROWS = 3, 200
+_CAUSAL_TURNS = 3
+_FEW_ROWS = 200
 # A peak beside a branch takes its place if it is this much higher.
 _HIGHER = 0.005
 
@@ -74,7 +75,8 @@ class Tracer(NamedTuple):
     def course(self, targets: Targets) -> Segment:
         """Return a course through some targets, with no maximum yet."""
         family, sample, windows, effort = self
-        likelihood, limits = family.likelihood(), (effort.trusted_gain, effort.reach)
+        likelihood = family.likelihood()
+        limits = (effort.trusted_gain, effort.reach)
         return Segment(likelihood, sample, windows, targets, *limits)
 
     def trace(self, targets: Targets, n_jobs: int | None, progress: bool) -> Trace:
@@ -83,7 +85,8 @@ class Tracer(NamedTuple):
         ends = self.sample.u[0].tolist(), self.sample.u[-1].tolist()
         way = -1 if not self.windows.causal and ends[0] > ends[1] else 1
         targets = targets.take(slice(None, None, way))
-        weights, spacing = self.sample.weights, self.effort.spacing
+        weights = self.sample.weights
+        spacing = self.effort.spacing
         knots = place_knots(self.windows, targets.times, weights, spacing)
         if not self.windows.causal:
             # No later search makes up for what the last one misses.
@@ -114,13 +117,17 @@ class _Stretch:
     """Alternates between searching for maxima and following them."""
 
     def __init__(self, tracer: Tracer, targets: Targets):
-        self.tracer, self.targets, self._turn = tracer, targets, 0
+        self.tracer = tracer
+        self.targets = targets
+        self._turn = 0
         self.course = tracer.course(targets)
 
     def solve(self, knots: IntArray) -> Trace:
-        course, end = self.course, len(knots) - 1
+        course = self.course
+        end = len(knots) - 1
         places = np.flatnonzero(knots)
-        branches, i = self._search(0, [], fresh=True), 0
+        branches = self._search(0, [], fresh=True)
+        i = 0
         while i < end:
             later = places[places.searchsorted(i, "right") :]
             due = min([*later[:1].tolist(), self._next_search(i)])
@@ -147,9 +154,12 @@ class _Stretch:
 
     def _search(self, i: int, branches: list[Branch], fresh: bool) -> list[Branch]:
         """Return the branches, with one for each high maximum that they lack."""
-        family, effort, course = self.tracer.family, self.tracer.effort, self.course
+        family = self.tracer.family
+        effort = self.tracer.effort
+        course = self.course
         sample = course.window_sample(course.window(i))
-        sweep, self._turn = Sweep(effort.reach), self._turn + 1
+        sweep = Sweep(effort.reach)
+        self._turn = self._turn + 1
         if branches and not fresh:
             turns = self._turns(len(sample.u))
             known = [branch.peak() for branch in branches]

@@ -15,7 +15,9 @@ class PathReplicator:
     uses_time = True
 
     def __init__(self, local: LocalLikelihood, path: FloatArray, levels: list[float]):
-        self.local, self.path, self.levels = local, path, levels
+        self.local = local
+        self.path = path
+        self.levels = levels
         self.rows = spread_rows(local.fitted_rows())
         self.tails = local.estimator.with_parameters(path[-1]).describe().tails
         self.estimate = self._quantities(path[self.rows])

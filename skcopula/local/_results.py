@@ -39,10 +39,12 @@ class CopulaPath(MovingPair):
 
     def parameter_path(self) -> Path:
         check_is_fitted(self)
-        clock, windows = self._data.clock, self._local.windows
+        clock = self._data.clock
+        windows = self._local.windows
         # That is about as many rows as a biweight window is worth.
         window = 0.7 * windows.bandwidth / clock.unit
-        scores, clock = self._local.sample.u, clock.take(clock.order())
+        scores = self._local.sample.u
+        clock = clock.take(clock.order())
         return Path("local fit", self.params_, scores, clock, window, windows.causal)
 
     def replicator(self, levels: list[float]) -> Replicator:
@@ -108,7 +110,8 @@ class CopulaPath(MovingPair):
             The points, indexed by their times.
         """
         check_is_fitted(self)
-        local, rng = self._local, check.generator(random_state)
+        local = self._local
+        rng = check.generator(random_state)
         n_rows = len(local.labels)
         size = (
             n_rows if n_samples is None else check.check_count(n_samples, "n_samples")

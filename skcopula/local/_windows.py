@@ -108,7 +108,8 @@ class Block(NamedTuple):
 
     def window(self, k: int) -> Window:
         """Return one of the windows."""
-        start, stop = int(self.starts[k]), int(self.stops[k])
+        start = int(self.starts[k])
+        stop = int(self.stops[k])
         return Window(start, self.weights[k, start - self.offset : stop - self.offset])
 
     def overlaps(self, other: Window, part: slice) -> FloatArray:
@@ -144,7 +145,9 @@ class Windows(NamedTuple):
 
     def parts(self, times: FloatArray) -> list[slice]:
         """Cut some times into runs whose windows make a small `Block` each."""
-        (starts, stops), parts, first = self._limits(times), [], 0
+        (starts, stops) = self._limits(times)
+        parts = []
+        first = 0
         while first < len(times):
             run = slice(first, first + 128)
             spans = np.maximum.accumulate(stops[run]) - np.minimum.accumulate(
@@ -157,7 +160,8 @@ class Windows(NamedTuple):
     def around(self, times: FloatArray) -> Block:
         """Return the kernel's weights around some times."""
         starts, stops = self._limits(times)
-        offset, end = int(starts.min()), int(stops.max())
+        offset = int(starts.min())
+        end = int(stops.max())
         lags = self.times[offset:end] - times[:, None]
         lags /= self.bandwidth
         if self.kernel.function in _VANISHING and not self.causal:

@@ -38,11 +38,10 @@ def plot_backtest(result: BacktestResult, *, ax: "Axes | None" = None) -> "Axes"
     """
     if not isinstance(result, BacktestResult):
         raise TypeError(f"This figure needs what backtest returns, not {result!r}.")
-    table, ax = result.forecasts, style.axes(ax)
-    x, passed = (
-        style.time_values(read_times(table, len(table)).labels),
-        table["exceeded"].to_numpy(),
-    )
+    table = result.forecasts
+    ax = style.axes(ax)
+    x = style.time_values(read_times(table, len(table)).labels)
+    passed = table["exceeded"].to_numpy()
     ax.plot(x, table["loss"], ".", color=style.GREY, markersize=2, alpha=0.6)
     ax.plot(x, table["es"], color=style.COLOURS[5], linewidth=0.7, label="shortfall")
     label = f"{100 * result.level:g}% value at risk"

@@ -14,7 +14,9 @@ def draw_chi_table(
     chi: pd.DataFrame, label: str, whole: float, today: float | None, ax: "Axes"
 ) -> None:
     """Draw an ``estimate``, any band and the ``observed`` share, over a static chi."""
-    ax, x, legend = style.axes(ax), style.time_values(chi.index), "model"
+    ax = style.axes(ax)
+    x = style.time_values(chi.index)
+    legend = "model"
     ax.plot(x, chi["observed"], color="#999999", linewidth=0.7, label="observed")
     if "lower" in chi and chi["lower"].notna().any():
         style.draw_band(ax, chi, style.BLUE, None)

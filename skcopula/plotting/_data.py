@@ -55,7 +55,8 @@ def plot_prices(prices: TableLike, *, ax: "Axes | None" = None) -> "Axes":
     """
     from matplotlib import ticker
 
-    columns, ax = _columns(prices), style.axes(ax)
+    columns = _columns(prices)
+    ax = style.axes(ax)
     for number, (name, column) in enumerate(columns):
         x = style.time_values(column.index)
         ax.plot(
@@ -97,11 +98,15 @@ def plot_returns(returns: TableLike, *, ax: "Axes | None" = None) -> "Axes":
     >>> ax.get_ylabel()
     'return'
     """
-    columns, ax = _columns(returns), style.axes(ax)
+    columns = _columns(returns)
+    ax = style.axes(ax)
     reach = max(column.abs().max() for _, column in columns) or 1.0
-    tick, ticks, labels = float(f"{reach / 2:.1g}"), [], []
+    tick = float(f"{reach / 2:.1g}")
+    ticks = []
+    labels = []
     for number, (name, column) in enumerate(columns):
-        offset, colour = -2 * reach * number, style.line_style(number)["color"]
+        offset = -2 * reach * number
+        colour = style.line_style(number)["color"]
         ax.plot(
             style.time_values(column.index),
             column + offset,
@@ -149,19 +154,20 @@ def plot_residuals(
     'lag'
     """
     check.check_choice(kind, "kind", ("qq", "acf", "acf_squared"))
-    columns, ax = _columns(residuals), style.axes(ax)
+    columns = _columns(residuals)
+    ax = style.axes(ax)
     for number, (name, column) in enumerate(columns):
         z = column.to_numpy()
         if kind == "qq":
-            x, y = special.ndtri((np.arange(len(z)) + 0.5) / len(z)), np.sort(z)
+            x = special.ndtri((np.arange(len(z)) + 0.5) / len(z))
+            y = np.sort(z)
         else:
             z = z if kind == "acf" else z * z
-            z, x = z - z.mean(), np.arange(1, _LAGS + 1)
+            z = z - z.mean()
+            x = np.arange(1, _LAGS + 1)
             y = np.array([z[lag:] @ z[:-lag] for lag in x]) / (z @ z)
-        colour, marker = (
-            style.line_style(number)["color"],
-            _MARKERS[number % len(_MARKERS)],
-        )
+        colour = style.line_style(number)["color"]
+        marker = _MARKERS[number % len(_MARKERS)]
         ax.plot(
             x, y, marker, color=colour, markersize=3 if kind == "qq" else 5, label=name
         )

@@ -176,7 +176,8 @@ def plot_chi_path(
                 scores, t, tail=tail, window=path.window, alpha=alpha
             )
         style.draw_band(ax, moving, style.VERMILION, None)
-        x, label = style.time_values(moving.index), f"empirical, {1 - alpha:.0%} band"
+        x = style.time_values(moving.index)
+        label = f"empirical, {1 - alpha:.0%} band"
         ax.plot(
             x, moving["estimate"], "--", color=style.VERMILION, linewidth=1, label=label
         )
@@ -213,14 +214,16 @@ def plot_cv(model: Model, *, ax: "Axes | None" = None) -> "Axes":
     """
     if not hasattr(model, "bandwidths"):
         raise TypeError(f"This figure needs a fitted LocalCopulaCV, not {model!r}.")
-    clock, table = _path_of(model).clock, model.cv_results_
+    clock = _path_of(model).clock
+    table = model.cv_results_
     widths = [
         clock.length(width, "bandwidth") / clock.unit for width in table["bandwidth"]
     ]
     scores = (
         pd.Series(table["mean_test_score"].to_numpy(), widths).sort_index().dropna()
     )
-    ax, finite = style.axes(ax), scores[np.isfinite(scores.index)]
+    ax = style.axes(ax)
+    finite = scores[np.isfinite(scores.index)]
     ax.plot(finite, "o-", color=style.BLUE, label="local fits")
     if len(finite) < len(scores):
         ax.axhline(

@@ -82,10 +82,12 @@ def plot_scatter(
     normal = check.check_choice(scale, "scale", ("normal", "uniform")) == "normal"
     u = check.check_scores(X := as_pandas(X))
     clock = read_times(X, len(u), allow_text=True)
-    u, clock = u[clock.order()], clock.take(clock.order())
+    u = u[clock.order()]
+    clock = clock.take(clock.order())
     if model is not None:
         model = as_copula(model).next_state().copula()
-    ax, rows = style.axes(ax), np.arange(0, len(u), -(-len(u) // _MOST_POINTS))
+    ax = style.axes(ax)
+    rows = np.arange(0, len(u), -(-len(u) // _MOST_POINTS))
     z = special.ndtri(np.clip(u[rows], 1e-10, 1 - 1e-10))
     x, y = (z if normal else u[rows]).T
     points = ax.scatter(x, y, c=rows, s=5, cmap="cividis_r", linewidths=0)
@@ -139,7 +141,8 @@ def plot_censoring(
         "interval": {"facecolor": "#F5D58F"},
         "rest": {"facecolor": "white"},
     }
-    ax, edges = style.axes(ax), np.unique([0, regions.lower, 0.5, regions.upper, 1])
+    ax = style.axes(ax)
+    edges = np.unique([0, regions.lower, 0.5, regions.upper, 1])
     for (x, right), (y, top) in itertools.product(itertools.pairwise(edges), repeat=2):
         kind = int(regions.classify(np.array([[x + right, y + top]]) / 2)[0])
         look = looks[{DENSITY: "density", REST: "rest"}.get(kind, "interval")]

@@ -87,7 +87,8 @@ def legible(names: Iterable[Hashable]) -> list[str]:
     """
     given = list(map(str, names))
     texts = list(map(_plain, given))
-    looks, lacking = Counter(map(_shortened, texts)), _lacking("".join(texts))
+    looks = Counter(map(_shortened, texts))
+    lacking = _lacking("".join(texts))
     for place, text in enumerate(texts):
         if looks[_shortened(text)] > 1 or lacking.intersection(text):
             rest = "".join(" " if c in lacking else c for c in text)

@@ -71,11 +71,9 @@ def plot_chi(
     >>> ax.get_ylabel()
     'chi(t), upper tail'
     """
-    named, u, corner = (
-        _named_models(models),
-        check.check_scores(X),
-        read_tail(tail),
-    )
+    named = _named_models(models)
+    u = check.check_scores(X)
+    corner = read_tail(tail)
     # The empirical curve starts where a few points lie in the tail.
     deepest = np.sort(corner.fold(u).min(axis=1))[min(8, len(u) - 1)]
     masses = np.linspace(0.03, 1, 40) ** 2 / 2
@@ -130,7 +128,8 @@ def plot_ranking(comparison: ModelComparison, *, ax: "Axes | None" = None) -> "A
             f"This figure needs a fitted ModelComparison, not {comparison!r}."
         )
     check_is_fitted(comparison)
-    ax, delta = style.axes(ax), comparison.results_["delta"]
+    ax = style.axes(ax)
+    delta = comparison.results_["delta"]
     bars = ax.barh(range(len(delta)), delta.fillna(0), color=style.BLUE)
     labels = [
         "failed" if np.isnan(d) else f"{d:.1f}" if i else "best"
@@ -186,8 +185,10 @@ def plot_tail_matrix(pairs: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes"
     matrix = np.full((len(names), len(names)), np.nan)
     for first, second, lower, upper in pairs[columns].itertuples(index=False):
         i, j = sorted(map(names.index, (first, second)))
-        matrix[j, i], matrix[i, j] = lower, upper
-    ax, few = style.axes(ax), len(names) <= 10
+        matrix[j, i] = lower
+        matrix[i, j] = upper
+    ax = style.axes(ax)
+    few = len(names) <= 10
     image = ax.imshow(matrix, vmin=0, vmax=1, cmap="cividis_r")
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label="chi")
     for i, j in np.argwhere(~np.isnan(matrix) & few):
@@ -201,7 +202,8 @@ def plot_tail_matrix(pairs: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes"
             color=colour,
             fontsize="small",
         )
-    labels, size = style.labels(names), "medium" if few else "xx-small"
+    labels = style.labels(names)
+    size = "medium" if few else "xx-small"
     ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
     ax.set_yticks(range(len(names)), labels, fontsize=size)
     ax.set_title("losses below the diagonal, gains above", fontsize="medium")

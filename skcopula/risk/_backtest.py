@@ -68,7 +68,8 @@ def forecast_block(
     seed: np.random.SeedSequence,
 ) -> pd.DataFrame:
     """Fit to the past, then forecast each row ahead from those before it."""
-    state, returns = fit_forecast(model, past), ahead.to_numpy()
+    state = fit_forecast(model, past)
+    returns = ahead.to_numpy()
     if state.errors:
         rows = _calibrated(state, returns, exposure, level)
     else:
@@ -169,12 +170,11 @@ def backtest(
         raise TypeError(
             f"model must be a CopulaGarch, not {model!r}. Wrap a copula in one."
         )
-    frame, level = sorted_returns(X)[0], measures.check_confidence(level)
+    frame = sorted_returns(X)[0]
+    level = measures.check_confidence(level)
     exposure = measures.read_amounts(weights, "weights", frame.columns)
-    step, size = (
-        check.check_count(refit_every, "refit_every"),
-        check.check_count(n_paths, "n_paths"),
-    )
+    step = check.check_count(refit_every, "refit_every")
+    size = check.check_count(n_paths, "n_paths")
     length = (
         len(frame)
         if window is None

@@ -164,16 +164,19 @@ class CopulaGarch(Composite, RiskModel):
     def _join(self, margins: ArmaGarchFilter, copula: Model, clock: Clock) -> Self:
         """Set every result, from parts that are fitted already."""
         returns, mean, deviation = fitted_steps(margins)
-        z, names = (returns - mean) / deviation, self._names
+        z = (returns - mean) / deviation
+        names = self._names
         laws: list[ResidualLaw] = [NormalResiduals()] * len(names)
         tails: dict[tuple[object, str], ParetoTail] = {}
         for k, name in enumerate(names if self.margins == "empirical" else []):
             laws[k] = law = EmpiricalResiduals(z[:, k], self.tail_fraction)
             tails |= {(name, "lower"): law.lower, (name, "upper"): law.upper}
-        self.filter_, self.copula_ = margins, copula
+        self.filter_ = margins
+        self.copula_ = copula
         self.tails_ = pd.DataFrame(tails, ["scale", "shape"]).T
         u = np.ascontiguousarray(pd.DataFrame(z).rank() / (len(z) + 1))
-        first, errors = copula.initial_state(), None
+        first = copula.initial_state()
+        errors = None
         # A frozen copula has learnt from other rows, and has yet to see these.
         is_frozen = unfrozen(copula) is not copula
         step = first.after_rows(u) if is_frozen else copula.next_state()
@@ -191,7 +194,8 @@ class CopulaGarch(Composite, RiskModel):
             name: getattr(self, name)
             for name in ("margins", "tail_fraction", "calibrate")
         }
-        self._updates, self._latest = returns[:0], clock.take(slice(-1, None))
+        self._updates = returns[:0]
+        self._latest = clock.take(slice(-1, None))
         return self._set_state(Forecast(next_step(margins), laws, step, errors))
 
     def _set_state(self, state: Forecast) -> Self:
@@ -317,7 +321,8 @@ class CopulaGarch(Composite, RiskModel):
 
     def to_record(self, store: Store) -> Record:
         check_is_fitted(self)
-        latest, copula = self._latest, self.copula_
+        latest = self._latest
+        copula = self.copula_
         copula = getattr(copula, "best_estimator_", None) or copula
         return {
             # The settings may have changed since the fit.
@@ -333,7 +338,8 @@ class CopulaGarch(Composite, RiskModel):
         }
 
     def from_record(self, record: Record, store: Store) -> Self:
-        then, now = store.read_setting(record["fitted_as"]), self.get_params(deep=False)
+        then = store.read_setting(record["fitted_as"])
+        now = self.get_params(deep=False)
         margins = read_filter(then.pop("filter"), record["filter"], store.read_index)
         self.set_params(**then)._check_settings()
         self._names = pd.Index(record["filter"]["columns"])
@@ -390,10 +396,8 @@ def join_margins(
     calibrate: bool = False,
 ) -> CopulaGarch:
     """Return the risk model of a filter and a copula that are fitted already."""
-    model, clock = (
-        CopulaGarch(calibrate=calibrate),
-        read_times(residuals, len(residuals)),
-    )
+    model = CopulaGarch(calibrate=calibrate)
+    clock = read_times(residuals, len(residuals))
     model._names = residuals.columns
     return model._join(margins, copula, clock.take(clock.order()))
 

@@ -76,7 +76,8 @@ class Forecast(NamedTuple):
         # A pair is drawn whole, so that a seed gives the same paths in every release.
         most = n_paths if len(self.laws) == 2 else _CHUNK // len(self.laws)
         for start in range(0, n_paths, most):
-            state, size = self, min(most, n_paths - start)
+            state = self
+            size = min(most, n_paths - start)
             rows = slice(start, start + size)
             own = stress
             if stress and stress[0].ndim == 2:

@@ -21,10 +21,12 @@ def crash_shares(
     long. The chance is NaN for one beside which nothing is held.
     """
     returns = model.sample(_PATHS, random_state=seed)
-    total, shares = returns @ weights, np.full(len(weights), np.nan)
+    total = returns @ weights
+    shares = np.full(len(weights), np.nan)
     for k, (weight, column) in enumerate(zip(weights, returns.T, strict=True)):
         if np.delete(weights, k).any():
-            own, rest = -column if weight < 0 else column, total - weight * column
+            own = -column if weight < 0 else column
+            rest = total - weight * column
             crashes = rest <= np.quantile(rest, mass)
             shares[k] = np.mean(own[crashes] <= np.quantile(own, mass))
     return shares

@@ -112,5 +112,6 @@ def shortfall_shares(losses: FloatArray, level: float) -> FloatArray:
 
 def probability(events: BoolArray) -> RiskEstimate:
     """Return the share of events. With none, the error is still that of one."""
-    share, size = float(np.mean(events)), len(events)
+    share = float(np.mean(events))
+    size = len(events)
     return RiskEstimate(share, max(share * (1 - share) / size, size**-2.0) ** 0.5)

@@ -112,7 +112,8 @@ class BacktestResult:
         sign = _SCORES[check.check_choice(score, "score", _SCORES)]
         if not isinstance(other, BacktestResult):
             raise TypeError(f"other must be what backtest returned, not {other!r}.")
-        ours, theirs = self.forecasts, other.forecasts
+        ours = self.forecasts
+        theirs = other.forecasts
         if not ours.index.equals(theirs.index):
             raise ValueError(
                 "The two backtests forecast different rows. Give both the same X and "

@@ -99,7 +99,8 @@ class EmpiricalResiduals:
 class NormalResiduals:
     """The standard normal law, with the same methods."""
 
-    cdf, quantile = special.ndtr, special.ndtri
+    cdf = special.ndtr
+    quantile = special.ndtri
 
     @staticmethod
     def log_pdf(z: FloatArray) -> FloatArray:

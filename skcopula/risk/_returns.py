@@ -23,7 +23,8 @@ def sorted_returns(X: TableLike) -> tuple[pd.DataFrame, Clock]:
             f"shape is {np.shape(X)}."
         )
     frame = as_floats(pd.DataFrame(X))
-    values, clock = frame.to_numpy(), read_times(X, len(frame), distinct=True)
+    values = frame.to_numpy()
+    clock = read_times(X, len(frame), distinct=True)
     reject_gaps(frame, values)
     reject_cells(
         frame, values, ~np.isfinite(values), "a return must be finite", "Drop the row"

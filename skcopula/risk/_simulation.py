@@ -331,7 +331,8 @@ class RiskModel(Storable):
             The ``value``, and its Monte Carlo ``std_error``.
         """
         check_is_fitted(self)
-        names, level = list(self.forecast_.index), check_confidence(level)
+        names = list(self.forecast_.index)
+        level = check_confidence(level)
         source = column_of(given, names, "given")
         distress = level if distress is None else check_confidence(distress, "distress")
         exactly = check.check_choice(condition, "condition", ("beyond", "at")) == "at"
@@ -399,10 +400,8 @@ class RiskModel(Storable):
         """
         check_is_fitted(self)
         each = np.full(len(self.forecast_), loss) if np.isscalar(loss) else loss
-        limits, copula = (
-            self._amounts(each, "loss", -np.inf),
-            self._state.copula.copula(),
-        )
+        limits = self._amounts(each, "loss", -np.inf)
+        copula = self._state.copula.copula()
         if check.check_count(horizon, "horizon") == 1 and len(limits) == 2:
             levels = inside(self._state.scores(self._state.standardised(-limits)))
             # A model of any number of columns, or a pool of them, may have no cdf.

@@ -14,7 +14,9 @@ from skcopula.risk._copula_garch import CopulaGarch
 from skcopula.risk._record import BacktestResult, judged
 
 _LEVEL = 0.95
-_FEWEST_TO_FIT, _FEWEST_TO_JUDGE, _MOST_ROWS = 250, 100, 1000
+_FEWEST_TO_FIT = 250
+_FEWEST_TO_JUDGE = 100
+_MOST_ROWS = 1000
 #: Fewer rows than this have no record.
 FEWEST_FOR_RECORD = _FEWEST_TO_FIT + _FEWEST_TO_JUDGE
 _REFIT_EVERY = 250
@@ -58,13 +60,12 @@ def track_record(
     step = count if model.calibrate else _REFIT_EVERY
     window = _MOST_ROWS if model.calibrate else len(returns)
     starts = range(len(returns) - count, len(returns), step)
-    seeds, blocks = spawn_seeds(np.random.default_rng(seed), len(starts)), []
+    seeds = spawn_seeds(np.random.default_rng(seed), len(starts))
+    blocks = []
     settings = np.asarray(weights, dtype=np.float64), _LEVEL, _PATHS
     with collecting():  # The fit to all the rows warns of the same data.
         for i, own_seed in zip(starts, seeds, strict=True):
-            past, ahead = (
-                returns.iloc[max(i - window, 0) : i],
-                returns.iloc[i : i + step],
-            )
+            past = returns.iloc[max(i - window, 0) : i]
+            ahead = returns.iloc[i : i + step]
             blocks.append(forecast_block(model, past, ahead, *settings, own_seed))
     return TrackRecord(pd.concat(blocks), _LEVEL, len(starts))

@@ -11,7 +11,8 @@ from skcopula.core import Storable
 from skcopula.storage._atomic import write_atomically
 from skcopula.storage._store import JsonStore
 
-FORMAT, FORMAT_VERSION = "skcopula-model", 1
+FORMAT = "skcopula-model"
+FORMAT_VERSION = 1
 # A model within a model takes about four levels. Python runs out of stack near 500.
 _DEEPEST = 200
 

@@ -36,7 +36,8 @@ def _offsets(index: pd.DatetimeIndex) -> pd.TimedeltaIndex:
 
 def _zone(index: pd.DatetimeIndex) -> str | float:
     """Return the name of the index's zone, or else its one offset in seconds."""
-    zone, offsets = index.tz, _offsets(index)
+    zone = index.tz
+    offsets = _offsets(index)
     # Some of dateutil's zones know only the file that they came from.
     folders = re.split(r"[/\\']+", repr(zone))[1:-1]
     paths = ["/".join(folders[-depth:]) for depth in (3, 2, 1)]
@@ -54,7 +55,8 @@ def _zone(index: pd.DatetimeIndex) -> str | float:
 
 def decode_index(record: dict[str, Any]) -> pd.Index:
     """Return the index of `encode_index`."""
-    kind, values = record["kind"], record["values"]
+    kind = record["kind"]
+    values = record["values"]
     if kind == "numbers":
         index = pd.Index(values)
     elif kind == "days":

@@ -45,7 +45,8 @@ def _own_classes(base: type) -> Iterator[type]:
 class JsonStore:
     """The `Store` of the format "skcopula-model"."""
 
-    write_index, read_index = staticmethod(encode_index), staticmethod(decode_index)
+    write_index = staticmethod(encode_index)
+    read_index = staticmethod(decode_index)
 
     def __init__(self) -> None:
         # A file can only name these classes, whose constructors do nothing but store.

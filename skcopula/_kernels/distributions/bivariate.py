@@ -46,8 +46,10 @@ class _Path(NamedTuple):
 
 
 def _path(slant1: float, slant2: float, end: float) -> _Path:
-    s1, s2 = 1 / math.hypot(1, slant1), 1 / math.hypot(1, slant2)
-    plus, minus = (slant1 * s1 + slant2 * s2) / 2, (slant1 * s1 - slant2 * s2) / 2
+    s1 = 1 / math.hypot(1, slant1)
+    s2 = 1 / math.hypot(1, slant2)
+    plus = (slant1 * s1 + slant2 * s2) / 2
+    minus = (slant1 * s1 - slant2 * s2) / 2
     both = (s1 - s2) ** 2 / 2
     return _Path(plus, minus, s1 * s2, 2 * plus**2 + both, 2 * minus**2 + both, end)
 
@@ -59,11 +61,14 @@ class _Plackett(NamedTuple):
     minus: float  #: y1 - y2
 
     def outline(self) -> Outline:
-        nu, end = self.law.nu, self.path.end
+        nu = self.law.nu
+        end = self.path.end
         # Without skew the squared distance is a constant + a exp(-2s) + b exp(2s).
-        a, b = self.plus**2 / 4, self.minus**2 / 4
+        a = self.plus**2 / 4
+        b = self.minus**2 / 4
         centre = min(0.25 * math.log((a + 1) / (b + 1)), end)
-        a, b = a * math.exp(-2 * centre), b * math.exp(2 * centre)
+        a = a * math.exp(-2 * centre)
+        b = b * math.exp(2 * centre)
         growth = 2 * FINE.depth
         if nu < np.inf:
             distance = a + b + (self.plus**2 + self.minus**2) / 4
@@ -75,13 +80,15 @@ class _Plackett(NamedTuple):
         )
 
     def evaluate(self, s: Lanes) -> tuple[Lanes, Any]:
-        nu, path = self.law.nu, self.path
+        nu = self.law.nu
+        path = self.path
         odds = lanes.exp(2.0 * lanes.maximum(s, -100.0))
         fall = (2 * path.span) / (1.0 + odds)
         rise = fall * odds
         below, above = path.below + rise, path.above + fall  # 1 + rho and 1 - rho
         inverse = 1.0 / (below * above)
-        along, across = self.plus * above * inverse, self.minus * below * inverse
+        along = self.plus * above * inverse
+        across = self.minus * below * inverse
         distance = 0.5 * (self.plus * along + self.minus * across)
         # The squared sine of the angle between Z and the plane of Y1 and Y2.
         residual = rise * fall * inverse
@@ -148,7 +155,8 @@ def log_skew_cdf(
         start[~meet] = math.log(2) + log_cdf(y1[~meet], y2[~meet], least, nu)
     for rows, first, second in ((y1 <= y2, 0, 1), (y1 > y2, 1, 0)):
         if (rows := rows & meet).any():
-            a, b = (y1, y2)[first][rows], (y1, y2)[second][rows]
+            a = (y1, y2)[first][rows]
+            b = (y1, y2)[second][rows]
             start[rows] = _log_overlap(a, b, slants[first], slants[second], least, nu)
     return np.logaddexp(result, start)
 
@@ -171,12 +179,15 @@ def _log_overlap(
     # It is P(Y1 <= y1) less P(Y1 <= y1, Y2 > y2). Of the two ways to write the latter
     # for a triangle, each slant takes the one whose terms are in a light tail.
     if slant1 + slant2 <= 0:
-        logs, signs = [log_skew_margin(-y2, -slant2, nu)], [1]
+        logs = [log_skew_margin(-y2, -slant2, nu)]
+        signs = [1]
     elif slant2 <= 0:
         both = math.log(2) + log_cdf(-y1, -y2, least, nu)
-        logs, signs = [log_skew_margin(-y2, -slant2, nu), both], [1, -1]
+        logs = [log_skew_margin(-y2, -slant2, nu), both]
+        signs = [1, -1]
     else:
         apart = math.log(2) + log_cdf(y1, -y2, -least, nu)
-        logs, signs = [apart, log_skew_margin(-y2, slant2, nu)], [1, -1]
+        logs = [apart, log_skew_margin(-y2, slant2, nu)]
+        signs = [1, -1]
     lost = signs @ np.exp(np.minimum(logs - log_whole, 100))
     return log_whole + np.log(np.maximum(1 - lost, 1e-300))

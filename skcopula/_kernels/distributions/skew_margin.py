@@ -76,8 +76,10 @@ def _quantile_table(
     """Return knots in g, and quintic Hermite pieces of s between them."""
     scale = math.hypot(1, slant)
     s = _STRETCH * np.sinh(np.arange(-last, last + 1) * (_spacing(nu) / _STRETCH))
-    y, y_slope = np.sinh(s) / scale, np.cosh(s) / scale
-    logit, log_density = logit_cdf(y, slant, nu), log_pdf(y, slant, nu)
+    y = np.sinh(s) / scale
+    y_slope = np.cosh(s) / scale
+    logit = logit_cdf(y, slant, nu)
+    log_density = log_pdf(y, slant, nu)
 
     # Differentiate logit(u), and then g, in s; a "bend" is second over first.
     log_variance = special.log_expit(logit) + special.log_expit(-logit)
@@ -92,7 +94,8 @@ def _quantile_table(
     knots = np.arcsinh(logit / _LOGIT_SCALE)
     width = np.diff(knots)
     # What the quadratic from the left knot misses at the right one.
-    c1, c2 = first[:-1], second[:-1] / 2
+    c1 = first[:-1]
+    c2 = second[:-1] / 2
     miss0 = (np.diff(s) / width - c1 - c2 * width) / width**2
     miss1 = (np.diff(first) / width - 2 * c2) / width
     miss2 = np.diff(second) / (2 * width)
@@ -107,12 +110,14 @@ def _interpolate(knots: FloatArray, pieces: FloatArray, x: FloatArray) -> None:
     """Replace each value by that of its polynomial piece."""
     for i in range(len(x)):
         # This bisection has no branch for the processor to guess wrong.
-        piece, count = 0, len(knots)
+        piece = 0
+        count = len(knots)
         while count > 1:
             half = count // 2
             piece += half * (knots[piece + half] <= x[i])
             count -= half
-        step, value = x[i] - knots[piece], pieces[piece, 0]
+        step = x[i] - knots[piece]
+        value = pieces[piece, 0]
         for k in range(1, 6):
             value = value * step + pieces[piece, k]
         x[i] = value

@@ -54,7 +54,8 @@ class SkewPair(NamedTuple):
 
     def log_pdf(self, y: FloatArray) -> FloatArray:
         """Return the copula's log density."""
-        nu, (slant1, slant2) = self.nu, self.slants
+        nu = self.nu
+        (slant1, slant2) = self.slants
         distance = bivariate.squared_distance(y[0], y[1], self.rho)
         z = (self.alpha1 * y[0] + self.alpha2 * y[1]) * student.shrinkage(
             distance, nu, 2

@@ -30,33 +30,31 @@ def student(nu: float) -> Student:
 @subroutine
 def _log_cdf(law: Student, x: Lanes) -> Lanes:
     """Sum the incomplete beta function's continued fraction from its nearer end."""
-    nu, square = law.nu, x * x
+    nu = law.nu
+    square = x * x
     # Negative near the centre, where the fraction for P(0 < T < |x|) is the quicker.
     zone = square - 4 * nu / (nu + 2)
     z = if_negative(zone, square, nu) / (nu + square)
     half = nu / 2
-    numerator, denominator, earlier_n, earlier_d = (
-        lanes.spread(1.0),
-        lanes.spread(1.0),
-        lanes.spread(0.0),
-        lanes.spread(1.0),
-    )
-    fraction, moving = numerator, lanes.spread(-1.0)
+    numerator = lanes.spread(1.0)
+    denominator = lanes.spread(1.0)
+    earlier_n = lanes.spread(0.0)
+    earlier_d = lanes.spread(1.0)
+    fraction = numerator
+    moving = lanes.spread(-1.0)
     for m in range(5000):
         odd = z * if_negative(zone, _odd_term(0.5, half, m), _odd_term(half, 0.5, m))
         even = z * if_negative(zone, _even_term(0.5, half, m), _even_term(half, 0.5, m))
-        earlier_n, earlier_d = (
-            numerator + odd * earlier_n,
-            denominator + odd * earlier_d,
-        )
-        numerator, denominator = (
-            earlier_n + even * numerator,
-            earlier_d + even * denominator,
-        )
+        earlier_n = numerator + odd * earlier_n
+        earlier_d = denominator + odd * earlier_d
+        numerator = earlier_n + even * numerator
+        denominator = earlier_d + even * denominator
         if m % 3 == 2:
             scale = 1.0 / denominator
-            numerator, denominator = numerator * scale, lanes.spread(1.0)
-            earlier_n, earlier_d = earlier_n * scale, earlier_d * scale
+            numerator = numerator * scale
+            denominator = lanes.spread(1.0)
+            earlier_n = earlier_n * scale
+            earlier_d = earlier_d * scale
             change = lanes.absolute(numerator * earlier_d - earlier_n)
             # A lane stops by itself, so that no bit depends on its neighbours.
             fraction = if_negative(moving, numerator, fraction)

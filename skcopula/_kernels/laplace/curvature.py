@@ -72,8 +72,10 @@ def _through(
     # The level is the density's drop, plus the log of a share of the two scales.
     drop_l = rate * (point.by_lower + below * w)
     drop_u = rate * (point.by_upper + above * w)
-    level_l, level_u = drop_l + below - law.peak, drop_u + above - law.peak
-    by_drop, curved = by_level - 1.0, by_level * turn
+    level_l = drop_l + below - law.peak
+    level_u = drop_u + above - law.peak
+    by_drop = by_level - 1.0
+    curved = by_level * turn
     both = by_drop * -(law.peak * law.peak)
     return (
         _Derivatives(
@@ -108,8 +110,10 @@ def _common(law: Laplace, r: Lanes) -> _Derivatives:
 @helper
 def _by_rho(c: Correlation, plus: Lanes, minus: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """Differentiate the inner log density's slope in rho: in z1 + z2, z1 - z2, rho."""
-    up, down = 1 / (1 + c.rho), 1 / (1 - c.rho)
-    by_plus, by_minus = plus * (0.5 * up * up), minus * (-0.5 * down * down)
+    up = 1 / (1 + c.rho)
+    down = 1 / (1 - c.rho)
+    by_plus = plus * (0.5 * up * up)
+    by_minus = minus * (-0.5 * down * down)
     constant = (1 + c.rho * c.rho) * (up * down) ** 2
     return by_plus, by_minus, constant - by_plus * plus * up + by_minus * minus * down
 
@@ -128,7 +132,8 @@ class _Moments(NamedTuple):
         return _evaluate(self.density, r)
 
     def derivatives(self, r: Lanes, state: Any) -> tuple[Lanes, ...]:
-        (common, own, inner, first, second), (z1, s1, z2, s2) = self.density, state
+        (common, own, inner, first, second) = self.density
+        (z1, s1, z2, s2) = state
         c = inner.correlation
         by_z1, by_z2, rho = gaussian_slopes(c, z1, z2)
         a, l1, u1 = _through(
@@ -138,11 +143,15 @@ class _Moments(NamedTuple):
             own, second, self.second_bends, second.x - r, by_z2 * s2, z2 * s2 - 1.0
         )
         d = _common(common, r)
-        lower, upper = a.lower + b.lower + d.lower, a.upper + b.upper + d.upper
+        lower = a.lower + b.lower + d.lower
+        upper = a.upper + b.upper + d.upper
         # The inner log density is a sum of squares of z1 + z2 and z1 - z2.
-        plus_l, plus_u = s1 * l1 + s2 * l2, s1 * u1 + s2 * u2
-        minus_l, minus_u = s1 * l1 - s2 * l2, s1 * u1 - s2 * u2
-        along, across = 2 * c.along, 2 * c.across
+        plus_l = s1 * l1 + s2 * l2
+        plus_u = s1 * u1 + s2 * u2
+        minus_l = s1 * l1 - s2 * l2
+        minus_u = s1 * u1 - s2 * u2
+        along = 2 * c.along
+        across = 2 * c.across
         by_plus, by_minus, rho_rho = _by_rho(c, z1 + z2, z1 - z2)
         return (
             lower,
@@ -174,7 +183,9 @@ def _bends(margins: Any, row: int, k: int) -> tuple[float, float, float]:
 @helper
 def _finish(means: Any, margins: Any, k: int, jump: float) -> None:
     """Add one column's kink, and its marginal density, to the second derivatives."""
-    lower, upper, bends = margins[0][1, k], margins[0][2, k], _bends(margins, 3, k)
+    lower = margins[0][1, k]
+    upper = margins[0][2, k]
+    bends = _bends(margins, 3, k)
     means[3] -= jump * lower * lower + bends[0]
     means[4] -= jump * lower * upper + bends[1]
     means[5] -= jump * upper * upper + bends[2]
@@ -188,7 +199,10 @@ def density_curvatures(
 
     They are taken in the ``free`` parameters, each divided by its entry in ``slopes``.
     """
-    lower, upper, rho, size = theta[0], theta[1], theta[2], len(free)
+    lower = theta[0]
+    upper = theta[1]
+    rho = theta[2]
+    size = len(free)
     here = pair_margins(u, lower, upper)
     step = _STEP * min(lower, upper, 1 - lower, 1 - upper)
     margins = (
@@ -197,14 +211,18 @@ def density_curvatures(
         pair_margins(u, lower, upper + step),
         step,
     )
-    common, own = laplace(lower, upper), laplace(1 - lower, 1 - upper)
-    inner, means = GaussianInner(correlation(rho), rho), lanes.scratch(9)
+    common = laplace(lower, upper)
+    own = laplace(1 - lower, 1 - upper)
+    inner = GaussianInner(correlation(rho), rho)
+    means = lanes.scratch(9)
     is_cornered = max(lower, upper) < _CORNER or min(lower, upper) > 1 - _CORNER
     accuracy = FINE if is_cornered else STANDARD
     out = np.empty((len(u), 1 + size + size * size))
     for i in range(len(u)):
         first, second = _points(here, i)
-        f, left, right = _Density(common, own, inner, first, second), 2 * i, 2 * i + 1
+        f = _Density(common, own, inner, first, second)
+        left = 2 * i
+        right = 2 * i + 1
         moments = _Moments(f, _bends(margins, 0, left), _bends(margins, 0, right))
         value = integrate(moments, accuracy, means, 9)
         kinks = _evaluate(f, lanes.with_lane(lanes.spread(first.x), 1, second.x))[0]

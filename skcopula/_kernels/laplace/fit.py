@@ -24,7 +24,8 @@ _FOR_FITS = Accuracy(STANDARD.depth, roughness=2e-3)
 def pair_margins(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
     """Return the margin's `quantiles`, with two columns for each row of ``u``."""
     size = -(-2 * len(u) // WIDTH) * WIDTH
-    levels, margin = np.empty(size), np.empty((6, size))
+    levels = np.empty(size)
+    margin = np.empty((6, size))
     for k in range(size):
         levels[k] = u[min(k // 2, len(u) - 1), k % 2]
     solve_quantiles(levels, margin_constants(delta_l, delta_u), margin)
@@ -34,10 +35,14 @@ def pair_margins(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
 @kernel
 def density_jets(u: FloatArray, theta: FloatArray, basis: FloatArray) -> FloatArray:
     """Return the log densities, with their slopes along any columns of ``basis``."""
-    lower, upper, rho = theta[0], theta[1], theta[2]
+    lower = theta[0]
+    upper = theta[1]
+    rho = theta[2]
     margin = pair_margins(u, lower, upper)
-    common, own = laplace(lower, upper), laplace(1 - lower, 1 - upper)
-    inner, has_slopes = GaussianInner(correlation(rho), rho), basis.shape[1] > 0
+    common = laplace(lower, upper)
+    own = laplace(1 - lower, 1 - upper)
+    inner = GaussianInner(correlation(rho), rho)
+    has_slopes = basis.shape[1] > 0
     jets = np.empty((len(u), 4 if has_slopes else 1))
     densities(common, own, inner, margin, _FOR_FITS if has_slopes else STANDARD, jets)
     return project(jets, basis)

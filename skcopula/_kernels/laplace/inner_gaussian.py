@@ -44,15 +44,18 @@ def correlation(rho: float) -> Correlation:
 @helper
 def gaussian_log_density(c: Correlation, z1: Lanes, z2: Lanes) -> Lanes:
     """Return the Gaussian copula's log density at normal scores."""
-    plus, minus = z1 + z2, z1 - z2
+    plus = z1 + z2
+    minus = z1 - z2
     return c.along * plus * plus - c.across * minus * minus - c.log_root
 
 
 @helper
 def gaussian_slopes(c: Correlation, z1: Lanes, z2: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """Return the derivatives of `gaussian_log_density` in z1, z2 and rho."""
-    along, across = (2 * c.along) * (z1 + z2), (2 * c.across) * (z1 - z2)
-    plus, minus = (z1 + z2) * (0.5 / (1 + c.rho)), (z1 - z2) * (0.5 / (1 - c.rho))
+    along = (2 * c.along) * (z1 + z2)
+    across = (2 * c.across) * (z1 - z2)
+    plus = (z1 + z2) * (0.5 / (1 + c.rho))
+    minus = (z1 - z2) * (0.5 / (1 - c.rho))
     by_rho = plus * plus - minus * minus + c.rho / (c.root * c.root)
     return along - across, along + across, by_rho
 

@@ -32,7 +32,8 @@ _NODES, _WEIGHTS = special.roots_sh_legendre(20)
 _DEPTH = 24.0
 # Far out in a tail, the quantile changes fastest near no slant, so the lattice is even
 # in asinh(slant / scale). Lagrange's formula runs through the nearest few nodes.
-_LATTICE_SCALE, _LATTICE_STEP = 0.1, 0.08
+_LATTICE_SCALE = 0.1
+_LATTICE_STEP = 0.08
 _STENCIL = np.arange(8.0)
 _IS_OTHER = ~np.eye(len(_STENCIL), dtype=bool)
 _SPANS = np.where(_IS_OTHER, _STENCIL[:, None] - _STENCIL, 1.0).prod(axis=1)
@@ -75,7 +76,9 @@ def _blended_table(slant: float) -> FloatArray:
 
 def _slant_slopes(pair: SkewPair) -> tuple[float, float, float]:
     """Differentiate the first margin's slant in rho, alpha1 and alpha2."""
-    rho, other, slant = pair.rho, pair.alpha2, pair.slants[0]
+    rho = pair.rho
+    other = pair.alpha2
+    slant = pair.slants[0]
     scale = math.hypot(1, other * pair.root)
     ratio = slant * other / scale
     return (
@@ -161,7 +164,8 @@ def _through_slants(
     inner: "SkewInner", direct: Any, by_slant1: Lanes, by_slant2: Lanes
 ) -> Any:
     """Add to derivatives in rho, alpha1 and alpha2 what passes through the slants."""
-    first, second = inner.first.slant_slopes, inner.second.slant_slopes
+    first = inner.first.slant_slopes
+    second = inner.second.slant_slopes
     return (
         direct[0] + by_slant1 * first[0] + by_slant2 * second[0],
         direct[1] + by_slant1 * first[1] + by_slant2 * second[1],
@@ -214,10 +218,12 @@ class SkewInner(NamedTuple):
 
     def log_hfunc(self, v1: Probability, v2: Probability) -> tuple[Lanes, Any]:
         """Return log P(V2 <= v2 | V1 = v1)."""
-        rho, root = self.correlation.rho, self.correlation.root
+        rho = self.correlation.rho
+        root = self.correlation.root
         y1, slope1 = _quantile(self.first, v1)
         y2, slope2 = _quantile(self.second, v2)
-        t, b = (y2 - rho * y1) * (1 / root), (self.alpha1 + rho * self.alpha2) * y1
+        t = (y2 - rho * y1) * (1 / root)
+        b = (self.alpha1 + rho * self.alpha2) * y1
         wedge = _log_wedge(t, b, self.alpha2 * root)
         skew1, hazard1 = _log_cdf(self.first.slant * y1)
         return wedge - skew1, (y1, slope1, hazard1, y2, slope2, t, b, wedge)
@@ -225,7 +231,8 @@ class SkewInner(NamedTuple):
     def log_hfunc_slopes(self, state: Any) -> tuple[Lanes, Lanes, Any]:
         """Return the derivatives of `log_hfunc`."""
         y1, slope1, hazard1, y2, slope2, t, b, wedge = state
-        rho, root = self.correlation.rho, self.correlation.root
+        rho = self.correlation.rho
+        root = self.correlation.root
         c = self.alpha2 * root
         scale = math.hypot(1, c)
         # The wedge's derivatives are the probabilities along its two edges.

@@ -33,10 +33,12 @@ from skcopula._typing import FloatArray
 #: A relative error of about 3e-5.
 _ROUGH = Accuracy(depth=9.0, roughness=2e-2)
 # A step from a miss of this size, in the logit of h, leaves about its cube.
-_NEAR, _DONE = 0.17, 6e-4
+_NEAR = 0.17
+_DONE = 6e-4
 # No quantile of X is this far out: no scale exceeds 1, and no level is below 1e-130.
 _WIDEST = 300.0
-_MOST_ROUGH_STEPS, _MOST_STEPS = 12, 120
+_MOST_ROUGH_STEPS = 12
+_MOST_STEPS = 120
 
 
 class _Slice(NamedTuple):
@@ -52,7 +54,8 @@ class _Slice(NamedTuple):
     def outline(self) -> Outline:
         reach = STANDARD.depth / (self.common.rate_below + self.own.rate_above)
         o = _outline(self, reach)
-        left, right = self.stretch * o.reach_left, self.stretch * o.reach_right
+        left = self.stretch * o.reach_left
+        right = self.stretch * o.reach_right
         return Outline(
             o.left, o.right, left, right, o.kinks, o.kept, o.end, o.smoothness
         )
@@ -72,7 +75,8 @@ class _Slice(NamedTuple):
         """Return the first and the second derivative, each over the integrand."""
         w, z2, by_level, t, hazard = state
         rate = if_negative(w, -self.own.rate_below, self.own.rate_above)
-        by_x, steepness = by_level * rate, 1 / self.inner.correlation.root
+        by_x = by_level * rate
+        steepness = 1 / self.inner.correlation.root
         first = hazard * by_x * steepness
         return first, first * (by_x * (z2 - t * steepness) - rate)
 
@@ -88,12 +92,16 @@ def _solve(
     x: float,
 ) -> float:
     """Return the x2 at which h is a chance of at most 1/2, or NaN if none is found."""
-    slopes, target = lanes.scratch(2), math.log(chance / (1 - chance))
-    low, high, is_fine = -_WIDEST, _WIDEST, False
+    slopes = lanes.scratch(2)
+    target = math.log(chance / (1 - chance))
+    low = -_WIDEST
+    high = _WIDEST
+    is_fine = False
     last = before = np.inf
     for count in range(_MOST_STEPS):
         accuracy, stretch = (FINE, 1.0) if is_fine else (_ROUGH, 0.5)
-        first, second = _Point(given, 0.0, 0.0), _Point(x, 0.0, 0.0)
+        first = _Point(given, 0.0, 0.0)
+        second = _Point(x, 0.0, 0.0)
         f = _Slice(common, own, inner, first, second, stretch)
         log_h = integrate(f, accuracy, slopes, 2) - log_margin
         if math.isnan(log_h):
@@ -114,10 +122,14 @@ def _solve(
             # An open bracket is searched by strides that double.
             stride = 0.25 * 2.0 ** min(count, 10)
             step = min(max((low + high) / 2 - x, -stride), stride)
-        x, before, last = x + step, last, abs(step)
+        x = x + step
+        before = last
+        last = abs(step)
         if not is_fine and (size < _NEAR or count == _MOST_ROUGH_STEPS):
             # A rough integral may have put the root on the wrong side of a point.
-            low, high, is_fine = -_WIDEST, _WIDEST, True
+            low = -_WIDEST
+            high = _WIDEST
+            is_fine = True
             last = before = np.inf
     return np.nan
 
@@ -136,12 +148,19 @@ def conditional_quantiles(
 
     ``starts`` are guesses at them. ``theta`` has one row, or one for each point.
     """
-    out, levels, margin = np.empty(len(u)), np.empty(WIDTH), np.empty((6, WIDTH))
-    is_shared, half = len(theta) == 1, WIDTH // 2
-    block, constants = half if is_shared else 1, np.empty((3, 2, 4))
+    out = np.empty(len(u))
+    levels = np.empty(WIDTH)
+    margin = np.empty((6, WIDTH))
+    is_shared = len(theta) == 1
+    half = WIDTH // 2
+    block = half if is_shared else 1
+    constants = np.empty((3, 2, 4))
     for first in range(0, len(u), block):
-        k, size = 0 if is_shared else first, min(block, len(u) - first)
-        lower, upper, rho = theta[k, 0], theta[k, 1], theta[k, 2]
+        k = 0 if is_shared else first
+        size = min(block, len(u) - first)
+        lower = theta[k, 0]
+        upper = theta[k, 1]
+        rho = theta[k, 2]
         if k == first:
             constants = margin_constants(lower, upper)
         for j in range(half):
@@ -149,7 +168,8 @@ def conditional_quantiles(
             levels[j], levels[half + j] = u[row, 0], starts[row]
         solve_quantiles(levels, constants, margin)
         inner = GaussianInner(correlation(rho), rho)
-        plain, mirrored = _laws(lower, upper), _laws(upper, lower)
+        plain = _laws(lower, upper)
+        mirrored = _laws(upper, lower)
         for j in range(size):
             # A high quantile is a low one of -X, which loses no digit of either score.
             chance = u[first + j, 1]

@@ -68,7 +68,8 @@ class _Point(NamedTuple):
 
 @helper
 def _points(margin: FloatArray, row: int) -> tuple[_Point, _Point]:
-    j, k = 2 * row, 2 * row + 1
+    j = 2 * row
+    k = 2 * row + 1
     return (
         _Point(margin[0, j], margin[1, j], margin[2, j]),
         _Point(margin[0, k], margin[1, k], margin[2, k]),
@@ -114,12 +115,16 @@ def _common_slopes(law: Laplace, r: Lanes) -> tuple[Lanes, Lanes]:
 @helper
 def _outline(f: Any, least_left: float) -> Outline:
     """Start from the r with v1 + v2 = 1, where a negative rho puts a narrow spike."""
-    common, own, rho = f.common, f.own, f.inner.shape
-    low, high = min(f.first.x, f.second.x), max(f.first.x, f.second.x)
+    common = f.common
+    own = f.own
+    rho = f.inner.shape
+    low = min(f.first.x, f.second.x)
+    high = max(f.first.x, f.second.x)
     gap = high - low
     # First suppose that the smaller W is negative there and the larger positive.
     w = own.below * own.peak * (own.above * (own.level_below - own.level_above) - gap)
-    centre, level = low - w, own.level_below - w * own.rate_below
+    centre = low - w
+    level = own.level_below - w * own.rate_below
     if w > 0:
         level = math.log1p(math.exp(-gap * own.rate_above))
         centre = low - own.above * (level - own.level_above)
@@ -132,7 +137,8 @@ def _outline(f: Any, least_left: float) -> Outline:
     z = 1.1 * math.sqrt(max(level - 0.69, 0.0))
     shift = math.sqrt(depth * (1 + rho))
     levels = shift * (z + 0.8 + 0.4 * shift)
-    left, right = levels * own.above, levels * own.below
+    left = levels * own.above
+    right = levels * own.below
     # A positive rho digs a valley there instead, with a peak on each side.
     start, stop = (low, high) if rho > 0 else (centre, centre)
     left /= 1 + left / (depth * common.below + 3 * max(start, 0.0))
@@ -274,18 +280,21 @@ class LaplaceModel:
 
     def log_pdf(self, u: FloatArray, accuracy: Accuracy) -> FloatArray:
         """Return the log copula density."""
-        margin, out = quantiles(u, *self.deltas), np.empty((len(u), self.width))
+        margin = quantiles(u, *self.deltas)
+        out = np.empty((len(u), self.width))
         densities(*self.laws, margin, accuracy, out)
         return out
 
     def log_hfunc(self, u: FloatArray, accuracy: Accuracy) -> FloatArray:
         """Return log P(U2 <= u2 | U1 = u1)."""
-        margin, out = quantiles(u, *self.deltas), np.empty((len(u), self.width))
+        margin = quantiles(u, *self.deltas)
+        out = np.empty((len(u), self.width))
         conditionals(*self.laws, margin, accuracy, False, out)
         return out
 
     def log_half_cdf(self, u: FloatArray) -> FloatArray:
         """Return the log of the part of the cdf that its mirror image completes."""
-        margin, out = quantiles(u, *self.deltas), np.empty((len(u), self.width))
+        margin = quantiles(u, *self.deltas)
+        out = np.empty((len(u), self.width))
         conditionals(*self.laws, margin, FINE, True, out)
         return out

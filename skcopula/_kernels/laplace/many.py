@@ -62,7 +62,8 @@ def integrand(deltas: tuple[float, float], order: int, factor: FloatArray) -> In
     lower, upper = deltas
     laws = laplace(lower, upper), laplace(1 - lower, 1 - upper)
     z, slopes, y = aligned(3, len(factor), WIDTH)
-    x, scales = np.zeros(order), np.ones(order)
+    x = np.zeros(order)
+    scales = np.ones(order)
     return Integrand(
         *laws, x, factor, scales, z, slopes, y, aligned(WIDTH, len(factor))
     )
@@ -77,7 +78,9 @@ def edges_of(x: FloatArray) -> FloatArray:
 @subroutine
 def _log_integrand(f: Integrand, r: Lanes) -> Lanes:
     """Return the logarithm at sixteen values of the common term."""
-    common, own, order = f.common, f.own, len(f.x)
+    common = f.common
+    own = f.own
+    order = len(f.x)
     value = lanes.minimum(r * common.rate_below, r * -common.rate_above)
     for j in range(order):
         w = f.x[j] - r
@@ -122,14 +125,17 @@ def _add_slopes(
     f: Integrand, r: Lanes, shares: Lanes, by_x: FloatArray, out: FloatArray, row: int
 ) -> None:
     """Add the last nodes' part of the means that `static_rows` describes."""
-    common, own = f.common, f.own
+    common = f.common
+    own = f.own
     solve_backward(f.factor, len(f.x), f.y)
     lower = lanes.minimum(r, 0.0) * -(common.rate_below**2)
     upper = lanes.maximum(r, 0.0) * common.rate_above**2
     both = lanes.spread(len(f.x) * own.peak - common.peak)
     distance = along = length = lanes.spread(0.0)
     for j in range(len(f.x)):
-        w, z, pull = f.x[j] - r, load(f.z, j * WIDTH), load(f.y, j * WIDTH)
+        w = f.x[j] - r
+        z = load(f.z, j * WIDTH)
+        pull = load(f.y, j * WIDTH)
         rate = if_negative(w, -own.rate_below, own.rate_above)
         by_level = (z - pull) * load(f.slopes, j * WIDTH)
         by_w = (by_level - 1.0) * rate
@@ -138,11 +144,9 @@ def _add_slopes(
         lower = lower - if_negative(w, by_scale, 0.0)
         upper = upper + if_negative(w, 0.0, by_scale)
         both = both - by_level * own.peak
-        distance, along, length = (
-            distance + z * pull,
-            along + pull,
-            length + pull * pull,
-        )
+        distance = distance + z * pull
+        along = along + pull
+        length = length + pull * pull
     out[row, 1] += total(shares * (lower + both))
     out[row, 2] += total(shares * (upper + both))
     out[row, 3] += total(shares * distance)
@@ -198,12 +202,15 @@ def rough_rows(
     order = len(f.x)
     for row in range(len(x)):
         take_row(f, x, row)
-        start, stop = -1.0, 1.0
+        start = -1.0
+        stop = 1.0
         for j in range(order):
             f.scales[j] = scales[row, j]
-            start, stop = min(start, f.x[j] - 1), max(stop, f.x[j] + 1)
+            start = min(start, f.x[j] - 1)
+            stop = max(stop, f.x[j] + 1)
         for _ in range(12):
-            r, step = start + (stop - start) * load(_EVEN, 0), (stop - start) * _EVEN[1]
+            r = start + (stop - start) * load(_EVEN, 0)
+            step = (stop - start) * _EVEN[1]
             value = _log_integrand(f, r)
             for k in range(corrections.shape[1]):
                 product = lanes.spread(0.0)
@@ -214,7 +221,8 @@ def rough_rows(
             margin = value - (top - _ROUGH_DEPTH)
             first = lanes.smallest(if_negative(margin, np.inf, r))
             last = lanes.largest(if_negative(margin, -np.inf, r))
-            open_left, open_right = first < start + step / 2, last > stop - step / 2
+            open_left = first < start + step / 2
+            open_right = last > stop - step / 2
             if last - first > 7.5 * step and not (open_left or open_right):
                 break
             start = first - step * (8 if open_left else 1)
@@ -226,4 +234,5 @@ def rough_rows(
         tilted = shares * r * (1 / math.sqrt(total(shares * r * r) + 1e-300))
         for j in range(order):
             z = load(f.z, j * WIDTH)
-            shocks[row, 0, j], shocks[row, 1, j] = total(shares * z), total(tilted * z)
+            shocks[row, 0, j] = total(shares * z)
+            shocks[row, 1, j] = total(tilted * z)

@@ -30,8 +30,10 @@ def _side(own: complex, other: complex) -> tuple[complex, complex, complex, comp
     """Return rate = 1 / slow, gap, mass and weight for the side whose delta is own."""
     slow = own if own.real >= 0.5 else 1 - own
     fast = 1 - slow
-    product, across = slow * fast, other * (1 - other)
-    at_slow, at_fast = slow * (slow + 1) + across, fast * (fast + 1) + across
+    product = slow * fast
+    across = other * (1 - other)
+    at_slow = slow * (slow + 1) + across
+    at_fast = fast * (fast + 1) + across
     mass = (product * (product + 1) + across * (1 - product)) / (at_slow * at_fast)
     return 1 / slow, (slow - fast) / product, mass, fast * fast / (slow * at_fast)
 
@@ -40,11 +42,13 @@ def _side(own: complex, other: complex) -> tuple[complex, complex, complex, comp
 def margin_constants(delta_l: float, delta_u: float) -> FloatArray:
     """Return both sides' constants, then their derivatives in delta_l and delta_u."""
     # The constants are rational, so an imaginary step differentiates them exactly.
-    step, out = 1e-30, np.empty((3, 2, 4))
+    step = 1e-30
+    out = np.empty((3, 2, 4))
     for row in range(1, 3):
         lower = complex(delta_l, step * (row == 1))
         upper = complex(delta_u, step * (row == 2))
-        below, above = _side(lower, upper), _side(upper, lower)
+        below = _side(lower, upper)
+        above = _side(upper, lower)
         for k in range(4):
             out[0, 0, k], out[row, 0, k] = below[k].real, below[k].imag / step
             out[0, 1, k], out[row, 1, k] = above[k].real, above[k].imag / step
@@ -100,7 +104,8 @@ def solve_quantiles(u: FloatArray, constants: FloatArray, out: FloatArray) -> No
     for _ in range(50):
         is_moving = False
         for i in range(0, size, WIDTH):
-            t, moving = load(out, i), load(out, size + i)
+            t = load(out, i)
+            moving = load(out, size + i)
             if lanes.largest(moving) == 0:
                 continue
             side, beyond = _beyond(u, i, constants)
@@ -117,7 +122,8 @@ def solve_quantiles(u: FloatArray, constants: FloatArray, out: FloatArray) -> No
             break
 
     for i in range(0, size, WIDTH):
-        side, t = _beyond(u, i, constants)[0], load(out, i)
+        side = _beyond(u, i, constants)[0]
+        t = load(out, i)
         sign = if_negative(side, -1.0, 1.0)
         rate, gap, mass, weight = _select(constants, 0, side)
         ramp, decay, ramp_by_gap = _ramp(t, gap)

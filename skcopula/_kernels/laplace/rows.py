@@ -17,7 +17,9 @@ def _prepare(
     u: FloatArray, theta: FloatArray, row: int, levels: FloatArray, margin: FloatArray
 ) -> tuple[Laplace, Laplace, GaussianInner]:
     """Write one row's quantiles to ``margin``, and return the laws of R, W and V."""
-    lower, upper, rho = theta[row, 0], theta[row, 1], theta[row, 2]
+    lower = theta[row, 0]
+    upper = theta[row, 1]
+    rho = theta[row, 2]
     for k in range(WIDTH):
         levels[k] = u[row, k % 2]
     solve_quantiles(levels, margin_constants(lower, upper), margin)
@@ -28,7 +30,9 @@ def _prepare(
 @kernel
 def log_densities(u: FloatArray, theta: FloatArray) -> FloatArray:
     """Return each point's log density."""
-    levels, margin, one = np.empty(WIDTH), np.empty((6, WIDTH)), np.empty((1, 1))
+    levels = np.empty(WIDTH)
+    margin = np.empty((6, WIDTH))
+    one = np.empty((1, 1))
     out = np.empty(len(u))
     for row in range(len(u)):
         common, own, inner = _prepare(u, theta, row, levels, margin)
@@ -40,9 +44,12 @@ def log_densities(u: FloatArray, theta: FloatArray) -> FloatArray:
 @kernel
 def log_hfuncs(u: FloatArray, theta: FloatArray) -> FloatArray:
     """Return each point's log P(U2 <= u2 | U1 = u1)."""
-    levels, margin, one = np.empty(WIDTH), np.empty((6, WIDTH)), np.empty((1, 1))
+    levels = np.empty(WIDTH)
+    margin = np.empty((6, WIDTH))
+    one = np.empty((1, 1))
     # A constant would be a type of its own, and compile the integral again.
-    out, cumulative = np.empty(len(u)), len(u) < 0
+    out = np.empty(len(u))
+    cumulative = len(u) < 0
     for row in range(len(u)):
         common, own, inner = _prepare(u, theta, row, levels, margin)
         joint.conditionals(common, own, inner, margin, FINE, cumulative, one)

@@ -77,8 +77,11 @@ def advance(
     infinity. ``trust`` holds the radius, and the last step's length and promised gain.
     ``known`` holds a quadratic for each peak that need not be found again.
     """
-    size, is_first = len(target), here[0, len(target)] == -np.inf
-    radius, length, check = trust[0], trust[1], value
+    size = len(target)
+    is_first = here[0, len(target)] == -np.inf
+    radius = trust[0]
+    length = trust[1]
+    check = value
     for i in range(size):
         for j in range(size):
             check += information[i, j]
@@ -86,7 +89,8 @@ def advance(
     if not math.isfinite(check):
         if is_first:
             return NOTHING_NEW
-        radius, achieved = length / 4, 0.0
+        radius = length / 4
+        achieved = 0.0
     elif not is_first:
         _remember(history, here, target, gradient)
         achieved = (value - here[0, size]) / trust[2]
@@ -101,8 +105,10 @@ def advance(
             here[0, i], here[1, i] = target[i], gradient[i]
             for j in range(size):
                 here[2 + i, j] = information[i, j]
-    value, slope = here[0, size], np.empty(size)
-    below, above = np.empty(size), np.empty(size)
+    value = here[0, size]
+    slope = np.empty(size)
+    below = np.empty(size)
+    above = np.empty(size)
     for i in range(size):
         below[i], above[i] = lower[i] - here[0, i], upper[i] - here[0, i]
         slope[i] = here[1, i]
@@ -114,7 +120,9 @@ def advance(
     for i in range(size):
         length = max(length, abs(step[i]))
         target[i] = min(max(here[0, i] + step[i], lower[i]), upper[i])
-    trust[0], trust[1], trust[2] = radius, length, gain
+    trust[0] = radius
+    trust[1] = length
+    trust[2] = gain
 
     outcome = GOES_ON
     if gain < tolerance or (gain < _LOSER_GAIN and value < to_beat):

@@ -29,8 +29,11 @@ WIDTH = 16
 #: For annotations: lanes exist only inside compiled code.
 Lanes: TypeAlias = Any
 
-DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
-FLOATS, INTEGERS = ir.VectorType(DOUBLE, WIDTH), ir.VectorType(INT64, WIDTH)
+DOUBLE = ir.DoubleType()
+INT32 = ir.IntType(32)
+INT64 = ir.IntType(64)
+FLOATS = ir.VectorType(DOUBLE, WIDTH)
+INTEGERS = ir.VectorType(INT64, WIDTH)
 
 
 class _LanesType(types.Type):

@@ -20,9 +20,11 @@ def subtract(
     Return the positions in ``rows`` where too many digits cancelled, or the
     difference is below ``floor``. Those are not written.
     """
-    unsound, count = np.empty(len(rows), np.intp), 0
+    unsound = np.empty(len(rows), np.intp)
+    count = 0
     for i in range(len(rows)):
-        small, large = 2 * i, 2 * i + 1
+        small = 2 * i
+        large = 2 * i + 1
         share = -math.expm1(min(ends[small, 0] - ends[large, 0], 0.0))
         if share > _LEAST_SHARE and share * math.exp(ends[large, 0]) >= floor:
             out[rows[i], 0] = ends[large, 0] + math.log(share)
@@ -54,7 +56,8 @@ def add_halves(jets: FloatArray) -> FloatArray:
 @kernel
 def combine(constant: float, signs: FloatArray, jets: FloatArray) -> FloatArray:
     """Return the jet of a constant plus a signed sum of the rows."""
-    out, total = np.zeros(jets.shape[1]), constant
+    out = np.zeros(jets.shape[1])
+    total = constant
     for i in range(len(jets)):
         term = signs[i] * math.exp(jets[i, 0])
         total += term
@@ -78,8 +81,10 @@ def moments(
     maximum.
     """
     size = jets.shape[1] - 1
-    value, total = 0.0, 0.0
-    gradient, products = np.zeros(size), np.zeros((size, size))
+    value = 0.0
+    total = 0.0
+    gradient = np.zeros(size)
+    products = np.zeros((size, size))
     for i in range(len(jets)):
         value += weights[i] * jets[i, 0]
         total += weights[i]
@@ -90,7 +95,9 @@ def moments(
             slope += weights[i] * jets[i, 1 + j]
         gradient[j] = slope
         for k in range(j + 1):
-            first, second, product = slope / total, gradient[k] / total, 0.0
+            first = slope / total
+            second = gradient[k] / total
+            product = 0.0
             for i in range(len(jets)):
                 centred = weights[i] * (jets[i, 1 + j] - first)
                 product += centred * (jets[i, 1 + k] - second)

@@ -74,8 +74,11 @@ def _open(
     panels: FloatArray, p: int, start: float, stop: float, first: float, last: float
 ) -> None:
     """Write a panel whose inner nodes are still to be evaluated."""
-    panels[p, _START], panels[p, _STOP] = start, stop
-    panels[p, _FIRST], panels[p, _LAST], panels[p, _ROUGHNESS] = first, last, -1.0
+    panels[p, _START] = start
+    panels[p, _STOP] = stop
+    panels[p, _FIRST] = first
+    panels[p, _LAST] = last
+    panels[p, _ROUGHNESS] = -1.0
 
 
 @helper
@@ -83,12 +86,14 @@ def _close(
     panels: FloatArray, p: int, left: float, middle: float, right: float
 ) -> None:
     """Complete a panel, from the logarithms at its inner nodes."""
-    first, last = panels[p, _FIRST], panels[p, _LAST]
+    first = panels[p, _FIRST]
+    last = panels[p, _LAST]
     top = max(max(first, last), max(middle, max(left, right)))
     mean = (math.exp(first - top) + math.exp(last - top)) / 20
     mean += (math.exp(left - top) + math.exp(right - top)) * (49 / 180)
     mean += math.exp(middle - top) * (16 / 45)
-    odd, even = (last - first) / 2, (last + first) / 2 - middle
+    odd = (last - first) / 2
+    even = (last + first) / 2 - middle
     cubic = (odd - (right - left) / (2 * _INNER)) * 1.75
     quartic = (even - ((right + left) / 2 - middle) * (7 / 3)) * 1.75
     square = abs(even - quartic)
@@ -96,7 +101,8 @@ def _close(
     roughness = (odd - cubic) ** 2 + 7 * square + 30 * math.sqrt(abs(quartic))
     panels[p, _ROUGHNESS] = roughness + 14 * abs(cubic) ** (2 / 3)
     mass = top + math.log(mean * (panels[p, _STOP] - panels[p, _START]))
-    panels[p, _MIDDLE], panels[p, _MASS] = middle, mass
+    panels[p, _MIDDLE] = middle
+    panels[p, _MASS] = mass
     # A peak may hide between the nodes.
     panels[p, _MOST] = mass + 0.15 * (square + abs(cubic) + abs(quartic))
 
@@ -104,7 +110,10 @@ def _close(
 @helper
 def _first_panels(work: Workspace, n_edges: int) -> int:
     """Open the panels between evaluated edges that may matter, and count them."""
-    r, g, count, top = work.nodes, work.values, 0, -np.inf
+    r = work.nodes
+    g = work.values
+    count = 0
+    top = -np.inf
     for i in range(n_edges):
         top = max(top, g[i])
     lowest = top - work.precision.depth
@@ -136,7 +145,9 @@ def integrate(f: Any, edges: FloatArray, work: Workspace) -> tuple[float, int]:
                     nodes[size + k] = panels[p, _START] + half * (1 + (k - 1) * _INNER)
                 size += 3
         _evaluate_nodes(f, work, size)
-        size, top, total = 0, -np.inf, 0.0
+        size = 0
+        top = -np.inf
+        total = 0.0
         for p in range(count):
             if panels[p, _ROUGHNESS] < 0:
                 _close(panels, p, values[size], values[size + 1], values[size + 2])
@@ -144,7 +155,8 @@ def integrate(f: Any, edges: FloatArray, work: Workspace) -> tuple[float, int]:
             top = max(top, panels[p, _MASS])
         for p in range(count):
             total += math.exp(panels[p, _MASS] - top)
-        result, before = top + math.log(total), count
+        result = top + math.log(total)
+        before = count
         # A huge logarithm has fewer decimals.
         tolerance = max(precision.of_value, 1e-11 * abs(result))
         for p in range(before):
@@ -152,8 +164,10 @@ def integrate(f: Any, edges: FloatArray, work: Workspace) -> tuple[float, int]:
             if error * math.exp(panels[p, _MOST] - result) > tolerance:
                 if count == len(panels):
                     return np.nan, 0
-                start, stop = panels[p, _START], panels[p, _STOP]
-                cut, middle = (start + stop) / 2, panels[p, _MIDDLE]
+                start = panels[p, _START]
+                stop = panels[p, _STOP]
+                cut = (start + stop) / 2
+                middle = panels[p, _MIDDLE]
                 _open(panels, count, cut, stop, middle, panels[p, _LAST])
                 _open(panels, p, start, cut, panels[p, _FIRST], middle)
                 count += 1
@@ -170,14 +184,17 @@ def rule_for_means(work: Workspace, count: int, log_integral: float) -> int:
     panels, nodes, weights, precision = work
     size = 0
     for p in range(count):
-        share, n = math.exp(panels[p, _MASS] - log_integral), 0
+        share = math.exp(panels[p, _MASS] - log_integral)
+        n = 0
         while share * _GAUSS_ERRORS[n] > precision.of_means:
-            share, n = share * panels[p, _ROUGHNESS], n + 1
+            share = share * panels[p, _ROUGHNESS]
+            n = n + 1
         width = panels[p, _STOP] - panels[p, _START]
         for k in range(n):
             nodes[size] = panels[p, _START] + width * _GAUSS[n, k, 0]
             weights[size] = width * _GAUSS[n, k, 1]
             size += 1
     for i in range(size, size + WIDTH):
-        nodes[i], weights[i] = nodes[0], 0.0
+        nodes[i] = nodes[0]
+        weights[i] = 0.0
     return size

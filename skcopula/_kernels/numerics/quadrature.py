@@ -80,7 +80,8 @@ _LAST_TERMS = np.ascontiguousarray(_POLYNOMIALS[-3:]).ravel()
 # Four places for the kinks and the peak, then six steps to each side.
 _STEPS = [0.35, 0.55, 0.75, 1.0, 1.35, 2.0]
 _PROBES = np.array([0.0, 0.0, 0.0, 0.0, *(-s for s in _STEPS), *_STEPS])
-_OUTERMOST_LEFT, _OUTERMOST_RIGHT = 9, 15
+_OUTERMOST_LEFT = 9
+_OUTERMOST_RIGHT = 15
 _STACK = 64
 _STACK_FLOATS = 3 * _STACK
 _MAX_PANELS = 2000
@@ -97,10 +98,16 @@ def _support(
 ) -> tuple[float, float, float, float]:
     """Return the ends of the range that matters, and the best probe with its value."""
     pattern = load(_PROBES, 0)
-    left, right, peak = outline.left, outline.right, outline.right
+    left = outline.left
+    right = outline.right
+    peak = outline.right
     first_open, last_open = outline.kept
-    reach_left, reach_right = outline.reach_left, outline.reach_right
-    start, stop, top, growth = -np.inf, np.inf, -np.inf, 1.0
+    reach_left = outline.reach_left
+    reach_right = outline.reach_right
+    start = -np.inf
+    stop = np.inf
+    top = -np.inf
+    growth = 1.0
     for _ in range(40):
         r = if_negative(
             pattern, left + pattern * reach_left, right + pattern * reach_right
@@ -123,9 +130,13 @@ def _support(
         start = largest(if_negative(r - first, r, -np.inf))
         stop = smallest(if_negative(last - r, r, outline.end))
         if start == -np.inf:
-            left, first_open, reach_left = first, first, growth * reach_left
+            left = first
+            first_open = first
+            reach_left = growth * reach_left
         if stop == np.inf:
-            right, last_open, reach_right = last, last, growth * reach_right
+            right = last
+            last_open = last
+            reach_right = growth * reach_right
         if stop - start < np.inf:
             break
         growth = 3.0
@@ -134,7 +145,9 @@ def _support(
 
 @helper
 def _push(stack: Any, size: int, start: float, stop: float, bend: float) -> int:
-    stack[3 * size], stack[3 * size + 1], stack[3 * size + 2] = start, stop, bend
+    stack[3 * size] = start
+    stack[3 * size + 1] = stop
+    stack[3 * size + 2] = bend
     return size + 1
 
 
@@ -151,13 +164,15 @@ def integrate(f: Any, accuracy: Accuracy, gradient: Any, n_derivatives: int) -> 
     # A panel is its two ends and a bend, which crowds the nodes toward the left
     # end if positive. Bent, an exponential tail becomes a half bell, which is easier.
     stack = lanes.scratch(_STACK_FLOATS)
-    size, edge = 0, start
+    size = 0
+    edge = start
     for kink in outline.kinks:
         if edge < kink < stop:
             size = _push(stack, size, edge, kink, -_BEND if size == 0 else 0.0)
             edge = kink
     if size == 0 and peak < stop:
-        size, edge = _push(stack, size, edge, peak, 0.0), peak
+        size = _push(stack, size, edge, peak, 0.0)
+        edge = peak
         size = _push(stack, size, edge, stop, 0.0)
     else:
         size = _push(stack, size, edge, stop, _BEND if size else -_BEND)
@@ -175,14 +190,17 @@ def integrate(f: Any, accuracy: Accuracy, gradient: Any, n_derivatives: int) -> 
                 gradient[k] /= integral
             return top + math.log(integral)
         size -= 1
-        start, stop, bend = stack[3 * size], stack[3 * size + 1], stack[3 * size + 2]
+        start = stack[3 * size]
+        stop = stack[3 * size + 1]
+        bend = stack[3 * size + 2]
         width = stop - start
         r = start + width * (t * (1.0 - bend + bend * t))
         value, state = _evaluate(f, r)
         highest = largest(value)
         if highest > top + 3.0:
             shrink = math.exp(top - highest)
-            top, integral = highest, integral * shrink
+            top = highest
+            integral = integral * shrink
             peak = largest(if_negative(value - top, -np.inf, r))
             for k in range(n_derivatives):
                 gradient[k] *= shrink

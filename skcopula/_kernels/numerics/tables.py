@@ -27,7 +27,8 @@ from skcopula._kernels.numerics.lanes import (
 )
 from skcopula._typing import FloatArray
 
-_SMALLEST, _LARGEST = 2.0**-10, 2.0**22
+_SMALLEST = 2.0**-10
+_LARGEST = 2.0**22
 _SHIFT = 52 - 6
 _FIRST, _LAST = (
     int(np.float64(x).view(np.int64)) >> _SHIFT for x in (_SMALLEST, _LARGEST)
@@ -47,7 +48,8 @@ def tabulate(values: FloatArray, slopes: FloatArray) -> FloatArray:
     """
     width = np.diff(KNOTS)
     secant = np.diff(values) / width
-    left, right = slopes[..., :-1], slopes[..., 1:]
+    left = slopes[..., :-1]
+    right = slopes[..., 1:]
     quadratic = (3 * secant - 2 * left - right) / width
     cubic = (left + right - 2 * secant) / width**2
     return np.stack([values[..., :-1], left, quadratic, cubic], axis=-1).ravel()

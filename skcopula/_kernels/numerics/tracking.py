@@ -39,7 +39,8 @@ def _make_concave(
     out: FloatArray,
 ) -> None:
     """Write a definite curvature, changed as little as the walls allow."""
-    size, shift = len(slope), _FLAT
+    size = len(slope)
+    shift = _FLAT
     for i in range(size):
         for j in range(size):
             out[i, j] = curvature[i, j]
@@ -68,9 +69,13 @@ def newton_step(
     if is_definite(curvature, _FLAT):
         return box_step(gradient, curvature, lower, upper, radius)
     # Walk uphill by steps on concave quadratics that lie below this one.
-    size, gain = len(gradient), 0.0
-    step, slope, concave = np.zeros(size), gradient.copy(), curvature.copy()
-    below, above = np.empty(size), np.empty(size)
+    size = len(gradient)
+    gain = 0.0
+    step = np.zeros(size)
+    slope = gradient.copy()
+    concave = curvature.copy()
+    below = np.empty(size)
+    above = np.empty(size)
     for _ in range(_MOST_STEPS):
         for i in range(size):
             below[i] = min(max(lower[i], -radius) - step[i], 0.0)
@@ -113,7 +118,8 @@ def _add_up(
     table: FloatArray, weights: FloatArray, gradient: FloatArray, curvature: FloatArray
 ) -> float:
     """Write the weighted sum's gradient and curvature, and return its value."""
-    size, sums = len(gradient), np.zeros(table.shape[1])
+    size = len(gradient)
+    sums = np.zeros(table.shape[1])
     for row in range(len(weights)):
         weight = weights[row]
         if weight > 0:
@@ -167,13 +173,18 @@ def glide(
     """
     table, first_row, last_row, centre, lower, upper = anchor
     first_target, starts, stops, offset, weights = windows
-    (points, values, converged, trusted_gains), (point, curvature, numbers) = path, top
-    size, way = len(centre), 1 if stop >= target else -1
-    gradient, below, above = np.empty(size), np.empty(size), np.empty(size)
+    (points, values, converged, trusted_gains) = path
+    (point, curvature, numbers) = top
+    size = len(centre)
+    way = 1 if stop >= target else -1
+    gradient = np.empty(size)
+    below = np.empty(size)
+    above = np.empty(size)
     for k in range(size):
         below[k], above[k] = lower[k] - centre[k], upper[k] - centre[k]
     for i in range(target, stop + way, way):
-        start, end = starts[i - first_target], stops[i - first_target]
+        start = starts[i - first_target]
+        end = stops[i - first_target]
         if start < first_row or end > last_row:
             return i, UNTRUSTED
         window = weights[i - first_target, start - offset : end - offset]
@@ -182,7 +193,9 @@ def glide(
         stride = numbers[STRIDE] if trusted_gains[i] > TO_THE_TOP else 1.0
         # A longer step could leave a flat ridge where it bends.
         radius = min(1.2 * max(slack, stride * trusted_gains[i]), 0.5)
-        step, gain, promise = np.zeros(size), np.nan, 0.0
+        step = np.zeros(size)
+        gain = np.nan
+        promise = 0.0
         if math.isfinite(value):
             step, gain = newton_step(gradient, curvature, below, above, radius)
             promise = newton_step(gradient, curvature, below, above, 1.0)[1] - gain
@@ -197,7 +210,8 @@ def glide(
             moved = centre[k] if is_climbed else centre[k] + step[k]
             point[k] = min(max(moved, lower[k]), upper[k])
         if is_climbed:
-            numbers[HEIGHT], numbers[REFUTED] = climb[0], max(promise, 0.0)
+            numbers[HEIGHT] = climb[0]
+            numbers[REFUTED] = max(promise, 0.0)
         elif is_trusted:
             numbers[HEIGHT] = value + gain
         else:

@@ -44,11 +44,12 @@ def _four_sums(
     """Return four rows and sixteen columns of left' right, over the first rows."""
     a = b = c = d = lanes.spread(0.0)
     for k in range(n_rows):
-        row, by = (
-            load(right, k * right.shape[1] + column),
-            lanes.address(left, k, first),
-        )
-        a, b, c, d = a + by[0] * row, b + by[1] * row, c + by[2] * row, d + by[3] * row
+        row = load(right, k * right.shape[1] + column)
+        by = lanes.address(left, k, first)
+        a = a + by[0] * row
+        b = b + by[1] * row
+        c = c + by[2] * row
+        d = d + by[3] * row
     return a, b, c, d
 
 
@@ -62,9 +63,11 @@ def _add(target: FloatArray, row: int, column: int, values: Lanes) -> None:
 @subroutine
 def factorise(matrix: FloatArray, order: int) -> float:
     """Replace a matrix U'U by U, and return the log of U's determinant."""
-    side, log_det = len(matrix), 0.0
+    side = len(matrix)
+    log_det = 0.0
     for first in range(0, order, 4):
-        start, pivots = first - first % WIDTH, 1.0
+        start = first - first % WIDTH
+        pivots = 1.0
         for column in range(start, side, WIDTH):
             sums = _four_sums(matrix, first, matrix, column, first)
             for i in range(4):
@@ -87,8 +90,10 @@ def solve_forward(factor: FloatArray, order: int, y: FloatArray) -> Lanes:
     squares = lanes.spread(0.0)
     for j in range(0, order, 4):
         a, b, c, d = _four_sums(factor, j, y, 0, j)
-        p, q = lanes.address(factor, j, j), lanes.address(factor, j + 1, j)
-        r, s = lanes.address(factor, j + 2, j), lanes.address(factor, j + 3, j)
+        p = lanes.address(factor, j, j)
+        q = lanes.address(factor, j + 1, j)
+        r = lanes.address(factor, j + 2, j)
+        s = lanes.address(factor, j + 3, j)
         at = j * WIDTH
         a = (load(y, at) - a) * (1 / p[0])
         b = (load(y, at + WIDTH) - b - p[1] * a) * (1 / q[1])
@@ -106,14 +111,21 @@ def solve_forward(factor: FloatArray, order: int, y: FloatArray) -> Lanes:
 def solve_backward(factor: FloatArray, order: int, y: FloatArray) -> None:
     """Replace sixteen columns y by U^-1 y."""
     for j in range((order - 1) // 4 * 4, -1, -4):
-        p, q = lanes.address(factor, j, 0), lanes.address(factor, j + 1, 0)
-        r, s = lanes.address(factor, j + 2, 0), lanes.address(factor, j + 3, 0)
+        p = lanes.address(factor, j, 0)
+        q = lanes.address(factor, j + 1, 0)
+        r = lanes.address(factor, j + 2, 0)
+        s = lanes.address(factor, j + 3, 0)
         at = j * WIDTH
-        a, b = load(y, at), load(y, at + WIDTH)
-        c, d = load(y, at + 2 * WIDTH), load(y, at + 3 * WIDTH)
+        a = load(y, at)
+        b = load(y, at + WIDTH)
+        c = load(y, at + 2 * WIDTH)
+        d = load(y, at + 3 * WIDTH)
         for k in range(j + 4, order):
             row = load(y, k * WIDTH)
-            a, b, c, d = a - p[k] * row, b - q[k] * row, c - r[k] * row, d - s[k] * row
+            a = a - p[k] * row
+            b = b - q[k] * row
+            c = c - r[k] * row
+            d = d - s[k] * row
         d = d * (1 / s[j + 3])
         c = (c - r[j + 3] * d) * (1 / r[j + 2])
         b = (b - q[j + 3] * d - q[j + 2] * c) * (1 / q[j + 1])

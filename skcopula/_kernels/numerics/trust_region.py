@@ -10,11 +10,13 @@ from skcopula._typing import FloatArray
 def correct(curvature: FloatArray, history: FloatArray) -> None:
     """Apply a damped BFGS update for each step and fall in gradient, in place."""
     size = len(curvature)
-    expected, blend = np.empty(size), np.empty(size)
+    expected = np.empty(size)
+    blend = np.empty(size)
     for i in range(size):
         curvature[i, i] += 1e-9 * (1 + curvature[i, i])
     for k in range(len(history)):
-        step, fall = history[k, 0], history[k, 1]
+        step = history[k, 0]
+        fall = history[k, 1]
         modelled = observed = 0.0
         for i in range(size):
             expected[i] = 0.0
@@ -53,8 +55,11 @@ def box_step(
     are not held, hold any that meets a wall, and release one that pulls inward.
     """
     size = len(gradient)
-    step, held, system = np.zeros(size), np.zeros(size), np.empty((size, size + 1))
-    pull, settled = gradient.copy(), False
+    step = np.zeros(size)
+    held = np.zeros(size)
+    system = np.empty((size, size + 1))
+    pull = gradient.copy()
+    settled = False
     for _ in range(6 * size):
         if settled:
             release = -1
@@ -76,13 +81,15 @@ def box_step(
                 factor = 0.0 if i == j else system[j, i] / system[i, i]
                 for k in range(i, size + 1):
                     system[j, k] -= factor * system[i, k]
-        share, blocked = 1.0, -1
+        share = 1.0
+        blocked = -1
         for i in range(size):
             system[i, size] /= system[i, i]
             move = system[i, size]
             wall = min(upper[i], radius) if move > 0 else max(lower[i], -radius)
             if move != 0 and (wall - step[i]) / move < share:
-                share, blocked = (wall - step[i]) / move, i
+                share = (wall - step[i]) / move
+                blocked = i
         for i in range(size):
             step[i] += share * system[i, size]
             for j in range(size):

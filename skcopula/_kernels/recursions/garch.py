@@ -58,7 +58,8 @@ def _step(
     shock: float,
 ) -> None:
     """Move one asset of one path past a row, in place."""
-    depth, variance = weights.shape[1], ahead[VARIANCE, 0, path, asset]
+    depth = weights.shape[1]
+    variance = ahead[VARIANCE, 0, path, asset]
     for lag in range(depth):
         to_mean = _mean_step(weights, lag, asset, value, shock)
         to_variance = _variance_step(weights, lag, asset, shock, variance)
@@ -76,7 +77,8 @@ def follow_rows(
     """Move one path past observed rows, and fill ``forecasts[moment, row, asset]``."""
     for asset in range(returns.shape[1]):
         for t in range(len(returns)):
-            value, mean = returns[t, asset], ahead[MEAN, 0, 0, asset]
+            value = returns[t, asset]
+            mean = ahead[MEAN, 0, 0, asset]
             forecasts[MEAN, t, asset] = mean
             forecasts[VARIANCE, t, asset] = ahead[VARIANCE, 0, 0, asset]
             _step(weights, ahead, 0, asset, value, value - mean)
@@ -123,9 +125,11 @@ def normal_terms(
     series: FloatArray, forecasts: FloatArray, slopes: FloatArray
 ) -> float:
     """Return the log-likelihood less its constant, and fill each forecast's slope."""
-    total, product = 0.0, 1.0
+    total = 0.0
+    product = 1.0
     for t in range(len(series)):
-        shock, variance = series[t] - forecasts[MEAN, t], forecasts[VARIANCE, t]
+        shock = series[t] - forecasts[MEAN, t]
+        variance = forecasts[VARIANCE, t]
         precision = 1 / variance
         z2 = shock * shock * precision
         total, product = _add_log(total + z2, product, variance)
@@ -139,10 +143,15 @@ def student_terms(
     nu: float, series: FloatArray, forecasts: FloatArray, slopes: FloatArray
 ) -> tuple[float, float]:
     """Do as `normal_terms` for Student's t, and also return the slope in `nu`."""
-    log_variance, variances, log_kernel, kernels, pull = 0.0, 1.0, 0.0, 1.0, 0.0
+    log_variance = 0.0
+    variances = 1.0
+    log_kernel = 0.0
+    kernels = 1.0
+    pull = 0.0
     per_nu = 1 / (nu - 2)
     for t in range(len(series)):
-        shock, variance = series[t] - forecasts[MEAN, t], forecasts[VARIANCE, t]
+        shock = series[t] - forecasts[MEAN, t]
+        variance = forecasts[VARIANCE, t]
         precision = 1 / variance
         z2 = shock * shock * precision
         weight = (nu + 1) / (nu - 2 + z2)
@@ -170,11 +179,14 @@ def pull_back(
     Going backwards, a row's slopes are complete once it has taken its share of the
     later rows', so one pass serves any orders. It overwrites `slopes`.
     """
-    n, depth, mu = len(series), weights.shape[1], weights[MU, 0, 0]
+    n = len(series)
+    depth = weights.shape[1]
+    mu = weights[MU, 0, 0]
     by_mu = by_omega = 0.0
     for t in range(n - 1, -1, -1):
         shock = series[t] - forecasts[MEAN, t]
-        by_mean, by_variance = slopes[MEAN, t], slopes[VARIANCE, t]
+        by_mean = slopes[MEAN, t]
+        by_variance = slopes[VARIANCE, t]
         for lag in range(min(depth, n - 1 - t)):
             later_mean = slopes[MEAN, t + lag + 1]
             later_variance = slopes[VARIANCE, t + lag + 1]
@@ -182,15 +194,21 @@ def pull_back(
             by_mean -= weights[MA, lag, 0] * later_mean
             by_variance += weights[BETA, lag, 0] * later_variance
             by_mu -= weights[AR, lag, 0] * later_mean
-        slopes[MEAN, t], slopes[VARIANCE, t] = by_mean, by_variance
+        slopes[MEAN, t] = by_mean
+        slopes[VARIANCE, t] = by_variance
         by_mu += by_mean
         by_omega += by_variance
-    gradient[MU, 0], gradient[OMEGA, 0] = by_mu, by_omega
+    gradient[MU, 0] = by_mu
+    gradient[OMEGA, 0] = by_omega
 
     by_start = 0.0
     for lag in range(min(depth, n)):
         by_start += slopes[VARIANCE, lag] * backcast
-        ar, ma, alpha, gamma, beta = 0.0, 0.0, by_start, by_start / 2, by_start
+        ar = 0.0
+        ma = 0.0
+        alpha = by_start
+        gamma = by_start / 2
+        beta = by_start
         for t in range(n - lag - 1):
             shock = series[t] - forecasts[MEAN, t]
             later_mean = slopes[MEAN, t + lag + 1]
@@ -200,5 +218,8 @@ def pull_back(
             alpha += later_variance * shock * shock
             gamma += later_variance * shock * min(shock, 0.0)
             beta += later_variance * forecasts[VARIANCE, t]
-        gradient[AR, lag], gradient[MA, lag], gradient[BETA, lag] = ar, ma, beta
-        gradient[ALPHA, lag], gradient[GAMMA, lag] = alpha, gamma
+        gradient[AR, lag] = ar
+        gradient[MA, lag] = ma
+        gradient[BETA, lag] = beta
+        gradient[ALPHA, lag] = alpha
+        gradient[GAMMA, lag] = gamma

@@ -43,12 +43,14 @@ def _observe(
     r: Recursion, order: int, row: int, out: FloatArray, states: FloatArray
 ) -> None:
     """Write the mean correlation to ``out[row, 0]``, and Q if there is room for it."""
-    side, total = len(r.state), 0.0
+    side = len(r.state)
+    total = 0.0
     for j in range(order):
         r.scales[j] = math.sqrt(r.state[j, j])
         r.spare[j] = 1 / r.scales[j]
     for j in range(order):
-        r.spare[j], sums = 0.0, lanes.spread(0.0)
+        r.spare[j] = 0.0
+        sums = lanes.spread(0.0)
         for column in range(j - j % WIDTH, side, WIDTH):
             sums = sums + load(r.state, j * side + column) * load(r.spare, column)
         total += lanes.total(sums) / r.scales[j]
@@ -145,10 +147,8 @@ def follow_laplace(
         for j in range(order):
             f.scales[j], size = r.scales[j], size + r.state[j, j] / order
         value, count = panels.integrate(f, edges[row], work)
-        shortfall, out[row, 1] = (
-            out[row, 1] - value + half_log_det,
-            value - half_log_det,
-        )
+        shortfall = out[row, 1] - value + half_log_det
+        out[row, 1] = value - half_log_det
         share = min(max(shortfall * max(size, 1.0) / _SHORTFALL - 1, 0.0), 1.0)
         if share < 1:
             _add_mean(f, work, count, value, 1 - share, r)

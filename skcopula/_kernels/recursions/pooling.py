@@ -19,7 +19,9 @@ def _update(
     before: FloatArray, scores: FloatArray, row: int, after: FloatArray, to: int
 ) -> None:
     """Write the weights that follow one row's to ``after[to]``."""
-    size, top, total = scores.shape[1], -math.inf, 0.0
+    size = scores.shape[1]
+    top = -math.inf
+    total = 0.0
     for k in range(size):
         top = max(top, scores[row, k])
     for k in range(size):

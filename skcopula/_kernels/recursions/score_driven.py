@@ -16,7 +16,8 @@ SPACING = 0.5
 #: The state stays within this distance of zero.
 LIMIT = 7.0
 #: A state uses so many knots, which begin `BEFORE` the one at or below it.
-REACH, BEFORE = 6, 2
+REACH = 6
+BEFORE = 2
 #: No single row moves the state by more than this many gains.
 _LARGEST_SCORE = 3.0
 # How far the spline may rise above both neighbouring knots. A true peak rises less.
@@ -39,7 +40,10 @@ _BASIS = _spline_basis()
 @helper
 def _weights(knot: int, place: float) -> tuple[float, float, float]:
     """Return a knot's weight in the value, the slope and the curvature."""
-    a, b, c, d = _BASIS[knot, 0], _BASIS[knot, 1], _BASIS[knot, 2], _BASIS[knot, 3]
+    a = _BASIS[knot, 0]
+    b = _BASIS[knot, 1]
+    c = _BASIS[knot, 2]
+    d = _BASIS[knot, 3]
     value = a + place * (b + place * (c + place * d))
     slope = (b + place * (2 * c + 3 * place * d)) / SPACING
     return value, slope, (2 * c + 6 * place * d) / SPACING**2
@@ -68,7 +72,8 @@ def advance(
     states: FloatArray, cells: FloatArray, gain: float, memory: float
 ) -> tuple[FloatArray, FloatArray]:
     """Return each path's log density and next state, from its six knots' cells."""
-    values, moved = np.empty(len(states)), np.empty(len(states))
+    values = np.empty(len(states))
+    moved = np.empty(len(states))
     for i in range(len(states)):
         value = slope = 0.0
         place = states[i] / SPACING - math.floor(states[i] / SPACING)
@@ -97,19 +102,23 @@ def run(
     the gain and the memory. Return the number of rows done, which is fewer than all if
     the next one needs a cell that is NaN or beyond the table.
     """
-    width, size = table.shape[2] - 1, jets.shape[1] - 1
-    by_state, by_slope = np.zeros(size), np.empty(size)
+    width = table.shape[2] - 1
+    size = jets.shape[1] - 1
+    by_state = np.zeros(size)
+    by_slope = np.empty(size)
     for row in range(table.shape[1]):
         state = states[row]
         below = math.floor(state / SPACING)
-        place, start = state / SPACING - below, below - BEFORE - first_knot
+        place = state / SPACING - below
+        start = below - BEFORE - first_knot
         if not 0 <= start <= len(table) - REACH:
             return row
         value = slope = curvature = 0.0
         for j in range(size):
             jets[row, 1 + j] = by_slope[j] = 0.0
         for k in range(REACH):
-            weights, cell = _weights(k, place), table[start + k, row, 0]
+            weights = _weights(k, place)
+            cell = table[start + k, row, 0]
             value += weights[0] * cell
             slope += weights[1] * cell
             curvature += weights[2] * cell
@@ -118,14 +127,13 @@ def run(
                 by_slope[j] += weights[1] * table[start + k, row, 1 + j]
         if math.isnan(value):
             return row
-        left, right = table[start + BEFORE, row, 0], table[start + BEFORE + 1, row, 0]
+        left = table[start + BEFORE, row, 0]
+        right = table[start + BEFORE + 1, row, 0]
         jets[row, 0] = _capped(value, left, right)
         score = _score(slope)
         states[row + 1] = _moved(state, score, gain, memory)
-        damping, is_free = (
-            1 - (score / _LARGEST_SCORE) ** 2,
-            abs(states[row + 1]) < LIMIT,
-        )
+        damping = 1 - (score / _LARGEST_SCORE) ** 2
+        is_free = abs(states[row + 1]) < LIMIT
         for j in range(size):
             jets[row, 1 + j] += slope * by_state[j]
             by_score = damping * (by_slope[j] + curvature * by_state[j])

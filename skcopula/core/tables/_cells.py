@@ -47,7 +47,8 @@ def reject_gaps(X: TableLike, values: FloatArray) -> None:
     """Refuse missing values among many assets, and say which assets cost the rows."""
     if values.shape[1] <= 2 or not (missing := np.isnan(values)).any():
         return
-    names, counts = column_labels(X, values.shape[1]), missing.sum(axis=0)
+    names = column_labels(X, values.shape[1])
+    counts = missing.sum(axis=0)
     # A few holidays do not make a history short.
     short = [k for k in np.argsort(-counts) if counts[k] > 0.05 * counts.max()]
     listed = ", ".join(f"{names[k]!r} lacks {counts[k]}" for k in short[:10])

@@ -53,7 +53,8 @@ def as_pandas(X: TableLike) -> Any:
     """Return a foreign frame as one of pandas, and anything else as it is."""
     if not is_foreign(X):
         return X
-    frame, time = nw.from_native(X, eager_only=True), time_column(X)
+    frame = nw.from_native(X, eager_only=True)
+    time = time_column(X)
     columns = {name: frame[name].to_numpy() for name in frame.columns if name != time}
     return pd.DataFrame(columns, index_of(X))
 
@@ -62,7 +63,8 @@ def foreign_like(
     X: TableLike, values: FloatArray, rows: IntArray | slice = slice(None)
 ) -> Any:
     """Return these rows of a foreign frame, with new values beside any dates."""
-    frame, time = nw.from_native(X, eager_only=True)[rows], time_column(X)
+    frame = nw.from_native(X, eager_only=True)[rows]
+    time = time_column(X)
     names = [name for name in frame.columns if name != time]
     new = nw.from_numpy(values, schema=names, backend=frame.implementation)
     # Outside pandas a gap is a null, which is what drop_nulls looks for.

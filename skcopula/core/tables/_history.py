@@ -27,9 +27,11 @@ class History(NamedTuple):
         """Slot other rows among these, replacing any at the same time."""
         placed = _place_rows(clock, values, self.clock, self.values)
         times = np.union1d(self.clock.times, placed)
-        known, rows = times.searchsorted(self.clock.times), times.searchsorted(placed)
+        known = times.searchsorted(self.clock.times)
+        rows = times.searchsorted(placed)
         merged = np.empty((len(times), values.shape[1]))
-        merged[known], merged[rows] = self.values, values
+        merged[known] = self.values
+        merged[rows] = values
         return Timeline(times, merged, rows, known)
 
 

@@ -80,7 +80,8 @@ class Clock(NamedTuple):
         if self.kind == "durations":
             time = pd.Timedelta(time)
         elif self.in_days and not isinstance(time, Real | pd.Period):
-            stamp, zone = pd.Timestamp(time), getattr(self.labels[0], "tzinfo", None)
+            stamp = pd.Timestamp(time)
+            zone = getattr(self.labels[0], "tzinfo", None)
             time = stamp.tz_localize(zone) if stamp.tzinfo is None else stamp
         return float(self.compare(read_times(pd.DataFrame(index=[time]), 1))[0])
 
@@ -127,14 +128,16 @@ def _clock_of(X: TableLike, n_rows: int) -> Clock:
         return Clock(np.arange(n_rows, dtype=np.float64), "rows", pd.RangeIndex(n_rows))
     index = labels = _plain(index)
     if isinstance(index, pd.TimedeltaIndex):
-        times, kind = index.as_unit("us").asi8, "durations"
+        times = index.as_unit("us").asi8
+        kind = "durations"
     elif _is_times(index):
         is_periods = isinstance(index, pd.PeriodIndex)
         index = index.to_timestamp() if is_periods else pd.DatetimeIndex(index)
         times = index.as_unit("us").asi8
         kind = "dates" if index.tz is None else "zoned dates"
     elif pd.api.types.is_any_real_numeric_dtype(index):
-        times, kind = index.to_numpy(np.float64, na_value=np.nan), "numbers"
+        times = index.to_numpy(np.float64, na_value=np.nan)
+        kind = "numbers"
     else:
         return Clock(np.arange(n_rows, dtype=np.float64), "rows", labels)
     if index.hasnans:

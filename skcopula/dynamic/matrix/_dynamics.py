@@ -54,11 +54,15 @@ class MatrixDynamics(Dynamics):
         names: Sequence[Hashable] | None,
     ):
         check_variance(driver.law)
-        self._estimator, self._fixed = clone(estimator), dict(fixed or {})
-        self._driver, self._names = driver, None if names is None else list(names)
+        self._estimator = clone(estimator)
+        self._fixed = dict(fixed or {})
+        self._driver = driver
+        self._names = None if names is None else list(names)
         build = partial(with_matrix, driver.law, self._names)
         self.first = MatrixState(driver, build, driver.target)
-        self.family, self.converged, self.n_params = driver.law.family(), True, 0.0
+        self.family = driver.law.family()
+        self.converged = True
+        self.n_params = 0.0
         moving = {"gain": driver.gain, "memory": driver.memory}
         self.params = pd.Series({**build(driver.target).params_, **moving})
         self.at_bound = pd.Series(False, self.params.index)
@@ -80,13 +84,16 @@ class MatrixDynamics(Dynamics):
         objective = MovingLikelihood(
             AveragePairLikelihood(type(law), pattern_of(corr), u, weights), fixed
         )
-        space, theta, converged = objective.space, static.params_.to_numpy(), True
+        space = objective.space
+        theta = static.params_.to_numpy()
+        converged = True
         if n_moving:
             theta, converged = search(objective, theta)
         else:
             theta = space.theta(space.point(np.r_[theta, 0.0, 0.0]))
         dynamics = cls(estimator, fixed, objective.driver(theta), names)
-        dynamics.n_params, dynamics.converged = static.n_params_ + n_moving, converged
+        dynamics.n_params = static.n_params_ + n_moving
+        dynamics.converged = converged
         dynamics.at_bound[:] = space.at_bound(theta)
         return dynamics
 
@@ -142,7 +149,8 @@ class MatrixDynamics(Dynamics):
         for rows, (part, run) in zip(
             parts, self.first.runs(u, parts, True), strict=True
         ):
-            values[rows], rho[rows] = part, run.rho
+            values[rows] = part
+            rho[rows] = run.rho
             steps.append(MatrixState(self._driver, self.first.build, run.end))
         trajectory = Trajectory(
             self._driver.law.theta(rho), rho, partial(_state_after, steps, u)

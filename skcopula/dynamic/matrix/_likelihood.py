@@ -12,7 +12,9 @@ from skcopula.dynamic.pair import CONSTANTS
 from skcopula.estimation import Objective, Space, climb_all
 from skcopula.multivariate import AveragePairLikelihood, Latent
 
-_LARGEST_GAIN, _SHORTEST_MEMORY, _LONGEST_MEMORY = 0.3, 0.5, 0.9999
+_LARGEST_GAIN = 0.3
+_SHORTEST_MEMORY = 0.5
+_LONGEST_MEMORY = 0.9999
 # Standardised scores need a variance.
 _LEAST_NU = 2.05
 # Gains are for a pair, and shrink with the root of the number of columns.
@@ -68,8 +70,11 @@ class MovingLikelihood(Objective):
     """
 
     def __init__(self, ridge: AveragePairLikelihood, fixed: Mapping[str, float] | None):
-        self.ridge, self.weights, self._memo = ridge, ridge.weights, _Memo()
-        own, moving = {p.name: p for p in ridge.space.parameters}, constants(fixed)
+        self.ridge = ridge
+        self.weights = ridge.weights
+        self._memo = _Memo()
+        own = {p.name: p for p in ridge.space.parameters}
+        moving = constants(fixed)
         self._is_static = not len(moving.free)
         if "nu" in own:
             own["nu"] = own["nu"]._replace(lower=_LEAST_NU)
@@ -118,7 +123,8 @@ class MovingLikelihood(Objective):
 
 def search(objective: MovingLikelihood, static: FloatArray) -> tuple[FloatArray, bool]:
     """Return the best constants from a static fit's, and whether their climb ended."""
-    space, n_columns = objective.space, len(objective.ridge.pattern)
+    space = objective.space
+    n_columns = len(objective.ridge.pattern)
     objective = objective.weighted(
         objective.weights / min(1.0, objective.weights.mean())
     )

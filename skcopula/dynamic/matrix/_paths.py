@@ -78,7 +78,8 @@ class Paths(NamedTuple):
 
         By Woodbury's identity, the inverse of its Q is W (I - C'C) W'.
         """
-        stacked, white = self.stacked(), self.shared.white
+        stacked = self.stacked()
+        white = self.shared.white
         terms = (stacked.reshape(-1, len(white)) @ white).reshape(stacked.shape)
         roots = np.linalg.cholesky(terms @ terms.swapaxes(1, 2) + np.eye(self.rank))
         own = np.log(roots.diagonal(axis1=1, axis2=2)).sum(axis=1)

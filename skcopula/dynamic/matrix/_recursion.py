@@ -32,9 +32,12 @@ class DccRecursion(ABC):
     """A family, its long-run matrix S, and the constants a and a + b."""
 
     def __init__(self, law: Latent, target: FloatArray, gain: float, memory: float):
-        self.law, self.target = law, target
-        self.gain, self.memory = float(gain), float(memory)
-        self.decay, self.intercept = self.memory - self.gain, (1 - memory) * target
+        self.law = law
+        self.target = target
+        self.gain = float(gain)
+        self.memory = float(memory)
+        self.decay = self.memory - self.gain
+        self.intercept = (1 - memory) * target
 
     @abstractmethod
     def _follow(
@@ -52,13 +55,15 @@ class DccRecursion(ABC):
         self, state: FloatArray, x: FloatArray, densities: bool, keep: bool = False
     ) -> Run:
         """Run through rows of quantiles, and perhaps ``keep`` the states."""
-        intercept, moving = embedded(self.intercept), embedded(state)
+        intercept = embedded(self.intercept)
+        moving = embedded(state)
         factor, moment = aligned(2, *moving.shape)
         scales, spare = aligned(2, len(moving))
         recursion = Recursion(
             intercept, self.gain, self.decay, moving, factor, moment, scales, spare
         )
-        states, order = np.empty((len(x) * keep, *moving.shape)), len(state)
+        states = np.empty((len(x) * keep, *moving.shape))
+        order = len(state)
         values, rho = self._follow(
             recursion, np.ascontiguousarray(x), densities, states
         )
@@ -107,7 +112,8 @@ class _LaplaceDcc(DccRecursion):
         self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         f = integrand(self.law.deltas, x.shape[1], recursion.factor)
-        (edges, work), out = self.law.quadrature(x), np.empty((len(x), 2))
+        (edges, work) = self.law.quadrature(x)
+        out = np.empty((len(x), 2))
         out[:, 1] = self.law.rough(x.shape[1])(self.law.shape).log_joint(x, self.target)
         follow_laplace(
             recursion, f, self.law.integrand(self.target), work, x, edges, out, states
@@ -119,7 +125,8 @@ class _LaplaceDcc(DccRecursion):
     ) -> tuple[FloatArray, FloatArray]:
         corrections, half_log_dets = paths.inverse()
         f = self.law.integrand(paths.shared.matrix)
-        values, shocks = np.empty(len(x)), np.empty((len(x), 2, x.shape[1]))
+        values = np.empty(len(x))
+        shocks = np.empty((len(x), 2, x.shape[1]))
         rough_rows(
             f, np.ascontiguousarray(x), paths.scales, corrections, values, shocks
         )

@@ -18,7 +18,9 @@ class MatrixState(CopulaState):
     """The state Q of a single path."""
 
     def __init__(self, driver: DccRecursion, build: Builder, state: FloatArray):
-        self.driver, self.build, self.state = driver, build, state
+        self.driver = driver
+        self.build = build
+        self.state = state
 
     def copula(self) -> Model:
         """Return the family at this state's correlations."""
@@ -42,7 +44,8 @@ class MatrixState(CopulaState):
         self, u: FloatArray, densities: bool
     ) -> tuple[FloatArray, CopulaState]:
         """Return the log densities if they are wanted, and the step after the rows."""
-        values, state = [np.empty(0)], self.state
+        values = [np.empty(0)]
+        state = self.state
         for part, run in self.runs(u, blocks(*u.shape), densities):
             values.append(part)
             state = run.end
@@ -80,10 +83,8 @@ class MatrixState(CopulaState):
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return those for each of the next rows."""
-        result, parts = (
-            np.empty((len(u), *self.state.shape)),
-            blocks(len(u), self.state.size),
-        )
+        result = np.empty((len(u), *self.state.shape))
+        parts = blocks(len(u), self.state.size)
         for rows, (_, run) in zip(parts, self.runs(u, parts, False, True), strict=True):
             result[rows] = self.driver.law.correlation(correlations(run.states))
         return result
@@ -96,7 +97,8 @@ class _PathsState(CopulaState):
     """
 
     def __init__(self, driver: DccRecursion, paths: Paths):
-        self.driver, self.paths = driver, paths
+        self.driver = driver
+        self.paths = paths
 
     def copula(self) -> Model:
         """Refuse, since each path has its own."""
@@ -111,7 +113,9 @@ class _PathsState(CopulaState):
 
     def _move(self, u: FloatArray, densities: bool) -> tuple[FloatArray, CopulaState]:
         """Return the log densities if they are wanted, and the step after this one."""
-        driver, values, shocks = self.driver, [], []
+        driver = self.driver
+        values = []
+        shocks = []
         # Small blocks stay in the processor's cache.
         for rows in blocks(len(u), u.shape[1] * (16 + self.paths.rank)):
             x, log_margins = driver.law.margin(u[rows])

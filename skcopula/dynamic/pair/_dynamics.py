@@ -41,15 +41,14 @@ class PairDynamics(Dynamics):
         constants: FloatArray,
         converged: bool = True,
     ):
-        self._estimator, self._fixed = clone(estimator), dict(fixed or {})
+        self._estimator = clone(estimator)
+        self._fixed = dict(fixed or {})
         curve = DependenceLine(family_of(estimator))
         self._driver = ScoreRecursion(self._estimator, curve, constants)
         space = constants_space(curve, fixed)
-        self.family, self.converged, self.n_params = (
-            curve.family,
-            converged,
-            len(space.free),
-        )
+        self.family = curve.family
+        self.converged = converged
+        self.n_params = len(space.free)
         self.params = pd.Series(constants, space.names)
         self.at_bound = pd.Series(space.at_bound(constants), space.names)
         self.first = ScoreDrivenState(self._driver, np.zeros(1))
@@ -65,7 +64,8 @@ class PairDynamics(Dynamics):
         screen: bool = True,
     ) -> "PairDynamics":
         """Fit the constants to consecutive rows, and perhaps warn of weak data."""
-        curve, distinct = DependenceLine(family_of(estimator)), merged(u, weights)
+        curve = DependenceLine(family_of(estimator))
+        distinct = merged(u, weights)
         check_fittable(*distinct, curve.family.regions)
         if screen:
             warn_of_weak_data(*distinct, curve.family.regions)

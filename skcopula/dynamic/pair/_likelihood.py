@@ -68,7 +68,9 @@ class DrivenLikelihood(Objective):
     def __init__(
         self, curve: DependenceLine, sample: Sample, fixed: Mapping[str, float] | None
     ):
-        self.curve, self.sample, self.weights = curve, sample, sample.weights
+        self.curve = curve
+        self.sample = sample
+        self.weights = sample.weights
         self.space = constants_space(curve, fixed)
         # Copies over other spaces share it.
         self._memo = _Memo()
@@ -81,16 +83,16 @@ class DrivenLikelihood(Objective):
 
     def _run(self, theta: FloatArray, gradients: bool) -> FloatArray:
         """Return each row's jet. A table serves for any gain and memory."""
-        point, memo, guess = self.curve.space.point(theta[:-2]), self._memo, None
+        point = self.curve.space.point(theta[:-2])
+        memo = self._memo
+        guess = None
         if not (
             memo.table
             and np.allclose(memo.table.point, point, rtol=0, atol=1e-12)
             and memo.table.gradients >= gradients
         ):
-            memo.table, guess = (
-                Table(self.curve, point, self.sample, gradients),
-                memo.states,
-            )
+            memo.table = Table(self.curve, point, self.sample, gradients)
+            guess = memo.states
         memo.states, jets = memo.table.run(0.0, theta[-2], theta[-1], guess)
         return jets
 
@@ -133,7 +135,8 @@ def _climb(objective: Objective, theta: FloatArray) -> tuple[FloatArray, Peak | 
 
 def _exact_total(objective: DrivenLikelihood, theta: FloatArray) -> float:
     """Return the log-likelihood itself, of which a table is a spline."""
-    curve, sample = objective.curve, objective.sample
+    curve = objective.curve
+    sample = objective.sample
     point = curve.space.point(theta[:-2])
     states = np.zeros(len(sample.u) + 1)
     if theta[-2]:
@@ -149,7 +152,8 @@ def search(objective: DrivenLikelihood) -> tuple[FloatArray, bool]:
     The curve starts at the static fit. One table of it shows the best gain and memory,
     and from there all the constants are climbed together.
     """
-    curve, (u, _, weights) = objective.curve, objective.sample
+    curve = objective.curve
+    (u, _, weights) = objective.sample
     unit = min(1.0, float(weights.mean()))
     objective = objective.weighted(weights / unit)
     static = classified(*merged(u, weights / unit), curve.family.regions)

@@ -41,7 +41,8 @@ class DependenceLine:
     """
 
     def __init__(self, family: Family):
-        self.static, motion = family, family.hooks.motion
+        self.static = family
+        motion = family.hooks.motion
         self.family = family._replace(
             parameters=tuple(
                 _on_logit_scale(p) if p.name in motion else p for p in family.parameters

@@ -17,7 +17,8 @@ from skcopula.families.likelihood import Sample, classified
 # Draws along a path come from the nearest of so many states between two knots, which
 # lets one law serve many draws. It shifts a correlation by at most 0.008.
 _LATTICE = 16
-_FIRST_BATCH, _LARGEST_BATCH = 32, 1024
+_FIRST_BATCH = 32
+_LARGEST_BATCH = 1024
 # A path that is drawn given one column is settled so many rows at a time.
 _STRETCH = 2048
 
@@ -28,7 +29,8 @@ class ScoreRecursion:
     def __init__(
         self, estimator: BaseCopula, curve: DependenceLine, constants: FloatArray
     ):
-        self.estimator, self.curve = estimator, curve
+        self.estimator = estimator
+        self.curve = curve
         self.point = curve.space.point(constants[:-2])
         self.gain, self.memory = map(float, constants[-2:])
 
@@ -46,11 +48,9 @@ class ScoreRecursion:
 
     def knot_values(self, states: FloatArray, u: FloatArray) -> FloatArray:
         """Return each row's log contribution at the knots around its own state."""
-        first, sample, values = (
-            first_knots(states),
-            self._sample(u),
-            np.empty((len(u), REACH)),
-        )
+        first = first_knots(states)
+        sample = self._sample(u)
+        values = np.empty((len(u), REACH))
         for knot in range(first.min(), first.max() + REACH):
             if len(rows := np.flatnonzero((first <= knot) & (knot < first + REACH))):
                 jets = at_knot(self.curve, self.point, sample.take(rows), knot, False)
@@ -92,7 +92,8 @@ def _settle(
         return min(max(driver.memory * state + push, -LIMIT), LIMIT)
 
     states = np.full(len(u) + 1, start)
-    cells, pushes = np.full(len(u), np.nan), np.empty(len(u))
+    cells = np.full(len(u), np.nan)
+    pushes = np.empty(len(u))
     while len(rows := np.flatnonzero(_on_lattice(states[:-1]) != cells)):
         at = cells[rows] = _on_lattice(states[rows])
         law = driver.curve.family.law(driver.theta(at))
@@ -108,7 +109,8 @@ class ScoreDrivenState(PairState):
     """The state of each path."""
 
     def __init__(self, driver: ScoreRecursion, states: FloatArray):
-        self.driver, self.states = driver, states
+        self.driver = driver
+        self.states = states
 
     def theta(self, u: FloatArray) -> tuple[FloatArray, "ScoreDrivenState"]:
         """Return the parameters of a single path's next rows, and the step after."""
@@ -135,7 +137,8 @@ class ScoreDrivenState(PairState):
 
     def laws_given(self, u: FloatArray, axis: int) -> Law:
         """Return the law of each of a single path's next rows, as they are drawn."""
-        state, cells = self.states.item(), []
+        state = self.states.item()
+        cells = []
         for start in range(0, len(u), _STRETCH):
             states = _settle(self.driver, state, u[start : start + _STRETCH], axis)
             cells.append(_on_lattice(states[:-1]))
@@ -148,7 +151,8 @@ class ScoreDrivenState(PairState):
 
     def _move(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the table's log contributions, and the step after this one."""
-        driver, states = self.driver, self.states + np.zeros(len(u))
+        driver = self.driver
+        states = self.states + np.zeros(len(u))
         values, moved = advance(
             states, driver.knot_values(states, u), driver.gain, driver.memory
         )
@@ -178,7 +182,9 @@ class ScoreDrivenState(PairState):
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         """Return a path's next rows. Each state's draws are made ahead, in batches."""
-        driver, state, rows = self.driver, self.states, np.empty((n_rows, 2))
+        driver = self.driver
+        state = self.states
+        rows = np.empty((n_rows, 2))
         batches: dict[float, tuple[FloatArray, FloatArray]] = {}
         used: dict[float, int] = {}
         for i in range(n_rows):
@@ -188,12 +194,12 @@ class ScoreDrivenState(PairState):
             if used.get(key, 0) == size:
                 size = min(max(2 * size, _FIRST_BATCH), _LARGEST_BATCH)
                 u = ScoreDrivenState(driver, cell).draw(size, rng)
-                batches[key], used[key] = (
-                    (u, driver.knot_values(cell.repeat(size), u)),
-                    0,
-                )
-            (u, values), k = batches[key], used[key]
-            rows[i], used[key] = u[k], k + 1
+                batches[key] = (u, driver.knot_values(cell.repeat(size), u))
+                used[key] = 0
+            (u, values) = batches[key]
+            k = used[key]
+            rows[i] = u[k]
+            used[key] = k + 1
             state = advance(state, values[k : k + 1], driver.gain, driver.memory)[1]
         return rows
 

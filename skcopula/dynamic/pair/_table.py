@@ -24,7 +24,8 @@ def at_knot(
     curve: DependenceLine, point: FloatArray, sample: Sample, knot: int, gradients: bool
 ) -> FloatArray:
     """Return the rows' jets at one knot, with any derivatives in the curve's point."""
-    space, surface = curve.space, curve.family.likelihood().on(sample)
+    space = curve.space
+    surface = curve.family.likelihood().on(sample)
     wanted = point + curve.rates * (knot * SPACING)
     moved = np.clip(wanted, space.lower, space.upper)
     if gradients:
@@ -47,7 +48,9 @@ class Table:
         sample: Sample,
         gradients: bool = False,
     ):
-        self.curve, self.point, self.sample = curve, point, sample
+        self.curve = curve
+        self.point = point
+        self.sample = sample
         self.gradients = gradients
         self._first = 0
         self._cells = np.empty((0, len(sample.u), 1 + gradients * len(point)))

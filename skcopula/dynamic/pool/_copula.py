@@ -167,8 +167,11 @@ class PooledCopula(Composite, SequentialModel):
     ) -> Self:
         """Set every result, from the members and their scores of the training rows."""
         equal = np.full(len(members), 1 / len(members))
-        path, names = weight_path(equal, scores), list(members)
-        self.estimators_, self._scores, self._counts = dict(members), scores, counts
+        path = weight_path(equal, scores)
+        names = list(members)
+        self.estimators_ = dict(members)
+        self._scores = scores
+        self._counts = counts
         self.weights_ = pd.Series(path[-1], names, name="weight")
         self.path_ = pd.DataFrame(path[:-1], self._history.clock.labels, names)
         self._first = PoolState(

@@ -50,7 +50,8 @@ def default_members(n_columns: int) -> dict[str, Model]:
     """
     if n_columns > 2:
         return _moving_matrices(n_columns) | vine_members(n_columns)
-    laplace, student = AsymLaplaceCopula(), StudentTCopula()
+    laplace = AsymLaplaceCopula()
+    student = StudentTCopula()
     return {
         "Laplace, slow": _at_speed(laplace, gain=0.05, memory=0.999),
         "Laplace, fast": _at_speed(laplace, gain=0.2, memory=0.98),

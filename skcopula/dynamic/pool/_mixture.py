@@ -37,7 +37,9 @@ class Mixture(Model):
         weights: FloatArray,
         columns: Sequence[Hashable],
     ):
-        self.members, self.weights, self.columns = members, weights, columns
+        self.members = members
+        self.weights = weights
+        self.columns = columns
         self.weights_ = pd.Series(weights, list(members), name="weight")
         self.n_features_in_ = len(columns)
 
@@ -107,10 +109,8 @@ class Mixture(Model):
         conditioning: Conditioning | None = None,
     ) -> FloatArray:
         """Draw random rows, perhaps given a score or a range for some columns."""
-        size, rng = (
-            check.check_count(n_samples, "n_samples"),
-            check.generator(random_state),
-        )
+        size = check.check_count(n_samples, "n_samples")
+        rng = check.generator(random_state)
         conditions = read_conditions(conditioning, self.columns, size)
         if conditioning:
             return self.draw_given(conditions, size, rng)
@@ -122,7 +122,8 @@ class Mixture(Model):
     def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
-        members, masses = list(self.members.values()), np.zeros(len(self.members))
+        members = list(self.members.values())
+        masses = np.zeros(len(self.members))
         # Every copula gives one column the same law.
         if (conditions.points | conditions.ranges).sum() > 1:
             masses += [m.log_mass(conditions, rng) for m in members]

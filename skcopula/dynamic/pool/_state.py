@@ -25,7 +25,9 @@ class PoolState(CopulaState):
         weights: FloatArray,
         columns: Sequence[Hashable],
     ):
-        self.steps, self.weights, self.columns = steps, weights, columns
+        self.steps = steps
+        self.weights = weights
+        self.columns = columns
 
     def copula(self) -> Model:
         """Return the mixture of the members' copulas."""

@@ -6,7 +6,8 @@ from skcopula.families import AsymLaplaceCopula, GaussianCopula, StudentTCopula
 from skcopula.multivariate import VineCopula
 
 # The edges grow with the square of the columns, and a Laplace edge costs the most.
-_MOST_FOR_LAPLACE, _MOST_COLUMNS = 6, 10
+_MOST_FOR_LAPLACE = 6
+_MOST_COLUMNS = 10
 
 
 def _vine(*edges: tuple[Model, float, float]) -> Model:
@@ -28,8 +29,11 @@ def vine_members(n_columns: int) -> dict[str, Model]:
     """
     if not 2 < n_columns <= _MOST_COLUMNS:
         return {}
-    student, gaussian, laplace = StudentTCopula(), GaussianCopula(), AsymLaplaceCopula()
-    medium, weak = (student, 0.06, 0.995), (gaussian, 0.02, 0.998)
+    student = StudentTCopula()
+    gaussian = GaussianCopula()
+    laplace = AsymLaplaceCopula()
+    medium = (student, 0.06, 0.995)
+    weak = (gaussian, 0.02, 0.998)
     if n_columns > _MOST_FOR_LAPLACE:
         slow = (student, 0.02, 0.998), (gaussian, 0.01, 0.999)
         return {

@@ -21,7 +21,8 @@ class ClosedLaw(Law):
     reflection: FloatArray
 
     def __init__(self, theta: FloatArray, basis: FloatArray | None = None):
-        self.theta, self.basis = theta, basis
+        self.theta = theta
+        self.basis = basis
 
     def _result(self, jets: FloatArray) -> FloatArray:
         """Turn values, with any derivatives in ``theta``, into what was asked for."""

@@ -9,7 +9,8 @@ from skcopula.core.conditions import Conditioned, Conditions
 from skcopula.estimation import Law
 
 # A range is cut into so many cells, evenly in logits, over at most this many of those.
-_CELLS, _SPAN = 400, 30.0
+_CELLS = 400
+_SPAN = 30.0
 # How far a chance may rise inside a cell, above the higher of its two ends.
 _HEADROOM = 1.05
 
@@ -37,7 +38,8 @@ def sample_given(
     elif conditions.ranges[1]:
         first, mass = _first_given_range(law, conditions, n_rows, rng)
     else:
-        first, mass = rng.uniform(low[0], high[0], n_rows), high[0] - low[0]
+        first = rng.uniform(low[0], high[0], n_rows)
+        mass = high[0] - low[0]
     below, above = _chances(law, first, conditions).T
     u = inside(np.column_stack([first, rng.uniform(below, above)]))
     u[:, 1] = inside(np.clip(law.hinv(u), low[1], high[1]))
@@ -87,9 +89,11 @@ def _first_given_range(
     )
     start = max(start, min(stop, 0) - _SPAN)
     edges = special.expit(np.linspace(start, stop, _CELLS + 1))
-    heights, widths = density(edges), np.diff(edges)
+    heights = density(edges)
+    widths = np.diff(edges)
     roofs = _HEADROOM * np.maximum(heights[:-1], heights[1:])
-    shares, kept = roofs * widths / (roofs @ widths), np.empty(0)
+    shares = roofs * widths / (roofs @ widths)
+    kept = np.empty(0)
     while len(kept) < n_rows:
         cells = rng.choice(_CELLS, 16 + int(1.2 * (n_rows - len(kept))), p=shares)
         first = edges[cells] + widths[cells] * rng.random(len(cells))

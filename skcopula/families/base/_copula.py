@@ -281,7 +281,8 @@ class BaseCopula(EstimatedCopula):
         if screen:
             warn_of_weak_data(by_column, weights, likelihood.regions)
         sample = classified(u, weights, likelihood.regions)
-        peaks, space = self._family().find_peaks(sample), likelihood.space
+        peaks = self._family().find_peaks(sample)
+        space = likelihood.space
         thetas = space.theta(np.array([peak.point for peak in peaks]))
         record = FitRecord(sample, likelihood.regions, dict(space.fixed), thetas)
         return self._with_fit(record, peaks[0].value, peaks[0].converged)
@@ -289,8 +290,10 @@ class BaseCopula(EstimatedCopula):
     def _with_fit(self, record: FitRecord, loglik: float, converged: bool) -> Self:
         space = Space(self._parameters, record.fixed)
         self._with_params(dict(zip(space.names, record.peaks[0], strict=True)))
-        self._fit, self.n_params_ = record, len(space.free)
-        self.loglik_, self.converged_ = float(loglik), bool(converged)
+        self._fit = record
+        self.n_params_ = len(space.free)
+        self.loglik_ = float(loglik)
+        self.converged_ = bool(converged)
         self.aic_, self.bic_ = criteria(
             loglik, self.n_params_, record.sample.weights.sum()
         )
@@ -305,7 +308,8 @@ class BaseCopula(EstimatedCopula):
         return clone(self)._with_params(dict(zip(names, theta, strict=True)))
 
     def describe(self) -> Description:
-        tails, at_bound = self._tails(), getattr(self, "at_bound_", {})
+        tails = self._tails()
+        at_bound = getattr(self, "at_bound_", {})
         on_bounds = [name for name, flag in at_bound.items() if flag]
         return Description(self.display_name, self.params_.to_dict(), tails, on_bounds)
 
@@ -408,7 +412,9 @@ class BaseCopula(EstimatedCopula):
         statsmodels.iolib.summary.Summary
             It prints as text, renders in notebooks, and has ``as_latex()``.
         """
-        alpha, law, fit = check.check_level(alpha, "alpha"), self.fitted_law(), None
+        alpha = check.check_level(alpha, "alpha")
+        law = self.fitted_law()
+        fit = None
         if hasattr(self, "_fit"):
             figures = fit_figures(self, self._fit.sample.weights.sum())
             uncertainty = self._uncertainty(known_margins)

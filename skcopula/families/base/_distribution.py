@@ -23,7 +23,8 @@ _CLEARLY_NEGATIVE = -0.15
 
 def _within_frechet_bounds(cdf: FloatArray, u: FloatArray) -> FloatArray:
     """Clip a cdf to the bounds of all copulas, which meet on the edges."""
-    smaller, larger = u.min(axis=1), u.max(axis=1)
+    smaller = u.min(axis=1)
+    larger = u.max(axis=1)
     return np.clip(cdf, smaller - (1 - larger), smaller)
 
 
@@ -31,7 +32,8 @@ def exceedance(
     law: Law, levels: FloatArray, tail: Tail, given: int | None
 ) -> FloatArray:
     """Return the chance that both columns pass their levels, perhaps given one."""
-    law, mass = toward(law, tail), tail.mass(levels)
+    law = toward(law, tail)
+    mass = tail.mass(levels)
     if mass.min() < law.least_level:
         raise ValueError(
             f"A tail probability of {mass.min():g} is too far out to compute. Give "
@@ -164,7 +166,8 @@ class ParametricCopula(Model):
         ndarray of shape (n_samples,)
             The probability at each point.
         """
-        law, u = self.fitted_law(), self._check_input(X, reset=False)
+        law = self.fitted_law()
+        u = self._check_input(X, reset=False)
         return _within_frechet_bounds(self._finite(np.exp(law.log_cdf(inside(u)))), u)
 
     def hfunc1(self, X: TableLike) -> FloatArray:
@@ -228,9 +231,11 @@ class ParametricCopula(Model):
         return self._conditional(X, given=1, inverse=True)
 
     def _conditional(self, X: TableLike, given: int, inverse: bool) -> FloatArray:
-        law, u = self.fitted_law(), self._check_input(X, reset=False)
+        law = self.fitted_law()
+        u = self._check_input(X, reset=False)
         if given == 1:
-            law, u = law.swapped(), u[:, ::-1].copy()
+            law = law.swapped()
+            u = u[:, ::-1].copy()
         values = law.hinv(inside(u)) if inverse else np.exp(law.log_hfunc(inside(u)))
         on_edge = (u[:, 1] == 0) | (u[:, 1] == 1)
         return np.where(on_edge, u[:, 1], np.minimum(self._finite(values), 1))
@@ -250,7 +255,8 @@ class ParametricCopula(Model):
         ndarray of shape (n_samples, 2)
             Points strictly inside the unit square.
         """
-        law, size = self.fitted_law(), check.check_count(n_samples, "n_samples")
+        law = self.fitted_law()
+        size = check.check_count(n_samples, "n_samples")
         return inside(self._finite(law.sample(size, check.generator(random_state))))
 
     def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
@@ -279,7 +285,8 @@ class ParametricCopula(Model):
         DataWarning
             If no tail is named and a level is above 1/2.
         """
-        law, corner = self.fitted_law(), read_tail(tail)
+        law = self.fitted_law()
+        corner = read_tail(tail)
         if t is None:
             return float(limit(law, corner).chi)
         return self.conditional_exceedance(t, t, tail=tail)
@@ -349,7 +356,8 @@ class ParametricCopula(Model):
     def _exceedance(
         self, t1: ArrayLike, t2: ArrayLike | None, tail: str, given: int | None
     ) -> Any:
-        law, corner = self.fitted_law(), read_tail(tail, t1, t2)
+        law = self.fitted_law()
+        corner = read_tail(tail, t1, t2)
         first, second = np.broadcast_arrays(
             check.check_levels(t1, "t"),
             check.check_levels(t1 if t2 is None else t2, "t"),

@@ -105,7 +105,8 @@ class Family(NamedTuple):
         if regions is None:
             return self.law(theta).log_pdf(u)
         likelihood = self._replace(regions=regions).likelihood()
-        sample, values = classified(u, np.ones(len(u)), regions), np.empty(len(u))
+        sample = classified(u, np.ones(len(u)), regions)
+        values = np.empty(len(u))
         for rows in groups(theta):
             values[rows] = likelihood.on(sample.take(rows)).values(theta[rows[0]])
         return values
@@ -133,7 +134,8 @@ class Family(NamedTuple):
             high = self.rotation > 90, self.rotation < 270
             turned = sample._replace(u=inside(np.where(high, 1 - u, u)).copy("C"))
             return self._replace(rotation=0).find_peaks(turned, rough, sweep)
-        likelihood, nested = self.likelihood(), self._nested_peaks(sample)
+        likelihood = self.likelihood()
+        nested = self._nested_peaks(sample)
         if sweep.known and self.regions is None:
             smallest = likelihood.smallest // (5 if sweep.is_brief else 2)
             likelihood = likelihood._replace(smallest=smallest)

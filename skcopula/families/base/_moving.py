@@ -32,7 +32,8 @@ class MovingPair(Model):
         """Return a function of the law at each time."""
         check_is_fitted(self)
         family, path = self._moving()
-        theta, values = path.to_numpy(), np.full(len(path), np.nan)
+        theta = path.to_numpy()
+        values = np.full(len(path), np.nan)
         for rows in groups(theta):
             if not np.isnan(theta[rows[0], 0]):
                 values[rows] = function(family.law(theta[rows[0]]))

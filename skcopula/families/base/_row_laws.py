@@ -31,7 +31,9 @@ class RowLaws(Law):
         theta: FloatArray,
         at_once: Law | None = None,
     ):
-        self.law, self.theta, self.at_once = law, theta, at_once
+        self.law = law
+        self.theta = theta
+        self.at_once = at_once
 
     def _mapped(self, change: Callable[[Law], Law]) -> Law:
         """Return the same change of every row's law."""

@@ -19,7 +19,8 @@ def tail_class(chi: float) -> str:
 
 def class_history(classes: Sequence[tuple[str, str]]) -> str:
     """Put a path's classes, each with its first time, into a phrase."""
-    first, (time, last) = f"asymptotically {classes[0][1]}", classes[-1]
+    first = f"asymptotically {classes[0][1]}"
+    (time, last) = classes[-1]
     if len(classes) == 1:
         return f"{first} throughout"
     changes = "" if len(classes) == 2 else f" changes class {len(classes) - 1} times,"
@@ -56,7 +57,8 @@ def fit_tables(
     at_bound = uncertainty.space.at_bound(uncertainty.theta)
     lower, upper, methods = zip(*uncertainty.intervals(alpha), strict=True)
     parameters["std err"] = np.sqrt(np.diag(uncertainty.covariance()))
-    parameters[f"[{alpha / 2:g}"], parameters[f"{1 - alpha / 2:g}]"] = lower, upper
+    parameters[f"[{alpha / 2:g}"] = lower
+    parameters[f"{1 - alpha / 2:g}]"] = upper
     parameters["interval"] = methods
     notes = [
         "The margins are taken as known."

@@ -97,13 +97,15 @@ class Formulas:
     def overlap(self, sizes: FloatArray) -> FloatArray:
         """Return log P(A and B)."""
         stages = self._stages(sizes)
-        union, inner = self._inner_union(stages[0]), self._inner_overlap(stages[0])
+        union = self._inner_union(stages[0])
+        inner = self._inner_overlap(stages[0])
         for g, stage in zip(self.maps, stages, strict=True):
             overlap = g.shortfall(stage)
             if inner is not None:
                 overlap = logs.add(overlap, g.rise(union, g.gap(union, inner)))
             if g is not self.maps[-1]:
-                union, inner = g.value(union), overlap
+                union = g.value(union)
+                inner = overlap
         return overlap
 
     def hazard(self, sizes: FloatArray) -> FloatArray:
@@ -114,7 +116,8 @@ class Formulas:
             gap = g.gap(stage[0], excess)
             hazard = logs.add(inner, gap + g.rate)
             if g is not self.maps[-1]:
-                excess, inner = g.rise(stage[0], gap), hazard
+                excess = g.rise(stage[0], gap)
+                inner = hazard
         return hazard
 
     def density(self, sizes: FloatArray) -> FloatArray:
@@ -122,11 +125,13 @@ class Formulas:
         stages = self._stages(sizes)
         union, slopes, inner = self._inner_derivatives(stages[0])
         for g, stage in zip(self.maps, stages, strict=True):
-            slope, own = g.slope(union), g.slope(stage)
+            slope = g.slope(union)
+            own = g.slope(stage)
             slopes = slopes + (slope - own[0]) + (slope - own[1])
             mixed = logs.add(inner, g.curvature(union, slope)) - slope
             if g is not self.maps[-1]:
-                union, inner = g.value(union), mixed
+                union = g.value(union)
+                inner = mixed
         return slopes + mixed
 
     def kendall_tau(self) -> FloatArray:
@@ -149,7 +154,8 @@ class BB1(Formulas):
         self.delta = 1.0 if delta is None else delta
 
     def kendall_tau(self) -> FloatArray:
-        theta, delta = self.theta, self.delta
+        theta = self.theta
+        delta = self.delta
         return np.atleast_1d((delta * theta + 2 * (delta - 1)) / (delta * (theta + 2)))
 
 
@@ -160,7 +166,8 @@ class Tawn(Formulas):
         super().__init__(Saturation())
         self.root = Root(theta)
         psi = np.maximum(np.array([psi1, psi2]).reshape(2, -1), NEGLIGIBLE)
-        self.shared, self.alone = np.log(psi), special.log1p(-psi)
+        self.shared = np.log(psi)
+        self.alone = special.log1p(-psi)
 
     def _powers(self, sizes: FloatArray) -> FloatArray:
         """Return the shared parts, on the scale where they do not overlap."""
@@ -198,7 +205,8 @@ class Tawn(Formulas):
         return self._excess_at(sizes, x, gap), logs.log1p(odds)
 
     def _inner_derivatives(self, sizes: FloatArray) -> _Derivatives:
-        root, powers = self.root, self._powers(sizes)
+        root = self.root
+        powers = self._powers(sizes)
         total = logs.add(powers[0], powers[1])
         shared = root.value(total)
         parts = self.shared + root.decay * (powers - total)
@@ -209,7 +217,8 @@ class Tawn(Formulas):
 
     def kendall_tau(self) -> FloatArray:
         # The integral over Pickands' function, in the first set's share of `_powers`.
-        odds, theta = self.alone - self.shared, self.root.theta
+        odds = self.alone - self.shared
+        theta = self.root.theta
         first = np.exp(odds[0] + LOG_NODES / theta)
         second = np.exp(odds[1] + LOG_NODES[::-1] / theta)
         tau = (theta - 1) / theta * (WEIGHTS @ (1 / (1 + first + second)))

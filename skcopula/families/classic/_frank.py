@@ -39,7 +39,8 @@ class FrankLaw(Law):
         return self._rate * (u[:, 0] + u[:, 1]) + np.log(ratio)
 
     def log_cdf(self, u: FloatArray) -> FloatArray:
-        (below, above), whole = self._odds(u), self._integral(1.0)
+        (below, above) = self._odds(u)
+        whole = self._integral(1.0)
         product = self._integral(u[:, 0]) * self._integral(u[:, 1])
         return np.log(self._inverse(product / whole, (below + above) / whole))
 
@@ -67,7 +68,8 @@ class FrankLaw(Law):
     def kendall_taus(self) -> FloatArray:
         """Return Kendall's tau for each row of parameters."""
         # Debye's integral through Langevin's function, where nothing cancels at 0.
-        theta, nodes = self.theta[..., 0], np.exp(LOG_NODES)
+        theta = self.theta[..., 0]
+        nodes = np.exp(LOG_NODES)
         x = np.maximum(np.abs(theta) * nodes / 2, 1e-100)
         langevin = special.spherical_in(1, x) / special.spherical_in(0, x)
         return 2 * np.sign(theta) * (WEIGHTS @ (nodes * langevin))

@@ -26,7 +26,9 @@ class ClassicLaw(Law):
     """
 
     def __init__(self, family: str, rotation: int, theta: FloatArray):
-        self.family, self.rotation, self.theta = family, rotation, theta
+        self.family = family
+        self.rotation = rotation
+        self.theta = theta
         self._flips = _FLIPS[rotation]
 
     def _transposed(self) -> FloatArray:
@@ -59,7 +61,8 @@ class ClassicLaw(Law):
     def log_cdf(self, u: FloatArray) -> FloatArray:
         if self.rotation == 90:
             return self.swapped().log_cdf(u[:, ::-1])
-        formulas, sizes = self._formulas, self._sizes(u)
+        formulas = self._formulas
+        sizes = self._sizes(u)
         with np.errstate(over="ignore", divide="ignore"):
             if self.rotation == 0:
                 return logs.one_minus(formulas.union(sizes))
@@ -90,25 +93,32 @@ class ClassicLaw(Law):
         starts there. A step that leaves the bracket, or stalls, bisects instead.
         """
         z = logs.one_minus(given) - given
-        low, high = np.full(len(z), -_WIDEST), np.full(len(z), _WIDEST)
+        low = np.full(len(z), -_WIDEST)
+        high = np.full(len(z), _WIDEST)
         last = before = np.full(len(z), np.inf)
         while len(rows):
-            formulas, above = self._formulas_of(rows), -logs.one_plus(z)
+            formulas = self._formulas_of(rows)
+            above = -logs.one_plus(z)
             sizes = np.array([given, above])
             hazard = formulas.hazard(sizes)
             miss = hazard - target
-            low, high = np.where(miss > 0, z, low), np.where(miss > 0, high, z)
+            low = np.where(miss > 0, z, low)
+            high = np.where(miss > 0, high, z)
             slope = formulas.density(sizes) + np.exp(hazard) - hazard + z + 2 * above
             step = miss * np.exp(np.minimum(-slope, 100))
-            ahead, length = z + step, np.abs(step)
+            ahead = z + step
+            length = np.abs(step)
             # A NaN ends its row's search too, and reaches the caller's check.
             going = (length > 1e-9) & (high - low > 1e-13)
             out[rows] = np.clip(ahead, low, high)
             trusted = (low < ahead) & (ahead < high) & (length < before / 2)
             ahead = np.where(trusted, ahead, (low + high) / 2)
             z, before, last = ahead[going], last[going], np.abs(ahead - z)[going]
-            given, target, rows = given[going], target[going], rows[going]
-            low, high = low[going], high[going]
+            given = given[going]
+            target = target[going]
+            rows = rows[going]
+            low = low[going]
+            high = high[going]
 
     def tail(self, lower: bool) -> TailLimit:
         c = LIMITS[self.family](*self.theta.tolist())

@@ -112,7 +112,8 @@ class Root(ConcaveMap):
     """x ** (1 / theta), which gives a dependent upper tail."""
 
     def __init__(self, theta: FloatArray):
-        self.theta, self.log_theta = theta, np.log(theta)
+        self.theta = theta
+        self.log_theta = np.log(theta)
         self.decay = np.maximum((theta - 1) / theta, NEGLIGIBLE)
         self.rate = np.log(self.decay)
 
@@ -147,12 +148,15 @@ class ShiftedRoot(ConcaveMap):
     """A `Root` from (1 - delta) ** theta to 1, scaled to map [0, 1] onto itself."""
 
     def __init__(self, theta: FloatArray, delta: FloatArray):
-        self.root, self.delta = Root(theta), delta
+        self.root = Root(theta)
+        self.delta = delta
         start = special.xlog1py(theta, -delta)
-        self.rate, self.width = self.root.rate, -np.expm1(start)
+        self.rate = self.root.rate
+        self.width = -np.expm1(start)
         log_width = np.log(self.width)
         # g(x) = scale * (root(offset + x) - root(offset))
-        self.offset, self.scale = start - log_width, log_width / theta - np.log(delta)
+        self.offset = start - log_width
+        self.scale = log_width / theta - np.log(delta)
 
     def value(self, x: FloatArray) -> FloatArray:
         near_zero = self.scale + _power_rise(self.offset, x, 1 / self.root.theta)
@@ -180,7 +184,8 @@ class ShiftedRoot(ConcaveMap):
     def shortfall(self, pair: FloatArray) -> FloatArray:
         # Leibniz's rule for the second difference of z * z ** -decay. Its last term
         # is subtracted, but leaves at least about 1 / (2 theta) of the others.
-        root, offset = self.root, self.offset
+        root = self.root
+        offset = self.offset
         shifted = logs.add(offset, pair)
         whole = logs.add(shifted[0], pair[1])
         firsts = pair - root.decay * shifted + root.loss(shifted, pair[::-1])

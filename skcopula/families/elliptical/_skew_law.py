@@ -50,7 +50,8 @@ class SkewLaw(ClosedLaw):
 
         The quantiles' slope in a slant is known, so only nu needs new tables.
         """
-        pair, logits = self.pair, special.logit(u.T)
+        pair = self.pair
+        logits = special.logit(u.T)
         y = pair.quantiles(logits)
         value = function(pair, y)
         if self.basis is None:

@@ -22,7 +22,8 @@ class _StudentLaw(Law):
 
     def __init__(self, rho: float | FloatArray, nu: float):
         self.rho: Any = rho
-        self.nu, self.root = nu, np.sqrt(1 - rho * rho)
+        self.nu = nu
+        self.root = np.sqrt(1 - rho * rho)
 
     def _quantiles(self, u: FloatArray) -> FloatArray:
         return skew_margin.quantile(special.logit(u.T), 0.0, self.nu)

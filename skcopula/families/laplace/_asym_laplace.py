@@ -49,7 +49,8 @@ class _AsymLaplaceLaw(LaplaceLaw):
         return self
 
     def log_pdf(self, u: FloatArray) -> FloatArray:
-        u, theta = np.ascontiguousarray(u), np.array(self.theta, dtype=float)
+        u = np.ascontiguousarray(u)
+        theta = np.array(self.theta, dtype=float)
         if self.basis is None:
             return density_jets(u, theta, np.empty((3, 0)))[:, 0]
         return density_jets(u, theta, self.basis)
@@ -159,7 +160,8 @@ class AsymLaplaceCopula(BaseCopula):
 
     def _nearby_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
         # Beside a delta that is not far from a bound, there is often a peak on it.
-        deltas, rho = theta[:2], theta[2]
+        deltas = theta[:2]
+        rho = theta[2]
         small, large = np.argsort(deltas)
         smaller = [0.001] if 0.001 < deltas[small] < 0.55 else []
         larger = [0.999, 0.98] if deltas[large] > 0.8 else []

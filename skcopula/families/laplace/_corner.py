@@ -20,7 +20,8 @@ def _inner_cost(pair: SkewPair, costs: FloatArray) -> float:
 
     Each y is given by its own margin's cost, which is negative below the median.
     """
-    sides, slants = np.sign(costs), np.array(pair.slants)
+    sides = np.sign(costs)
+    slants = np.array(pair.slants)
     # A margin is thinner on the side that its slant turns away from.
     y = sides * np.sqrt(2 * np.abs(costs)) / np.hypot(1, np.minimum(sides * slants, 0))
     alpha = np.array([pair.alpha1, pair.alpha2])

@@ -35,7 +35,8 @@ def _exponential_rule(split: float) -> tuple[FloatArray, FloatArray]:
     Both parts are trapezoid rules, in a logit and a logarithm, and resolve a step of
     any width at their ends.
     """
-    share, beyond = special.expit(_GRID), np.exp(_GRID[_GRID < 3.7])
+    share = special.expit(_GRID)
+    beyond = np.exp(_GRID[_GRID < 3.7])
     nodes = np.concatenate([split * share, split + beyond])
     weights = (
         _STEP * np.concatenate([split * share * (1 - share), beyond]) * np.exp(-nodes)
@@ -54,7 +55,8 @@ class LaplaceLaw(ClosedLaw):
 
     def __init__(self, theta: FloatArray, basis: FloatArray | None = None):
         super().__init__(theta, basis)
-        self.delta_l, self.delta_u = float(theta[0]), float(theta[1])
+        self.delta_l = float(theta[0])
+        self.delta_u = float(theta[1])
 
     @abstractmethod
     def inner(self) -> Any:
@@ -121,7 +123,8 @@ class LaplaceLaw(ClosedLaw):
         # density f_W(w) dC(v, v)/dv, so chi is the mean of dC(v, v)/dv under the
         # law of W tilted by exp(-w / delta), which is again asymmetric Laplace.
         own = laplace(1 - delta, 1 - self.delta_u)
-        masses, means = [], []
+        masses = []
+        means = []
         for sign, scale, start, stretch in (
             (-1, own.below, own.level_below, delta / (2 * delta - 1)),
             (1, own.above, own.level_above, delta / (delta + own.above)),

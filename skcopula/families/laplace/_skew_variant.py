@@ -93,7 +93,8 @@ class SkewVariant(BaseCopula):
     def _starts(
         self, correlation: float, nested: Sequence[FloatArray]
     ) -> Sequence[ArrayLike]:
-        deltas, rho = nested[0][:2], nested[0][2]
+        deltas = nested[0][:2]
+        rho = nested[0][2]
         starts = [
             [*deltas, *slanted(max(rho, -0.9), s * a1, s * a2)]
             for a1, a2 in _START_SLANTS
@@ -103,7 +104,8 @@ class SkewVariant(BaseCopula):
         return starts + [_slanted_at(whole, *start) for start in _FAR_STARTS]
 
     def _nearby_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
-        deltas, slants = theta[:2], theta[3:]
+        deltas = theta[:2]
+        slants = theta[3:]
         rho = SkewPair(*theta[2:].tolist()).correlation
         starts = [
             _slanted_at(whole_correlation(deltas, rho), moved, slants)

@@ -10,7 +10,8 @@ from sklearn.base import BaseEstimator
 from skcopula._typing import FloatArray, IntArray
 
 # What a point contributes. Kinds 1 to 4 are the strips along the edges.
-DENSITY, REST = 0, 5
+DENSITY = 0
+REST = 5
 
 
 class Censoring(BaseEstimator):
@@ -61,7 +62,8 @@ class Censoring(BaseEstimator):
 
 def _settings(censoring: Censoring) -> tuple[Any, Any, Any]:
     """Return both levels and the scheme, unchecked."""
-    lower, upper = censoring.lower, censoring.upper
+    lower = censoring.lower
+    upper = censoring.upper
     if upper is None and isinstance(lower, Real):
         upper = round(1 - float(lower), 15)
     return lower, upper, censoring.scheme
@@ -101,7 +103,8 @@ class Regions(NamedTuple):
 
     def classify(self, u: FloatArray) -> IntArray:
         """Return each point's kind."""
-        low, high = u < self.lower, u > self.upper
+        low = u < self.lower
+        high = u > self.upper
         kinds = np.full(len(u), REST, dtype=np.intp)
         for kind, (axis, is_low, start, stop) in enumerate(self.strips, start=1):
             other = u[:, 1 - axis]
@@ -127,7 +130,8 @@ class Regions(NamedTuple):
         return {self.lower, self.upper, *[0.5] * (self.scheme == 1)} - {0, 1}
 
     def _rest(self) -> tuple[float, FloatArray, FloatArray]:
-        a, b = self.lower, self.upper
+        a = self.lower
+        b = self.upper
         if self.scheme == 1:
             # One minus two L-shapes, the upper one by inclusion and exclusion.
             corners = [(a, a), (b, b), (a, 0.5), (0.5, a), (b, 0.5), (0.5, b)]

@@ -33,16 +33,19 @@ class Contributions:
         kinds: IntArray,
         exchangeable: bool,
     ):
-        self.n_rows, self.rest = len(u), regions and regions.rest()
+        self.n_rows = len(u)
+        self.rest = regions and regions.rest()
         if regions is None:
             self.points = u
             return
         self.exact = np.flatnonzero(kinds == DENSITY)
-        self.points, strips = u[self.exact], regions.strips
+        self.points = u[self.exact]
+        strips = regions.strips
         extreme = np.where(kinds <= 2, u[:, 0], u[:, 1])
         if exchangeable:
             # The strips of the second axis are then those of the first.
-            kinds, strips = np.where(kinds > 2, kinds - 2, kinds), strips[:2]
+            kinds = np.where(kinds > 2, kinds - 2, kinds)
+            strips = strips[:2]
         self.intervals = [
             _Intervals(strip, rows, extreme[rows])
             for kind, strip in enumerate(strips, start=1)
@@ -73,14 +76,18 @@ class _Intervals:
     """
 
     def __init__(self, strip: Strip, rows: IntArray, u1: FloatArray):
-        self.strip, self.rows, self.u1 = strip, rows, u1
+        self.strip = strip
+        self.rows = rows
+        self.u1 = u1
         direct = np.empty((len(u1), 2, 2))
-        direct[:, :, 0], direct[:, :, 1] = u1[:, None], (strip.start, strip.stop)
+        direct[:, :, 0] = u1[:, None]
+        direct[:, :, 1] = (strip.start, strip.stop)
         self.ends = {False: inside(direct), True: inside(1 - direct[:, ::-1])}
 
     def write(self, law: Law, out: FloatArray) -> None:
         """Write the strip's jets to their rows."""
-        strip, rows = self.strip, self.rows
+        strip = self.strip
+        rows = self.rows
         law = law.swapped() if strip.axis else law
         left: slice | IntArray = slice(None)
         for reflect in (strip.is_low, not strip.is_low):

@@ -16,7 +16,8 @@ from skcopula.families.likelihood._sample import Sample, classified, condensed
 # Rows are evaluated this many at a time, which keeps a large sample in the cache.
 _CHUNK = 16_384
 # The sizes of the stand-ins after the smallest.
-_SECOND, _GROWTH = 3200, 16
+_SECOND = 3200
+_GROWTH = 16
 # A stand-in this large loses so little that the smaller ones can be made from it.
 _FAITHFUL = 50_000
 _NORMAL_GRID = np.linspace(-4.5, 4.5, 300)
@@ -48,8 +49,10 @@ class Surface(Objective):
     """The log-likelihood of one sample, as a function of the parameters."""
 
     def __init__(self, likelihood: Likelihood, sample: Sample):
-        self._likelihood, self._sample = likelihood, sample
-        self.space, self.weights = likelihood.space, sample.weights
+        self._likelihood = likelihood
+        self._sample = sample
+        self.space = likelihood.space
+        self.weights = sample.weights
         self._chunks = [
             Contributions(
                 likelihood.regions,
@@ -75,7 +78,8 @@ class Surface(Objective):
         """Return each row's jet, and then minus its second derivatives, flattened."""
         if (analytic := self._likelihood.curvatures) is None:
             return super().quadratics(point)
-        theta, size = self.space.theta(point), len(point)
+        theta = self.space.theta(point)
+        size = len(point)
         slopes, growths = self.space.stretches(theta)
         table = analytic(
             np.ascontiguousarray(self._sample.u), theta, self.space.free, slopes

@@ -105,7 +105,9 @@ def _condense(
             break
         width *= max(np.sqrt(needed / size), 1.05)
     several = counts[cells] > 2
-    cells, values, mass = cells[several], x[several], weights[several]
+    cells = cells[several]
+    values = x[several]
+    mass = weights[several]
     cells = (np.cumsum(counts > 2) - 1)[cells]
     totals = np.bincount(cells, mass)
 

@@ -40,7 +40,8 @@ from skcopula.local import BaseLocalCopula
 CLEAR_LEAD = 10.0
 
 _Z = -special.ndtri(SIGNIFICANCE / 2)
-_RECENT_ROWS, _FEWEST_ROWS = 500, 50
+_RECENT_ROWS = 500
+_FEWEST_ROWS = 50
 _MOST_WINDOWS = 9
 _EDGE = 1e-12
 
@@ -120,7 +121,8 @@ def follow(family: BaseCopula, scores: pd.DataFrame) -> Movement | None:
     if not (follows_time(u := scores.to_numpy()) and scores.index.is_unique):
         return None
     with collecting():  # The static fits warn of the same data.
-        static, model = clone(family).fit(u), DynamicCopula(family).fit(scores)
+        static = clone(family).fit(u)
+        model = DynamicCopula(family).fit(scores)
     if model.aic_ > static.aic_ - CLEAR_LEAD:
         return Movement(model, {})
     tails = leading_tails(opposite := bool(family.rotation % 180))
@@ -130,7 +132,8 @@ def follow(family: BaseCopula, scores: pd.DataFrame) -> Movement | None:
     recent = dict.fromkeys(tails, Verdict())
     if set(words.values()) != {"undecided"}:
         recent = _judge_window(u[-_RECENT_ROWS:], family.censoring, opposite)
-    paths, path = {}, model.parameter_path()
+    paths = {}
+    path = model.parameter_path()
     assert path is not None
     for tail, word in words.items():
         table = _with_band(found[tail])
@@ -145,7 +148,8 @@ def _logit_error(evidence: Evidence | None) -> float:
     """Return the standard error of the logit of a window's chi, or NaN with no fit."""
     if evidence is None:
         return np.nan
-    family, record = family_of(evidence.model), evidence.model.fit_record()
+    family = family_of(evidence.model)
+    record = evidence.model.fit_record()
 
     def logit(theta: FloatArray) -> float:
         chi = chi_at(family.law(theta), evidence.side, threshold(evidence.side))
@@ -161,9 +165,11 @@ def local_paths(local: BaseLocalCopula, family: BaseCopula) -> dict[Tail, TailPa
     At a few times, a flat window that is worth as many rows as the kernel is judged
     alone. Its standard error gives the band, which is NaN where it has too few rows.
     """
-    path, opposite = local.parameter_path(), bool(family.rotation % 180)
+    path = local.parameter_path()
+    opposite = bool(family.rotation % 180)
     assert path is not None
-    times, reach = path.clock.times, path.window * path.clock.unit
+    times = path.clock.times
+    reach = path.window * path.clock.unit
     distinct = np.unique(times)
     count = int(np.clip(round(np.ptp(times) / reach) + 1, 2, _MOST_WINDOWS))
     rows = np.unique(np.linspace(0, len(distinct) - 1, count).round().astype(np.intp))
@@ -181,10 +187,8 @@ def local_paths(local: BaseLocalCopula, family: BaseCopula) -> dict[Tail, TailPa
         table = _with_band(Logits(logits, np.interp(distinct, distinct[rows], errors)))
         moments = {}
         for row, verdicts in zip(rows, windows, strict=True):
-            word, is_dependent = (
-                verdicts[tail].word,
-                path.parameters[delta_of(tail)].iloc[row] > 0.5,
-            )
+            word = verdicts[tail].word
+            is_dependent = path.parameters[delta_of(tail)].iloc[row] > 0.5
             agrees = (word == "dependent") == is_dependent
             moments[chi.index[row]] = _moment(
                 table.iloc[row], word if agrees else "undecided"

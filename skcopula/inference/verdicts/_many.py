@@ -37,7 +37,8 @@ def _member_path(model: Model, times: pd.Index, mass: float) -> FloatArray:
     Its own path may be that of a pair with the mean correlation, whose chi is lower.
     The ratio of the two moves slowly, and is interpolated between a few times.
     """
-    path, above = np.asarray(model.chi(mass)), np.triu_indices(model.n_features_in_, 1)
+    path = np.asarray(model.chi(mass))
+    above = np.triu_indices(model.n_features_in_, 1)
     if path.ndim == 2:  # It does not move, as a vine of independent columns may not.
         return np.full(len(times), path[above].mean())
     rows = np.linspace(0, len(times) - 1, _EXACT_TIMES).astype(np.intp)

@@ -31,7 +31,9 @@ NEGLIGIBLE_CHI = 0.01
 
 _CENSORED_MASS = 0.1
 _FEWEST_TIES = 5
-_PERIOD_ROWS, _FEWEST_PERIOD_ROWS, _MOST_PERIODS = 250, 100, 20
+_PERIOD_ROWS = 250
+_FEWEST_PERIOD_ROWS = 100
+_MOST_PERIODS = 20
 # Rows whose scores correlate this much with their place are sorted, or have a trend.
 _TREND = 0.5
 # AIC units within which two models tie.
@@ -137,7 +139,8 @@ def follows_time(u: FloatArray) -> bool:
 def _period_fits(u: FloatArray, censored: bool) -> list[tuple[BaseCopula, FloatArray]]:
     """Cut the rows into periods, and return the fit and the ranks of each."""
     censoring = Censoring(_CENSORED_MASS) if censored else None
-    count, fits = min(max(len(u) // _PERIOD_ROWS, 2), _MOST_PERIODS), []
+    count = min(max(len(u) // _PERIOD_ROWS, 2), _MOST_PERIODS)
+    fits = []
     for period in map(ranked, np.array_split(u, count)):
         family = AsymLaplaceCopula(avoiding_ties(period, censoring))
         if _open_sides(period) and (model := _fit_if_possible(family, period)):
@@ -161,7 +164,9 @@ class _Guards:
     """The fits that check a model of some scores. Each serves both tails."""
 
     def __init__(self, model: BaseCopula, u: FloatArray, in_time: bool):
-        self.model, self.u, self.in_time = model, u, in_time and follows_time(u)
+        self.model = model
+        self.u = u
+        self.in_time = in_time and follows_time(u)
         self.periods = cache(partial(_period_fits, u))
         self.student_t_disagrees = cache(partial(_student_t_disagrees, model, u))
         family = AsymLaplaceCopula(Censoring(_CENSORED_MASS))
@@ -191,14 +196,18 @@ def _holds_within(guards: _Guards, censored: bool, side: Tail) -> bool:
 
 def _judge_side(guards: _Guards, side: Tail) -> Verdict:
     """Give the verdict on the lower or the upper tail of a fitted model's scores."""
-    model, u = guards.model, guards.u
+    model = guards.model
+    u = guards.u
     with collecting():  # An empty tail is reported as such.
         counted = empirical_chi(u, threshold(side), tail=side.name)
     observed, low, high = map(float, counted.iloc[0])
-    chi, contradicted = model.chi(threshold(side), tail=side.name), None
-    witness, is_outside = model, chi < low or chi > high
+    chi = model.chi(threshold(side), tail=side.name)
+    contradicted = None
+    witness = model
+    is_outside = chi < low or chi > high
     if model.censoring is None and is_outside and (censored := guards.censored()):
-        witness, contradicted = censored, chi
+        witness = censored
+        contradicted = chi
     evidence = guards.test(witness, u, side)
     verdict = Verdict("undecided", None, evidence, observed, (low, high), contradicted)
     if not evidence.pvalue < SIGNIFICANCE:

@@ -119,14 +119,16 @@ class Garch(NamedTuple):
         point = [math.sqrt(1 - alpha - beta * bool(self.beta))] + [0.0] * sum(self)
         point[1] = alpha
         if self.gamma:
-            point[1], point[1 + self.alpha] = alpha / 2, alpha / (2 - alpha)
+            point[1] = alpha / 2
+            point[1 + self.alpha] = alpha / (2 - alpha)
         if self.beta:
             point[1 + self.alpha + self.gamma] = beta / (1 - alpha)
         return point
 
     def decode(self, point: list[float], jacobian: FloatArray) -> list[float]:
         """Return omega and the lags, whose persistence is below 1."""
-        root, slopes = point[0], jacobian[1:, 1:]
+        root = point[0]
+        slopes = jacobian[1:, 1:]
         jacobian[0, 0] = 2 * root
         lags = _from_shares(point[1:], slopes)
         if self.gamma:
@@ -213,7 +215,8 @@ class StudentT:
         slopes: FloatArray,
     ) -> tuple[float, list[float]]:
         """Return the log-likelihood and its slope in nu, and fill the `slopes`."""
-        n, nu = len(series), float(params[0])
+        n = len(series)
+        nu = float(params[0])
         total, by_nu = student_terms(nu, series, forecasts, slopes)
         log_ratio = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2)
         total += n * (log_ratio - math.log(math.pi * (nu - 2)) / 2)
@@ -244,12 +247,14 @@ def _from_partials(partials: list[float], jacobian: FloatArray) -> list[float]:
 
 def _from_shares(shares: list[float], jacobian: FloatArray) -> list[float]:
     """Return coefficients that sum to less than 1, and fill in their slopes."""
-    left, coefficients = _MAX_PERSISTENCE, []
+    left = _MAX_PERSISTENCE
+    coefficients = []
     left_slopes: list[float] = []
     for k, share in enumerate(shares):
         coefficients.append(left * share)
         for j, slope in enumerate(left_slopes):
-            jacobian[k, j], left_slopes[j] = share * slope, (1 - share) * slope
+            jacobian[k, j] = share * slope
+            left_slopes[j] = (1 - share) * slope
         jacobian[k, k] = left
         left_slopes.append(-left)
         left *= 1 - share

@@ -146,7 +146,8 @@ class ArmaGarchFilter(TableTransformer):
         values = self._check_table(X, fitting=True)
         clock = read_times(X, len(values), distinct=True, allow_text=True)
         order = clock.order()
-        clock, values = clock.take(order), values[order]
+        clock = clock.take(order)
+        values = values[order]
         index = clock.labels
         names = column_labels(X, values.shape[1])
 

@@ -78,8 +78,10 @@ def write_filter(
         The record that this module's docstring describes.
     """
     training = training_of(filter)
-    clock, margins = training.clock, training.margins
-    has_times, row_labels = clock.kind != "rows", None
+    clock = training.clock
+    margins = training.margins
+    has_times = clock.kind != "rows"
+    row_labels = None
     if not (has_times or filter.window is None or _is_range(clock.labels)):
         name = None if clock.labels.name is None else str(clock.labels.name)
         row_labels = {"name": name, "values": _write_labels(clock.labels, "row")}
@@ -132,7 +134,8 @@ def read_filter(
     for key in _KEYS:
         _require(key in record, f"it has no {key!r}")
     names = _read_labels(record["columns"], "columns")
-    time_column, converged = record["time_column"], record["converged"]
+    time_column = record["time_column"]
+    converged = record["converged"]
     _require(isinstance(time_column, str | None), "'time_column' is not a name")
     _require(isinstance(converged, bool), "'converged' is not true or false")
     values = _read_numbers(record["returns"], "returns", len(names)).T
@@ -233,7 +236,8 @@ def _read_clock(
     record: Mapping[str, object], n_rows: int, read_index: Callable[[_Times], pd.Index]
 ) -> Clock:
     """Return the times of the training rows."""
-    times, text = record["times"], record["row_labels"]
+    times = record["times"]
+    text = record["row_labels"]
     if times is None:
         labels = pd.RangeIndex(n_rows)
         if text is not None:

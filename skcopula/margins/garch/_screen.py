@@ -30,12 +30,14 @@ def screen_blocks(
             f"be modelled. Pass more than {ENOUGH_ROWS} rows."
         )
     sizes = [block.window.stop - block.window.start for block in blocks]
-    size, thinnest = min(sizes), blocks[np.argmin(sizes)]
+    size = min(sizes)
+    thinnest = blocks[np.argmin(sizes)]
     if moving:
         where = f"The window for row {format_label(index[thinnest.rows.start])}"
         remedy = "Widen the window, or drop the rows next to long gaps"
     else:
-        where, remedy = "X", "Pass a longer series"
+        where = "X"
+        remedy = "Pass a longer series"
     needed = max(_MIN_WINDOW_ROWS if moving else _MIN_ROWS, n_params + 1)
     if size < needed:
         raise ValueError(
@@ -101,7 +103,8 @@ def warn_of_filled_rows(values: FloatArray) -> None:
     # Zeros at the end of a range are dry days or the like, and not returns.
     if values.shape[1] < 2 or not (values.min(axis=0) < 0).all():
         return
-    count, by_chance = zeros.all(axis=1).sum(), len(values) * zeros.mean(axis=0).prod()
+    count = zeros.all(axis=1).sum()
+    by_chance = len(values) * zeros.mean(axis=0).prod()
     if count >= max(5, _FILLED_SHARE * len(values), 2 * by_chance):
         warn(
             f"In {count} of {len(values)} rows every return is exactly zero, as on "

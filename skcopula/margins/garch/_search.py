@@ -51,11 +51,13 @@ def fit_series(
     surface = _Surface(spec, scaled, backcast)
 
     if previous is None:
-        memories, ridge = _MEMORIES[1:], _RIDGE
+        memories = _MEMORIES[1:]
+        ridge = _RIDGE
         best = surface.climb(surface.start(*_MEMORIES[0]))
     else:
         share = slice(turn % _TURNS, None, _TURNS)
-        memories, ridge = _MEMORIES[share], _RIDGE[share]
+        memories = _MEMORIES[share]
+        ridge = _RIDGE[share]
         best = surface.climb(previous.point)
     for memory in memories:
         best = _better(best, surface.climb(surface.start(*memory)))
@@ -93,8 +95,11 @@ class _Surface:
     """
 
     def __init__(self, spec: Spec, series: FloatArray, backcast: float) -> None:
-        self._spec, self._series, self._backcast = spec, series, backcast
-        self._components, self._places = spec.components, spec.places
+        self._spec = spec
+        self._series = series
+        self._backcast = backcast
+        self._components = spec.components
+        self._places = spec.places
         self._bounds = np.array(
             [pair for part, _ in self._components for pair in part.bounds(series)]
         )
@@ -121,7 +126,9 @@ class _Surface:
 
     def decode(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the parameters at a point, in one vector, and their Jacobian."""
-        coordinates, jacobian, params = point.tolist(), self._identity.copy(), []
+        coordinates = point.tolist()
+        jacobian = self._identity.copy()
+        params = []
         for component, place in self._components:
             params += component.decode(coordinates[place], jacobian[place, place])
         return np.array(params), jacobian
@@ -129,8 +136,11 @@ class _Surface:
     def loss(self, point: FloatArray) -> tuple[float, FloatArray]:
         """Return minus the mean log-likelihood, and its gradient."""
         params, jacobian = self.decode(point)
-        series, weights, slopes = self._series, self._weights, self._by_forecast
-        n, n_weights = len(series), len(self._places)
+        series = self._series
+        weights = self._weights
+        slopes = self._by_forecast
+        n = len(series)
+        n_weights = len(self._places)
         weights.put(self._places, params[:n_weights])
         forecasts = run_recursion(weights, self._backcast, series)
         total, by_shape = self._spec.innovations.loglik(

@@ -24,7 +24,8 @@ class Recursion:
 
     def __init__(self, weights: FloatArray, ahead: FloatArray) -> None:
         # Both are laid out as `_kernels.garch` describes, and never written to.
-        self._weights, self._ahead = weights, ahead
+        self._weights = weights
+        self._ahead = ahead
 
     @classmethod
     def from_states(cls, states: Sequence[State]) -> Self:
@@ -36,10 +37,8 @@ class Recursion:
             np.pad(state[1:], [(0, 0), (depth - len(state.shocks), 0)])
             for state in states
         ]
-        ahead, unused = (
-            np.zeros((2, depth, 1, len(states))),
-            np.empty((2, 1, len(states))),
-        )
+        ahead = np.zeros((2, depth, 1, len(states)))
+        unused = np.empty((2, 1, len(states)))
         for returns, shocks, variances in np.dstack(pasts).swapaxes(0, 1):
             ahead[:, 0, 0] = returns - shocks, variances
             follow_rows(weights, ahead, np.array([returns]), unused)
@@ -70,7 +69,8 @@ class Recursion:
         state : Recursion
             The state after them.
         """
-        z, n_paths = self._check_rows(z, "z"), self._ahead.shape[2]
+        z = self._check_rows(z, "z")
+        n_paths = self._ahead.shape[2]
         if n_paths not in (1, len(z)):
             raise ValueError(
                 f"z has {len(z)} rows, and the state has {n_paths} paths. Pass a row "
@@ -102,7 +102,8 @@ class Recursion:
                 f"Observed returns are one path, and the state has {n_paths}. Follow "
                 "them from the state before the simulation."
             )
-        ahead, forecasts = self._ahead.copy(), np.empty((2, *returns.shape))
+        ahead = self._ahead.copy()
+        forecasts = np.empty((2, *returns.shape))
         follow_rows(self._weights, ahead, returns, forecasts)
         return forecasts[MEAN], np.sqrt(forecasts[VARIANCE]), self._moved_to(ahead)
 

@@ -78,7 +78,8 @@ class Margin(NamedTuple):
             self.models, origins, starts, stops, strict=True
         ):
             means, variances = model.run(series[origin:stop])[:, start - origin :]
-            mean[start:stop], deviation[start:stop] = means, np.sqrt(variances)
+            mean[start:stop] = means
+            deviation[start:stop] = np.sqrt(variances)
         return forecasts
 
     def last_state(self, series: FloatArray) -> State:

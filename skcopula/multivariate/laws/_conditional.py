@@ -19,7 +19,8 @@ from skcopula.multivariate.laws._tilting import Box
 _POINT = 1e-8
 # A cell of the step function is halved while it may waste this share of the proposals.
 _WASTE = 1e-3
-_FEWEST_PROPOSALS, _MOST_SCORES = 4000, 4e8
+_FEWEST_PROPOSALS = 4000
+_MOST_SCORES = 4e8
 
 
 def _regression(
@@ -38,17 +39,21 @@ class Proposal:
     """
 
     def __init__(self, law: Latent, corr: FloatArray, conditions: Conditions):
-        (low, high), self.law = conditions, law
+        (low, high) = conditions
+        self.law = law
         self.points = np.flatnonzero(conditions.points)
         # The least likely ranges go first, where they cost nothing.
         order = np.lexsort([-corr.sum(axis=0).round(9), high - low])
         self.ranges = order[conditions.ranges[order]]
         x, log_margins = law.margin(inside(np.array([low, high])))
-        self.x, ends = x[0, self.points], x[:, self.ranges]
+        self.x = x[0, self.points]
+        ends = x[:, self.ranges]
         is_open = np.array([low == 0, high == 1])[:, self.ranges]
         self.ends = np.where(is_open, [[-np.inf], [np.inf]], ends)
         self.slopes, rest = _regression(corr, self.points, self.ranges)
-        self.box, self.white, half_log_det = Box(rest), np.empty((0, 0)), 0.0
+        self.box = Box(rest)
+        self.white = np.empty((0, 0))
+        half_log_det = 0.0
         if len(self.points):
             self.white, half_log_det = whitener(corr[np.ix_(self.points, self.points)])
         self.constant = -half_log_det - len(self.x) * np.log(2 * np.pi) / 2
@@ -73,8 +78,10 @@ class Proposal:
         """Refine a grid until the step function above its values wastes little."""
         table = self._bounds(v)
         for _ in range(60):
-            v, g = table[:, 0], table[:, 1]
-            heights, rises = np.maximum(g[:-1], g[1:]), np.diff(g)
+            v = table[:, 0]
+            g = table[:, 1]
+            heights = np.maximum(g[:-1], g[1:])
+            rises = np.diff(g)
             self.shares = special.softmax(heights + np.log(np.diff(v)))
             # Beside a local maximum, the true one may lie within either cell.
             around = np.r_[0.0, rises, 0.0]
@@ -111,8 +118,11 @@ def _accepted(
 ) -> tuple[FloatArray, float]:
     """Return so many exact draws, and the log of the proposals' mean weight."""
     width = 1 + len(proposal.points) + len(proposal.ranges)
-    kept, marks = np.empty((0, width)), np.empty(0)
-    bound, tried, log_total = proposal.bound, 0, -np.inf
+    kept = np.empty((0, width))
+    marks = np.empty(0)
+    bound = proposal.bound
+    tried = 0
+    log_total = -np.inf
     while len(kept) < n_rows:
         needed = (n_rows - len(kept)) * (tried + 1) / (len(kept) + 1)
         if tried > 10**5 and needed * width > _MOST_SCORES:
@@ -127,7 +137,8 @@ def _accepted(
         # Should a weight pass the bound, the earlier draws face the higher one too.
         bound = max(bound, weights.max())
         marks = np.r_[marks, weights + rng.standard_exponential(size)]
-        kept, marks = np.vstack([kept, draws])[marks > bound], marks[marks > bound]
+        kept = np.vstack([kept, draws])[marks > bound]
+        marks = marks[marks > bound]
     return kept[:n_rows], float(log_total - np.log(tried))
 
 
@@ -166,7 +177,8 @@ def sample_given(
     rng: np.random.Generator,
 ) -> Conditioned:
     """Return independent draws that meet the conditions, and how likely those were."""
-    (low, high), narrow = conditions, _too_narrow(conditions)
+    (low, high) = conditions
+    narrow = _too_narrow(conditions)
     if not (conditions.points | conditions.ranges).any():
         return Conditioned(law.sample(corr, n_rows, rng), 0.0)
     proposal = Proposal(law, corr, Conditions(low, np.where(narrow, low, high)))

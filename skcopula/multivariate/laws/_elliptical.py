@@ -42,7 +42,8 @@ class Elliptical(Latent):
     def slopes(
         self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
     ) -> Slopes:
-        (x, log_margins), (white, half_log_det) = self.margin(u), whitener(corr)
+        (x, log_margins) = self.margin(u)
+        (white, half_log_det) = whitener(corr)
         distance = ((y := x @ white) ** 2).sum(axis=1)
         values = self.log_radial(distance, len(corr)) - half_log_det
         # The mean of (Z / X) ** 2, given the row.
@@ -62,7 +63,8 @@ class Elliptical(Latent):
 class Gaussian(Elliptical):
     """X is Z. Its common term is standard normal, and has no effect."""
 
-    pair, nu = GaussianCopula, np.inf
+    pair = GaussianCopula
+    nu = np.inf
 
     @classmethod
     def starts(cls, correlation: float, least: float) -> list[list[float]]:
@@ -132,8 +134,10 @@ class Student(Elliptical):
         return (above - below)[:, None] / (2 * _NU_STEP * self.nu)
 
     def common(self, eta: FloatArray) -> FloatArray:
-        half, tail = self.nu / 2, special.ndtr(-np.minimum(np.abs(eta), 25))
-        gamma, low = np.empty_like(eta), eta < 0
+        half = self.nu / 2
+        tail = special.ndtr(-np.minimum(np.abs(eta), 25))
+        gamma = np.empty_like(eta)
+        low = eta < 0
         gamma[low] = special.gammaincinv(half, tail[low])
         gamma[~low] = special.gammainccinv(half, tail[~low])
         return np.log(gamma / half) / 2

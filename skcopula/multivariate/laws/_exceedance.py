@@ -19,9 +19,11 @@ from skcopula.core.conditions import Conditions
 from skcopula.multivariate.laws._conditional import Proposal
 from skcopula.multivariate.laws._latent import Latent
 
-_BATCH, _PILOT = 2**14, 2**12
+_BATCH = 2**14
+_PILOT = 2**12
 # Draws stop at this relative standard error, or after so many scores.
-_PRECISION, _MOST_SCORES = 2e-3, 2e7
+_PRECISION = 2e-3
+_MOST_SCORES = 2e7
 _POOR_PRECISION = 0.05
 
 
@@ -39,11 +41,10 @@ class _Forced:
     def __init__(self, law: Latent, corr: FloatArray, level: float):
         # One order of the columns for all, so that theirs does not matter.
         order = np.argsort(corr.sum(axis=0).round(9), kind="stable")
-        self.law, self.corr = law, corr[np.ix_(order, order)]
-        self.x, self.root = (
-            law.margin(np.array([level]))[0],
-            np.linalg.cholesky(self.corr),
-        )
+        self.law = law
+        self.corr = corr[np.ix_(order, order)]
+        self.x = law.margin(np.array([level]))[0]
+        self.root = np.linalg.cholesky(self.corr)
         self.deviation = np.sqrt(corr.sum())
         self.loadings = self.corr.sum(axis=0) / self.deviation
 
@@ -51,10 +52,8 @@ class _Forced:
         self, tilt: _Tilt, size: int, rng: np.random.Generator
     ) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
         """Return the counts, the log weights, and the two things that are tilted."""
-        noise, rows = (
-            special.ndtri((np.arange(size) + rng.random(size)) / size),
-            np.arange(size),
-        )
+        noise = special.ndtri((np.arange(size) + rng.random(size)) / size)
+        rows = np.arange(size)
         eta = tilt.mean + tilt.spread * noise
         cuts = self.law.to_normal(self.x, self.law.common(eta))
         gaps = cuts[:, None] - tilt.shift * self.loadings
@@ -78,7 +77,9 @@ class _Forced:
 
     def tilt(self, k: int, rng: np.random.Generator) -> _Tilt:
         """Return a tilt for at least k columns, by way of ever larger counts."""
-        tilt, count, settled = _Tilt(0.0, 3.0, 0.0), 1, 0
+        tilt = _Tilt(0.0, 3.0, 0.0)
+        count = 1
+        settled = 0
         for _ in range(40):
             counts, weights, eta, total = self.draw(tilt, _PILOT, rng)
             hits = counts >= count
@@ -104,7 +105,9 @@ class _Forced:
 
 def _mean_weight(draw: Callable[[], FloatArray], width: int) -> tuple[float, float]:
     """Return the mean of weights that come as logarithms, and its relative error."""
-    log_sums, count, error = np.full(2, -np.inf), 0, np.inf
+    log_sums = np.full(2, -np.inf)
+    count = 0
+    error = np.inf
     while error > _PRECISION and count * max(width, 20) < _MOST_SCORES:
         weights = draw()
         count += len(weights)
@@ -117,7 +120,8 @@ def _mean_weight(draw: Callable[[], FloatArray], width: int) -> tuple[float, flo
 
 def at_least(law: Latent, corr: FloatArray, level: float, k: int) -> float:
     """Return the chance that at least k scores are at most this level."""
-    width, rng = len(corr), np.random.default_rng(0)
+    width = len(corr)
+    rng = np.random.default_rng(0)
     if width == 2:
         both = float(law.pair_at(corr[0, 1]).joint_exceedance(level, tail="lower"))
         return both if k == 2 else 2 * level - both

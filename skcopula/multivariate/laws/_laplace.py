@@ -89,8 +89,10 @@ class Laplace(Latent):
         self, x: FloatArray, corr: FloatArray, slopes: bool, weights: FloatArray | None
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return what `static_rows` writes, with the determinant put in."""
-        f, (edges, work) = self.integrand(corr), self.quadrature(x)
-        out, by_x = np.zeros((len(x), 6)), np.zeros(x.shape if slopes else (0, 0))
+        f = self.integrand(corr)
+        (edges, work) = self.quadrature(x)
+        out = np.zeros((len(x), 6))
+        by_x = np.zeros(x.shape if slopes else (0, 0))
         moment = np.zeros((0, 0)) if weights is None else aligned(*f.factor.shape)
         counts = np.empty(0) if weights is None else np.array(weights)
         static_rows(f, work, x, edges, counts, out, by_x, moment)
@@ -120,7 +122,8 @@ class Laplace(Latent):
         return edges_of(x[None])[0]
 
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
-        (below, above), w = self._own, x - v
+        (below, above) = self._own
+        w = x - v
         log_tail = _log_pdf(w, below, above) + np.log(np.where(w < 0, below, above))
         return np.where(w < 0, 1, -1) * special.ndtri_exp(log_tail)
 

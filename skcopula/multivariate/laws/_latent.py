@@ -155,7 +155,8 @@ class Latent(ABC):
         self, corr: FloatArray, n_rows: int, rng: np.random.Generator
     ) -> FloatArray:
         """Return draws of the copula."""
-        u, root = rng.standard_normal((n_rows, len(corr))), np.linalg.cholesky(corr)
+        u = rng.standard_normal((n_rows, len(corr)))
+        root = np.linalg.cholesky(corr)
         for rows in blocks(*u.shape):
             u[rows] = self.scores(u[rows] @ root.T, rng)
         return u

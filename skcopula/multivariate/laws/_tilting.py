@@ -18,7 +18,8 @@ _BOLD_STEPS = 30
 
 def _lower_side(low: FloatArray, high: FloatArray) -> tuple[FloatArray, ...]:
     """Return signs, and ranges mirrored by them to the side where cdfs have digits."""
-    low, high = low.clip(-_FAR, _FAR - 1), high.clip(1 - _FAR, _FAR)
+    low = low.clip(-_FAR, _FAR - 1)
+    high = high.clip(1 - _FAR, _FAR)
     sign = np.where(low + high > 0, -1.0, 1.0)
     return (
         sign,
@@ -30,7 +31,8 @@ def _lower_side(low: FloatArray, high: FloatArray) -> tuple[FloatArray, ...]:
 def log_chance(low: FloatArray, high: FloatArray) -> FloatArray:
     """Return the log chance that a standard normal variable lies in a range."""
     _, low, high = _lower_side(low, high)
-    top, middle = special.log_ndtr(high), (low + high) / 2
+    top = special.log_ndtr(high)
+    middle = (low + high) / 2
     wide = top + np.log(np.maximum(-np.expm1(special.log_ndtr(low) - top), 1e-300))
     narrow = student.log_pdf(middle, np.inf) + np.log(np.maximum(high - low, 1e-300))
     return np.where((high - low) * (1 - middle) < _NARROW, narrow, wide)
@@ -80,7 +82,8 @@ class Box:
         # Newton's method finds how far the saddle point moves each range. Its first
         # steps find which ranges bind. A later one that does not help is halved.
         moves, steps, means = np.zeros((3, *low.shape))
-        misses, rows = np.full(len(low), np.inf), np.arange(len(low))
+        misses = np.full(len(low), np.inf)
+        rows = np.arange(len(low))
         for count in range(200 if low.size else 0):
             trial = moves[rows] + steps[rows]
             mean, variance = _moments(low[rows] - trial, high[rows] - trial)
@@ -107,7 +110,8 @@ class Box:
         rng: np.random.Generator,
     ) -> tuple[FloatArray, FloatArray]:
         """Return a draw in each box, and its log importance weight."""
-        noise, weights = np.empty(low.shape, order="F"), np.zeros(len(low))
+        noise = np.empty(low.shape, order="F")
+        weights = np.zeros(len(low))
         for k, (scale, tilt) in enumerate(zip(self.scales, tilts.T, strict=True)):
             move = noise[:, :k] @ self.links[k, :k] + tilt
             ends = low[:, k] / scale - move, high[:, k] / scale - move

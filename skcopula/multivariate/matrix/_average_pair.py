@@ -24,7 +24,8 @@ from skcopula.multivariate.matrix._shrinkage import mean_correlation, symmetric_
 #: The least eigenvalue of a fitted matrix. For a pair, it keeps rho within 0.999.
 FLOOR = 1e-3
 # A stand-in has about so many scores, but no fewer rows than this.
-_STAND_IN_SCORES, _STAND_IN_ROWS = 4000, 100
+_STAND_IN_SCORES = 4000
+_STAND_IN_ROWS = 100
 _STEP = 1e-4
 
 
@@ -54,8 +55,12 @@ class AveragePairLikelihood(Objective):
         u: FloatArray,
         weights: FloatArray,
     ):
-        self.kind, self.pattern, self.u, self.weights = kind, pattern, u, weights
-        self.mean, common = mean_correlation(pattern), common_variance(pattern)[0]
+        self.kind = kind
+        self.pattern = pattern
+        self.u = u
+        self.weights = weights
+        self.mean = mean_correlation(pattern)
+        common = common_variance(pattern)[0]
         self.least = (1 - FLOOR) * (1 - (1 - self.mean) / max(1 - common, 1e-9))
         self.least = min(max(self.least, FLOOR - 1), 1 - 2 * FLOOR)
         rho = Parameter("rho", self.least, 1 - FLOOR, BELOW_ONE)
@@ -73,8 +78,10 @@ class AveragePairLikelihood(Objective):
     def jets(self, point: FloatArray) -> FloatArray:
         """Return those, then their gradients in the `Space`."""
         theta = self.space.theta(point)
-        law, corr = self.kind(theta[:-1]), self.corr(theta[-1])
-        inverse, jets = np.linalg.inv(corr), np.empty((len(self.u), 1 + len(theta)))
+        law = self.kind(theta[:-1])
+        corr = self.corr(theta[-1])
+        inverse = np.linalg.inv(corr)
+        jets = np.empty((len(self.u), 1 + len(theta)))
         # The matrix moves in the direction (1 - FLOOR) 11' + FLOOR I - corr.
         offset = (1 - FLOOR) * inverse.sum() + FLOOR * inverse.trace() - len(corr)
         for rows in blocks(*self.u.shape):
@@ -89,7 +96,8 @@ class AveragePairLikelihood(Objective):
         size = max(_STAND_IN_SCORES // len(self.pattern), _STAND_IN_ROWS)
         if len(self.u) < 2 * size:
             return []
-        order, total = symmetric_order(self.u), self.weights.sum()
+        order = symmetric_order(self.u)
+        total = self.weights.sum()
         marks = (np.arange(size) + 0.5) * (total / size)
         rows = order[self.weights[order].cumsum().searchsorted(marks)]
         few = AveragePairLikelihood(
@@ -99,8 +107,10 @@ class AveragePairLikelihood(Objective):
 
     def _by_scores(self, point: FloatArray) -> FloatArray:
         """Return the derivatives of each row's log density in its scores."""
-        theta, u = self.space.theta(point), self.u
-        law, step = self.kind(theta[:-1]), _STEP * u * (1 - u)
+        theta = self.space.theta(point)
+        u = self.u
+        law = self.kind(theta[:-1])
+        step = _STEP * u * (1 - u)
         rise = law.margin(inside(u + step))[1] - law.margin(inside(u - step))[1]
         by_x = law.slopes(u, self.corr(theta[-1])).by_x
         return by_x * np.exp(-law.margin(u)[1]) - rise / (2 * step)

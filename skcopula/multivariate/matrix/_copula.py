@@ -187,7 +187,8 @@ class MultivariateCopula(EstimatedMatrix):
         ConvergenceWarning
             If the search stopped short of a maximum.
         """
-        kind, amount = _kind(self.family), _amount(self.shrinkage)
+        kind = _kind(self.family)
+        amount = _amount(self.shrinkage)
         with check.unchanged_on_failure(self):
             u = check.pass_gate(self, X := as_pandas(X), reset=True, n_columns=None)
             weights = check.check_weights(sample_weight, len(u))
@@ -214,7 +215,9 @@ class MultivariateCopula(EstimatedMatrix):
         """Set every result, from an estimate and its distinct rows."""
         law, corr, self.shrinkage_, self.n_params_, self.converged_, _ = estimate
         self._with(law, corr, names)
-        self._estimate, self._u, self._weights = estimate, u, weights
+        self._estimate = estimate
+        self._u = u
+        self._weights = weights
         values = check.check_finite(law.log_pdf(u, corr), self.display_name)
         self.loglik_ = float(weights @ values)
         self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())

@@ -39,7 +39,9 @@ class MatrixCopula(Model):
         self, law: Latent, corr: FloatArray, names: Sequence[Hashable] | None
     ) -> Self:
         """Set the parameters, and the names of the columns if they have any."""
-        self._law, self._corr, self.n_features_in_ = law, corr, len(corr)
+        self._law = law
+        self._corr = corr
+        self.n_features_in_ = len(corr)
         if names is not None and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, dtype=object)
         self.corr_ = pd.DataFrame(corr.copy(), names, names)
@@ -175,9 +177,11 @@ class MatrixCopula(Model):
         DataWarning
             If no tail is named and a level is above 1/2.
         """
-        (law, corr), corner = self._parts(), read_tail(tail, t)
+        (law, corr) = self._parts()
+        corner = read_tail(tail, t)
         level = None if t is None else check.check_level(t, "t")
-        family, diagonal = law.family(), 1.0
+        family = law.family()
+        diagonal = 1.0
         if corner.is_opposite:
             diagonal = 0.0 if level is None else max(2 - 1 / level, 0.0)
 
@@ -218,7 +222,8 @@ class MatrixCopula(Model):
             If the standard error is above 5% of the value, or if no tail is named and a
             level is above 1/2.
         """
-        (law, corr), corner = self._parts(), read_tail(tail, t)
+        (law, corr) = self._parts()
+        corner = read_tail(tail, t)
         if corner.is_opposite:
             raise ValueError(
                 f"The corner {tail!r} is that of two columns. Use 'lower' or 'upper', "

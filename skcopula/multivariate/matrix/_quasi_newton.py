@@ -11,8 +11,11 @@ import numpy as np
 
 from skcopula._typing import FloatArray, IntArray
 
-_MEMORY, _MOST_STEPS, _MOST_HALVINGS = 30, 1000, 12
-_LONGEST_STEP, _ON_BOUND = 1.0, 1e-7
+_MEMORY = 30
+_MOST_STEPS = 1000
+_MOST_HALVINGS = 12
+_LONGEST_STEP = 1.0
+_ON_BOUND = 1e-7
 
 
 class Ascent:
@@ -24,13 +27,17 @@ class Ascent:
         curvature: FloatArray,
         box: tuple[FloatArray, FloatArray],
     ):
-        self.point, self.value = point, -np.inf
-        self._curvature, self._box, self._size = curvature, box, len(curvature)
+        self.point = point
+        self.value = -np.inf
+        self._curvature = curvature
+        self._box = box
+        self._size = len(curvature)
         self._history: deque[tuple[FloatArray, FloatArray]] = deque(maxlen=_MEMORY)
 
     def _direction(self, gradient: FloatArray) -> FloatArray:
         """Return the quasi-Newton step, holding any coordinate that a bound stops."""
-        (lower, upper), first = self._box, self.point[: self._size]
+        (lower, upper) = self._box
+        first = self.point[: self._size]
         held = np.zeros(self._size, dtype=bool)
         heading = gradient
         while True:
@@ -46,10 +53,12 @@ class Ascent:
     def _solve(self, gradient: FloatArray, free: IntArray) -> FloatArray:
         """Apply the inverse curvature, by the two-loop recursion."""
         mask = np.ones(len(gradient))
-        mask[: self._size], mask[free] = 0.0, 1.0
+        mask[: self._size] = 0.0
+        mask[free] = 1.0
         pairs = [(s * mask, y * mask) for s, y in self._history]
         terms = [(s, y, product) for s, y in pairs if (product := s @ y) > 0]
-        step, shares = gradient * mask, []
+        step = gradient * mask
+        shares = []
         for s, y, product in reversed(terms):
             shares.append(s @ step / product)
             step -= shares[-1] * y
@@ -60,7 +69,8 @@ class Ascent:
 
     def _shortened(self, step: FloatArray) -> FloatArray:
         """Return a step that is not too long, and ends at the first bound it meets."""
-        (lower, upper), first = self._box, self.point[: self._size]
+        (lower, upper) = self._box
+        first = self.point[: self._size]
         room = np.where(step[: self._size] < 0, first - lower, upper - first)
         room = room.clip(_ON_BOUND, _LONGEST_STEP)
         return step / max((np.abs(step[: self._size]) / room).max(), 1.0)
@@ -72,7 +82,8 @@ class Ascent:
     ) -> bool:
         """Climb until steps promise less than this, and return whether they came to."""
         self.value, gradient = objective(self.point)
-        size, gained = self._size, 0.0
+        size = self._size
+        gained = 0.0
         for _ in range(_MOST_STEPS):
             step = self._direction(gradient)
             promise = step @ gradient / 2
@@ -97,5 +108,7 @@ class Ascent:
                 continue
             self._history.append((trial - self.point, gradient - slope))
             gained = value - self.value
-            self.point, self.value, gradient = trial, value, slope
+            self.point = trial
+            self.value = value
+            gradient = slope
         return False

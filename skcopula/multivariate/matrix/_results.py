@@ -50,7 +50,8 @@ class EstimatedMatrix(MatrixCopula):
 
     def _uncertainty(self, known_margins: bool) -> tuple[pd.Series, Uncertainty]:
         """Return `params_` in the order of their likelihood, and how sure they are."""
-        ridge, family = self._ridge(), self._law.family()
+        ridge = self._ridge()
+        family = self._law.family()
         peaks = pd.DataFrame(self._estimate.rivals, columns=ridge.space.names)
         objective: Objective = ridge
         if self.n_features_in_ == 2:
@@ -103,7 +104,8 @@ class EstimatedMatrix(MatrixCopula):
         statsmodels.iolib.summary.Summary
             It prints as text, renders in notebooks, and has ``as_latex()``.
         """
-        alpha, corr = check.check_level(alpha, "alpha"), self._parts()[1]
+        alpha = check.check_level(alpha, "alpha")
+        corr = self._parts()[1]
         matrices = {"rho": corr} | {
             f"chi, {tail}": self.chi(tail=tail).to_numpy()
             for tail in ("lower", "upper")

@@ -11,7 +11,9 @@ from skcopula.core import warn
 from skcopula.families.likelihood import check_fittable, warn_of_weak_data
 from skcopula.multivariate.matrix._shrinkage import correlations
 
-_NEAR_DUPLICATE, _FEW_ROWS, _MOST_NAMED = 0.99, 50, 5
+_NEAR_DUPLICATE = 0.99
+_FEW_ROWS = 50
+_MOST_NAMED = 5
 
 
 def _listed(items: Sequence[str]) -> str:

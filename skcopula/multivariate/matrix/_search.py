@@ -35,7 +35,8 @@ _MOST_RIVALS = 4
 # Peaks that are no further apart than this, in any coordinate, are the same.
 _APART = 0.05
 # A rough climb ends within this of its peak, and is finished if it may be the best.
-_ROUGH_TOLERANCE, _DOUBT = 0.2, 5.0
+_ROUGH_TOLERANCE = 0.2
+_DOUBT = 5.0
 
 
 class Estimate(NamedTuple):
@@ -65,8 +66,10 @@ class _Climb:
     """
 
     def __init__(self, ridge: AveragePairLikelihood, shrinkage: Shrinkage, peak: Peak):
-        self.ridge, self.target = ridge, shrinkage.target
-        self.total, amount = float(ridge.weights.sum()), shrinkage.amount
+        self.ridge = ridge
+        self.target = shrinkage.target
+        self.total = float(ridge.weights.sum())
+        amount = shrinkage.amount
         self.prior = self.total * amount / (1 - amount) if amount < 1 else 0.0
         self.common, shares = common_variance(ridge.pattern)
         self.root = (root := _root(ridge.pattern)) - shares @ root
@@ -93,15 +96,16 @@ class _Climb:
 
     def _objective(self, kind: type[Latent], x: FloatArray) -> tuple[float, FloatArray]:
         """Return the penalised log-likelihood, and its gradient."""
-        (theta, root, unscaled, by_rho), (law, corr) = (
-            self._parts(x),
-            self.model(kind, x),
-        )
-        value, by_shape, moment = 0.0, np.zeros(len(law.shape)), np.zeros(corr.shape)
+        (theta, root, unscaled, by_rho) = self._parts(x)
+        (law, corr) = self.model(kind, x)
+        value = 0.0
+        by_shape = np.zeros(len(law.shape))
+        moment = np.zeros(corr.shape)
         for rows in blocks(*self.ridge.u.shape):
             weights = self.ridge.weights[rows]
             s = law.slopes(self.ridge.u[rows], corr, weights)
-            value, moment = value + float(weights @ s.values), moment + s.moment
+            value = value + float(weights @ s.values)
+            moment = moment + s.moment
             by_shape += weights @ s.by_shape
         inverse = np.linalg.inv(corr)
         slope = inverse @ (moment - self.total * corr) @ inverse / 2
@@ -126,7 +130,8 @@ class _Climb:
 
 def _of_pair(kind: type[Latent], u: FloatArray, weights: FloatArray) -> Estimate:
     """Return the fit of the family of pairs."""
-    pair, index = refit(kind.pair(), u, weights), kind.rho_index()
+    pair = refit(kind.pair(), u, weights)
+    index = kind.rho_index()
     peaks = pair.fit_record().peaks
     peaks = np.column_stack([np.delete(peaks, index, axis=1), peaks[:, index]])
     corr = np.where(np.eye(2), 1.0, peaks[0, -1])
@@ -144,7 +149,8 @@ def _are_new(points: list[FloatArray]) -> list[bool]:
 
 def _ridge_peaks(ridge: AveragePairLikelihood, is_rough: bool) -> list[Peak]:
     """Return the maxima along the ridge, best first."""
-    family, stand_ins = ridge.kind.family(), ridge.stand_ins() if is_rough else []
+    family = ridge.kind.family()
+    stand_ins = ridge.stand_ins() if is_rough else []
     starts = np.array(ridge.kind.starts(ridge.mean, ridge.least))
     surface, doubt = stand_ins[0] if stand_ins else (ridge, 0.0)
     peaks = find_peaks(surface, starts, nearby_starts=family.nearby_starts, rough=True)
@@ -188,7 +194,8 @@ def search(
     tolerance = max(1e-5, 2e-8 * weights.sum() * u.shape[1])
     ends = {c: c.run(kind, tolerance) for c in climbs if not c.ascent.value < least}
     best = max(ends, key=lambda climb: climb.ascent.value)
-    (law, corr), converged = best.model(kind, best.ascent.point), ends[best]
+    (law, corr) = best.model(kind, best.ascent.point)
+    converged = ends[best]
     others = [c.model(kind, c.ascent.point) for c in climbs if c is not best]
     rivals = [np.r_[other.shape, mean_correlation(c)] for other, c in others]
     n_params = len(law.shape) + shrinkage.n_params

@@ -63,7 +63,8 @@ def _regular(scatter: FloatArray) -> FloatArray:
 def _denoised(rest: FloatArray, n_rows: int) -> tuple[FloatArray, float]:
     """Return residual correlations with the small ones faded, and how many are left."""
     # Factors leave slightly negative correlations behind, so only large ones count.
-    cut, square = np.where(rest > 0, _NOISE / n_rows, 10.0), rest**2
+    cut = np.where(rest > 0, _NOISE / n_rows, 10.0)
+    square = rest**2
     kept = (1 + cut) * square / (square + cut)
     values, vectors = np.linalg.eigh(rest * kept)
     # A pair counts as far as its entry follows its own correlation.
@@ -74,7 +75,8 @@ def _denoised(rest: FloatArray, n_rows: int) -> tuple[FloatArray, float]:
 
 def _targets(corr: FloatArray, n_rows: int) -> Iterator[tuple[FloatArray, float]]:
     """Yield each candidate target, with its effective number of parameters."""
-    order, (values, vectors) = len(corr), np.linalg.eigh(corr)
+    order = len(corr)
+    (values, vectors) = np.linalg.eigh(corr)
     for k in [k for k in _FACTORS if k == 1 or 3 * k <= order]:
         sizes = np.sqrt(np.maximum(values[-k:] - values[:-k].mean(), 0))
         common = (loadings := vectors[:, -k:] * sizes) @ loadings.T
@@ -88,7 +90,8 @@ def _targets(corr: FloatArray, n_rows: int) -> Iterator[tuple[FloatArray, float]
 
 def _calmed(z: FloatArray, weights: FloatArray) -> FloatArray:
     """Return rows of scores with the wild ones scaled down, as in a Student-t fit."""
-    order, share = z.shape[1], z.shape[1] / sum(z.shape)
+    order = z.shape[1]
+    share = z.shape[1] / sum(z.shape)
     rough = (1 - share) * _regular((z.T * weights) @ z) + share * np.eye(order)
     distances = (z @ np.linalg.inv(rough) * z).sum(axis=1)
     distances *= order / np.average(distances, weights=weights)
@@ -111,25 +114,23 @@ def _losses(
 
 def choose(z: FloatArray, weights: FloatArray, amount: float | None) -> Shrinkage:
     """Return the best target for distinct rows of scores, and amount unless given."""
-    amounts, order = (
-        _AMOUNTS if amount is None else np.array([amount]),
-        symmetric_order(z),
-    )
+    amounts = _AMOUNTS if amount is None else np.array([amount])
+    order = symmetric_order(z)
     # A fold trains on fewer rows than the fit has, and so needs more of the target.
     in_folds = amounts / (1 - (1 - amounts) / _FOLDS)
     z, folds = (
         _calmed(z, weights),
         [order[k::_FOLDS] for k in range(min(_FOLDS, len(z)))],
     )
-    scatters, losses = [(z[rows].T * weights[rows]) @ z[rows] for rows in folds], []
+    scatters = [(z[rows].T * weights[rows]) @ z[rows] for rows in folds]
+    losses = []
     for k, rows in enumerate(folds):
-        train, count = (
-            _regular(np.delete(scatters, k, 0).sum(axis=0)),
-            weights[rows].sum(),
-        )
+        train = _regular(np.delete(scatters, k, 0).sum(axis=0))
+        count = weights[rows].sum()
         losses.append(count * _losses(train, len(z), scatters[k] / count, in_folds))
     best, place = np.unravel_index(np.sum(losses, axis=0).argmin(), losses[0].shape)
-    corr, share = _regular(np.sum(scatters, axis=0)), float(amounts[place])
+    corr = _regular(np.sum(scatters, axis=0))
+    share = float(amounts[place])
     target, n_target = next(islice(_targets(corr, len(z)), best, None))
     n_pairs = len(corr) * (len(corr) - 1) / 2
     n_params = (1 - share) * n_pairs + share * min(n_target, n_pairs)

@@ -15,7 +15,8 @@ def _pattern_variance(corr: FloatArray) -> float:
 
     It is that of normal data with any matrix, less that with the pattern known.
     """
-    order, inverse = len(corr), np.linalg.inv(corr)
+    order = len(corr)
+    inverse = np.linalg.inv(corr)
     slope = (1 - np.diag(corr.sum(axis=1))) @ corr / (order * (order - 1))
     pull = inverse.sum(axis=1)
     lost_to_scales = pull @ np.linalg.solve(np.eye(order) + inverse * corr, pull)
@@ -38,7 +39,8 @@ class MatrixUncertainty(Uncertainty):
         corr: FloatArray,
     ):
         super().__init__(objective, peaks, known_margins)
-        self._rho, self._least = self.space.names.index("rho"), -1 / (len(corr) - 1)
+        self._rho = self.space.names.index("rho")
+        self._least = -1 / (len(corr) - 1)
         self._added = (
             (len(corr) > 2) * _pattern_variance(corr) / objective.weights.sum()
         )
@@ -51,7 +53,8 @@ class MatrixUncertainty(Uncertainty):
 
     def intervals(self, alpha: float) -> list[Interval]:
         """Return Wald intervals, or profile ones where those would mislead."""
-        result, rho = super().intervals(alpha), self.theta[self._rho]
+        result = super().intervals(alpha)
+        rho = self.theta[self._rho]
         lower, upper, method = result[self._rho]
         # A Wald interval is wider already, through the covariance.
         if method == "profile":

@@ -66,12 +66,15 @@ class LinkedVine(SequentialModel):
         n_rows: float | None,
     ) -> Self:
         """Set every result from the edges, and the weight of any rows that they fit."""
-        self._links, self._n_rows, self._moves = links, n_rows, history is not None
+        self._links = links
+        self._n_rows = n_rows
+        self._moves = history is not None
         self.estimators_ = [link.model for link in links]
         # Without its last trees of independence, a vine can draw in more orders.
         depth = max(len(k.edge.given) * (k.model is not None) for k in links)
         edges = [link.edge for link in links if len(link.edge.given) <= depth]
-        structure, models = Structure(edges, ranks), self.estimators_[: len(edges)]
+        structure = Structure(edges, ranks)
+        models = self.estimators_[: len(edges)]
         names = getattr(self, "feature_names_in_", None)
         assemble = partial(
             _static_vine, type(self), edges, ranks, names, numbers=self._numbers
@@ -80,7 +83,8 @@ class LinkedVine(SequentialModel):
             VineState(structure, [pair_state(m, state_of) for m in models], assemble)
             for state_of in (methodcaller("initial_state"), methodcaller("next_state"))
         )
-        self._first, self._last = self._start, self._end
+        self._first = self._start
+        self._last = self._end
         if history is not None:
             self._history = history
         if n_rows is not None:
@@ -102,7 +106,8 @@ class LinkedVine(SequentialModel):
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         check_is_fitted(self)
-        structure, laws = self._end.structure, self._end.laws()
+        structure = self._end.structure
+        laws = self._end.laws()
         return sample_given(structure, laws, conditions, n_rows, rng, self._names())
 
     def sample_each(
@@ -129,7 +134,8 @@ class LinkedVine(SequentialModel):
         check_is_fitted(self)
         if not self._moves:
             return None
-        names, columns = self._names(), dict[str, FloatArray]()
+        names = self._names()
+        columns = dict[str, FloatArray]()
         for edge, model, *_ in self._links:
             if model is not None and (path := model.parameter_path()):
                 for name, values in path.parameters.items():
@@ -159,7 +165,8 @@ class LinkedVine(SequentialModel):
     def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
         links = [Link.read(edge, store) for edge in record["edges"]]
-        ranks, history = list(map(int, record["ranks"])), record["history"]
+        ranks = list(map(int, record["ranks"]))
+        history = record["history"]
         structure = Structure([link.edge for link in links], ranks)
         if len(ranks) != self.n_features_in_ or not structure.is_regular():
             raise ValueError("its edges do not form a vine")

@@ -38,12 +38,14 @@ class Candidate(NamedTuple):
 
 def _family(model: Model) -> BaseCopula:
     """Return the family that a candidate is or moves, and refuse any other model."""
-    family, censoring = model, None
+    family = model
+    censoring = None
     if isinstance(model, BaseCopula):
         censoring = model.censoring
     elif isinstance(model, SequentialModel) and isinstance(model, MovingPair):
         # This also puts the default family in the place of None.
-        censoring, family = model.share_censoring(None), model.estimator
+        censoring = model.share_censoring(None)
+        family = model.estimator
     if not isinstance(family, BaseCopula):
         raise TypeError(
             f"{model!r} cannot be an edge of a vine. Give a family of pairs, or a "

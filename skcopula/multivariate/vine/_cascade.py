@@ -42,7 +42,8 @@ class Cascade:
     """Each score is computed when it is first needed, and kept."""
 
     def __init__(self, structure: Structure, laws: Laws, u: FloatArray | None = None):
-        self.structure, self.laws = structure, list(laws)
+        self.structure = structure
+        self.laws = list(laws)
         self._scores: dict[tuple[int, frozenset[int]], FloatArray] = {}
         for column, values in enumerate([] if u is None else u.T):
             self.put(column, values)
@@ -92,7 +93,8 @@ class Cascade:
 
     def invert(self, k: int, column: int, chances: FloatArray) -> FloatArray:
         """Take a column down through one of its edges, and return its scores there."""
-        edge, (law, given) = self.structure.edges[k], self._facing(k, column)
+        edge = self.structure.edges[k]
+        (law, given) = self._facing(k, column)
         self._scores[column, edge.given | {edge.partner(column)}] = chances
         if law is not None:
             found = law.hinv(np.column_stack([given, chances]))

@@ -17,24 +17,31 @@ from skcopula.multivariate.vine._cascade import Cascade, Laws, chunks
 from skcopula.multivariate.vine._structure import Structure
 
 # Resampling wants so many effective proposals for each draw, and a least number.
-_SURPLUS, _FEWEST = 4, 10_000
+_SURPLUS = 4
+_FEWEST = 10_000
 # It makes them in batches, and stops at a count of scores.
-_BATCH, _MOST_SCORES = 20_000, 6_000_000
+_BATCH = 20_000
+_MOST_SCORES = 6_000_000
 # A draw with conditions of its own chooses among so many.
 _TRIES = 200
 # Rejection may draw so many scores for each row that it keeps, within these limits.
-_REJECTED, _LIMITS = 1e4, (1e6, 3e7)
+_REJECTED = 1e4
+_LIMITS = (1e6, 3e7)
 
 
 class _Head:
     """The first columns of an order of drawing, as far as the last with a condition."""
 
     def __init__(self, structure: Structure, laws: Laws, conditions: Conditions):
-        self.structure, self.laws, self.conditions = structure, laws, conditions
-        points, bound = conditions.points, conditions.points | conditions.ranges
+        self.structure = structure
+        self.laws = laws
+        self.conditions = conditions
+        points = conditions.points
+        bound = conditions.points | conditions.ranges
         order = structure.order(points + bound * (2 + conditions.low - conditions.high))
         size = max((i + 1 for i, t in enumerate(order) if bound[t.column]), default=0)
-        self.turns, self.rest = order[:size], order[size:]
+        self.turns = order[:size]
+        self.rest = order[size:]
 
     def propose(self, n_rows: int, n_held: int, rng: np.random.Generator) -> FloatArray:
         """Draw the head, holding its first columns to their conditions.
@@ -43,11 +50,13 @@ class _Head:
         """
         out = np.zeros((n_rows, self.structure.n_columns + 1))
         for rows in chunks(self.structure, n_rows):
-            cascade, size = Cascade(self.structure, self.laws), rows.stop - rows.start
+            cascade = Cascade(self.structure, self.laws)
+            size = rows.stop - rows.start
             for place, turn in enumerate(self.turns):
                 low, high = (end[turn.column] for end in self.conditions)
                 if place >= n_held:
-                    low, high = 0.0, 1.0
+                    low = 0.0
+                    high = 1.0
                 if low == high:
                     cascade.put(turn.column, inside(np.full(size, low)))
                     out[rows, -1] += cascade.log_pdf(turn.chain)
@@ -83,7 +92,8 @@ class _Head:
         Holding those and the next column weighs all rows alike. Any later ranges are
         met by rejection.
         """
-        n_held, log_weight = int(self.conditions.points.sum()) + 1, 0.0
+        n_held = int(self.conditions.points.sum()) + 1
+        log_weight = 0.0
 
         def draw(size: int) -> FloatArray:
             nonlocal log_weight
@@ -100,7 +110,8 @@ class _Head:
         self, n_rows: int, rng: np.random.Generator
     ) -> tuple[Conditioned, float]:
         """Draw any head from weighted proposals, and say how many those are worth."""
-        batches, worth = list[FloatArray](), 0.0
+        batches = list[FloatArray]()
+        worth = 0.0
         most = max(_MOST_SCORES // self.structure.n_columns, n_rows)
         while worth < max(_SURPLUS * n_rows, _FEWEST) and len(batches) * _BATCH < most:
             batches.append(self.propose(_BATCH, len(self.turns), rng))
@@ -180,17 +191,20 @@ def sample_given(
     names: Sequence[Hashable],
 ) -> Conditioned:
     """Draw exactly if known scores can go first and ranges can be met, or else warn."""
-    head, points = _Head(structure, laws, conditions), conditions.points
+    head = _Head(structure, laws, conditions)
+    points = conditions.points
     in_order = all(points[turn.column] for turn in head.turns[: points.sum()])
     if in_order and not head.is_too_rare(n_rows, rng):
         u, log_mass = head.exactly(n_rows, rng)
     else:
         (u, log_mass), worth = head.by_resampling(n_rows, rng)
         if in_order:
-            given, cause = points | conditions.ranges, "they are very unlikely together"
+            given = points | conditions.ranges
+            cause = "they are very unlikely together"
             remedy = "widen the ranges, ask for fewer draws"
         else:
-            given, cause = points, "the vine joins those columns through others"
+            given = points
+            cause = "the vine joins those columns through others"
             remedy = "give a score for one column and ranges for the rest"
         known = ", ".join(str(names[k]) for k in np.flatnonzero(given).tolist())
         few = f", which are worth only {worth:.0f} draws" if worth < n_rows else ""

@@ -137,7 +137,9 @@ class VineCopula(Composite, LinkedVine):
         ConvergenceWarning
             If an edge's chosen fit stopped short of a maximum.
         """
-        candidates, history, index = edge_candidates(self.estimators), None, None
+        candidates = edge_candidates(self.estimators)
+        history = None
+        index = None
         with check.unchanged_on_failure(self):
             if any(isinstance(c.model, SequentialModel) for c in candidates):
                 clock, u = self._check_rows(X, reset=True)
@@ -198,8 +200,10 @@ class VineCopula(Composite, LinkedVine):
         check_is_fitted(self)
         if self._moves:
             return super().score_samples(X)
-        u, structure = self._static_rows(X, reset=False), self._end.structure
-        laws, edges = self._end.laws(), range(len(structure.edges))
+        u = self._static_rows(X, reset=False)
+        structure = self._end.structure
+        laws = self._end.laws()
+        edges = range(len(structure.edges))
         scores = [
             Cascade(structure, laws, u[rows]).log_pdf(edges)
             for rows in chunks(structure, len(u))
@@ -324,7 +328,8 @@ class VineCopula(Composite, LinkedVine):
         statsmodels.iolib.summary.Summary
             It prints as text, renders in notebooks, and has ``as_latex()``.
         """
-        table, names = self.results_, self._names()
+        table = self.results_
+        names = self._names()
         table.index = pd.Index([link.edge.label(names) for link in self._links])
         shown = ["tree", "model", "loglik", "class_lower", "class_upper"]
         parameters = table.loc[:, "aic":"class_lower"].iloc[:, 1:-1].dropna(how="all")

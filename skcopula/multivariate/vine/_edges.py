@@ -128,10 +128,13 @@ class EdgeReplicator:
         levels: list[float],
         names: Sequence[Hashable],
     ):
-        self.structure, self.first, self.u = structure, first, u
+        self.structure = structure
+        self.first = first
+        self.u = u
         self.models = [link.model for link in links[: len(structure.edges)]]
         self.labels = [edge.label(names) for edge in structure.edges]
-        self.levels, self.tails = levels, max(map(_tails, self.models), key=len)
+        self.levels = levels
+        self.tails = max(map(_tails, self.models), key=len)
         self.uses_time = u is not None
         self.estimate = self._measured(self.models)
 

@@ -109,7 +109,8 @@ def _passed_up(tree: dict[Edge, _Pair], scores: Scores) -> Scores:
     """Return the scores of both columns of each edge, given the other one too."""
     passed = {}
     for (first, second, given), (_, law, _) in tree.items():
-        u1, u2 = scores[first, given], scores[second, given]
+        u1 = scores[first, given]
+        u2 = scores[second, given]
         passed[second, given | {first}] = hfunc(law, u1, u2)
         passed[first, given | {second}] = hfunc(law and law.swapped(), u2, u1)
     return passed

@@ -49,7 +49,9 @@ class VineState(CopulaState):
         steps: Sequence[PairState | None],
         assemble: Callable[[list[BaseCopula | None]], Model],
     ):
-        self.structure, self.steps, self.assemble = structure, steps, assemble
+        self.structure = structure
+        self.steps = steps
+        self.assemble = assemble
 
     def _with(self, steps: Sequence[PairState | None]) -> "VineState":
         """Return the same vine, with its edges at other steps."""
@@ -75,12 +77,14 @@ class VineState(CopulaState):
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return about each path's log density at its own row, and the step after."""
-        cascade, steps = Cascade(self.structure, self.laws(), u), list(self.steps)
+        cascade = Cascade(self.structure, self.laws(), u)
+        steps = list(self.steps)
         total = np.zeros(len(u))
         for k, step in self._joined():
             scores, moved = step.update_paths(cascade.pair(k))
             assert isinstance(moved, PairState)
-            total, steps[k] = total + scores, moved
+            total = total + scores
+            steps[k] = moved
         return total, self._with(steps)
 
     def _run(self, u: FloatArray) -> tuple[Cascade, "VineState"]:

@@ -43,7 +43,9 @@ class Structure:
     """
 
     def __init__(self, edges: Sequence[Edge], ranks: Sequence[int]):
-        self.edges, self.ranks, self.n_columns = list(edges), list(ranks), len(ranks)
+        self.edges = list(edges)
+        self.ranks = list(ranks)
+        self.n_columns = len(ranks)
         #: The edge whose h-function gives a column's score, given some others.
         self.source = {
             (column, edge.given | {edge.partner(column)}): k
@@ -53,7 +55,8 @@ class Structure:
 
     def is_regular(self) -> bool:
         """Return whether the edges form whole trees, each built on the one before."""
-        size, trees = self.n_columns, [len(edge.given) for edge in self.edges]
+        size = self.n_columns
+        trees = [len(edge.given) for edge in self.edges]
         whole = [t for t in range(max(trees) + 1) for _ in range(size - 1 - t)]
         if trees != whole or sorted(self.ranks) != list(range(size)):
             return False
@@ -76,7 +79,8 @@ class Structure:
         trees: list[set[int]] = [set() for _ in range(len(self.edges[-1].given) + 1)]
         for k, edge in enumerate(self.edges):
             trees[len(edge.given)].add(k)
-        left, turns = set(range(self.n_columns)), []
+        left = set(range(self.n_columns))
+        turns = []
         while len(left) > 1:
             top = [self.edges[k] for k in trees[min(len(trees), len(left) - 1) - 1]]
             uses = Counter(c for edge in top for c in (*edge[:2], *edge.given))

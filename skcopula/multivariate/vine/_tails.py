@@ -12,11 +12,14 @@ from skcopula.multivariate.vine._state import VineState
 from skcopula.multivariate.vine._structure import Structure
 
 # The base-2 logarithm of the draws for each column, for a matrix and for one time.
-_DRAWS, _DRAWS_OF_A_TIME = 12, 8
+_DRAWS = 12
+_DRAWS_OF_A_TIME = 8
 _TIMES = 16
 # A limit is read at the second of these tail probabilities. It is taken to be zero if
 # less than this share is left there of the chi at the first.
-_FAR, _FARTHEST, _SETTLED = 1e-6, 1e-12, 0.75
+_FAR = 1e-6
+_FARTHEST = 1e-12
+_SETTLED = 0.75
 
 
 def _simulated(
@@ -29,7 +32,8 @@ def _simulated(
     """Return chi from draws in which each column in turn is in its tail."""
 
     def at(mass: float) -> FloatArray:
-        size, given = structure.n_columns, chances.copy()
+        size = structure.n_columns
+        given = chances.copy()
         given[:, 0] = 1 - mass * given[:, 0] if tail.high[0] else mass * given[:, 0]
         shares = np.empty((size, size))
         for column, urgency in enumerate(np.eye(size)):
@@ -75,7 +79,8 @@ def chi_matrix(
     step: VineState, models: Sequence[Model | None], tail: Tail, level: float | None
 ) -> FloatArray:
     """Return chi(t), or its limit, for a static vine. A row's column comes first."""
-    structure, chi = step.structure, np.empty((2, 2))
+    structure = step.structure
+    chi = np.empty((2, 2))
     if structure.n_columns > 2:
         chances = _sobol(structure, _DRAWS, 0)
         chi = _simulated(structure, step.laws(), tail, level, chances)
@@ -95,21 +100,23 @@ def chi_path(
     A pair beyond the first tree is simulated at a few times, from the weakest
     dependence to the strongest, and follows a line in its correlation at the others.
     """
-    structure, size = step.structure, step.structure.n_columns
-    chi, pairs = np.empty((len(u), size, size)), ~np.eye(size, dtype=bool)
+    structure = step.structure
+    size = step.structure.n_columns
+    chi = np.empty((len(u), size, size))
+    pairs = ~np.eye(size, dtype=bool)
     if size > 2:
         strength = np.arctanh(np.clip(step.correlations(u)[:, pairs], -0.9999, 0.9999))
         places = np.linspace(0, len(u) - 1, _TIMES).astype(np.intp)
-        rows, found = np.unique(np.argsort(strength.mean(axis=1))[places]), []
+        rows = np.unique(np.argsort(strength.mean(axis=1))[places])
+        found = []
         for seed, passed in enumerate(np.split(u, rows)[:-1]):
-            step, chances = (
-                step.after_rows(passed),
-                _sobol(structure, _DRAWS_OF_A_TIME, seed),
-            )
+            step = step.after_rows(passed)
+            chances = _sobol(structure, _DRAWS_OF_A_TIME, seed)
             found.append(
                 _simulated(structure, step.laws(), tail, level, chances)[pairs]
             )
-        x, y = strength - strength[rows].mean(axis=0), np.array(found)
+        x = strength - strength[rows].mean(axis=0)
+        y = np.array(found)
         # The ridge leaves a pair flat if its correlation hardly moves.
         slopes = (x[rows] * y).sum(axis=0) / ((x[rows] ** 2).sum(axis=0) + 1e-3)
         chi[:, pairs] = np.clip(y.mean(axis=0) + slopes * x, 0, 1)

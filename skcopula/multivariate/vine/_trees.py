@@ -27,7 +27,8 @@ def _lift(heap: list[int], node: int, keys: Sequence[float]) -> None:
         parent = (place - 1) // _CHILDREN
         if keys[heap[parent]] <= keys[node]:
             break
-        heap[place], heap[parent] = heap[parent], node
+        heap[place] = heap[parent]
+        heap[parent] = node
         place = parent
 
 
