@@ -1,6 +1,6 @@
 """The one contract that every kind of copula keeps, in any dimension.
 
-A new kind subclasses `Model`, and writes ``fit``, ``score_samples`` and ``sample``.
+A new kind subclasses `Model`, and writes ``fit``, ``score_samples`` and ``draw``.
 Other packages call its other methods, the hooks, and never ask what kind of model they
 hold. The hooks suit a static model as they are. They are not in the manual, and are no
 part of the public interface.
@@ -15,15 +15,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, DensityMixin
 from sklearn.frozen import FrozenEstimator
+from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import check
 from skcopula.core._state import CopulaState, StaticState
 from skcopula.core.conditions import (
     Conditioned,
+    Conditioning,
     Conditions,
     by_rejection,
     each_by_rejection,
+    read_conditions,
 )
 from skcopula.core.tables import Clock
 from skcopula.core.tails import Tail
@@ -33,7 +36,9 @@ _PILOT = 2000
 #: The methods by which packages reach a model. They are no part of the public interface.
 HOOKS = frozenset(
     [
+        "column_names",
         "copula_at",
+        "draw",
         "describe",
         "display_name",
         "draw_given",
@@ -150,8 +155,81 @@ class Model(DensityMixin, Storable, ABC):
         """Return each row's log density."""
 
     @abstractmethod
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> TableLike:
-        """Return random rows."""
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
+        """Return random rows of a fitted model, of shape (n_rows, n_columns)."""
+
+    def pdf(self, X: TableLike) -> FloatArray:
+        """Compute the density, which is the exponential of `score_samples`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            Points in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The density at each point.
+        """
+        return np.exp(self.score_samples(X))
+
+    def forecast(self) -> "Model":
+        """Return the static copula of the row after the training rows.
+
+        Returns
+        -------
+        copula
+            A model that does not move. A static model returns itself.
+        """
+        check_is_fitted(self)
+        return self.next_state().copula()
+
+    def sample(
+        self,
+        n_samples: int = 1,
+        random_state: Seed = None,
+        *,
+        conditioning: Conditioning | None = None,
+    ) -> FloatArray:
+        """Draw random rows, perhaps given some of their scores.
+
+        A model that follows its own past draws consecutive rows, each given those
+        before it. With `conditioning`, all are independent draws of the `forecast`.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+            How many.
+        random_state : int, Generator or RandomState, optional
+            The seed. NumPy's global state is never used.
+        conditioning : dict, optional
+            For any columns, by name or position: a score, a range ``(low, high)`` of
+            scores, or a score for each draw.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_features)
+            Points strictly inside the unit cube.
+
+        Warns
+        -----
+        DataWarning
+            If a vine's draws are not exact, and come from importance resampling.
+        """
+        names = self.column_names()
+        n_rows = check.check_count(n_samples, "n_samples")
+        rng = check.generator(random_state)
+        conditions = read_conditions(conditioning, names, n_rows)
+        if conditioning:
+            return self.forecast().draw_given(conditions, n_rows, rng)
+        return self.draw(n_rows, rng)
+
+    def column_names(self) -> list[Hashable]:
+        """Return the labels of a fitted model's columns, or else their positions."""
+        check_is_fitted(
+            self, msg="This %(name)s is not fitted. Call fit or from_params."
+        )
+        return list(getattr(self, "feature_names_in_", range(self.n_features_in_)))
 
     def score(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None
@@ -208,9 +286,7 @@ class Model(DensityMixin, Storable, ABC):
             raise TypeError(
                 f"{self.display_name} cannot condition on an exact value. Give a range."
             )
-        return by_rejection(
-            lambda n: np.asarray(self.sample(n, rng)), conditions, n_rows
-        )
+        return by_rejection(lambda n: self.draw(n, rng), conditions, n_rows)
 
     def sample_each(
         self, given: FloatArray, rng: np.random.Generator

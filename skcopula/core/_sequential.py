@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from skcopula._typing import FloatArray, IntArray, Record, Seed, TableLike
+from skcopula._typing import FloatArray, IntArray, Record, TableLike
 from skcopula.core import check
 from skcopula.core._model import Model, Path, Replicator, Store
 from skcopula.core._state import CopulaState
@@ -52,9 +52,8 @@ class SequentialModel(Model):
         labels = getattr(self, "feature_names_in_", self._numbers)
         return None if labels is None else list(labels)
 
-    def _names(self) -> list[Hashable]:
-        """Return the labels of the columns, or else their positions."""
-        return self._labels() or list(range(self.n_features_in_))
+    def column_names(self) -> list[Hashable]:
+        return self._labels() or super().column_names()
 
     def _write_numbers(self) -> Record:
         """Return the part of a record that holds any integer labels."""
@@ -145,36 +144,8 @@ class SequentialModel(Model):
             int(clock.times.searchsorted(clock.locate(time)))
         ).copula()
 
-    def forecast(self) -> Model:
-        """Return the static copula of the row after the training rows.
-
-        Returns
-        -------
-        copula
-            A model that does not move.
-        """
-        return self.next_state().copula()
-
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> FloatArray:
-        """Draw the rows that follow the training rows, each given the ones before it.
-
-        For independent draws of the next row alone, use ``forecast().sample``.
-
-        Parameters
-        ----------
-        n_samples : int, default=1
-            How many.
-        random_state : int, Generator or RandomState, optional
-            The seed.
-
-        Returns
-        -------
-        ndarray of shape (n_samples, n_features)
-            Consecutive rows, oldest first.
-        """
-        size = check.check_count(n_samples, "n_samples")
-        rng = check.generator(random_state)
-        return inside(self.next_state().simulate(size, rng))
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
+        return inside(self.next_state().simulate(n_rows, rng))
 
     def next_state(self) -> CopulaState:
         check_is_fitted(self)

@@ -81,13 +81,13 @@ def path_logits(
     knots = np.linspace(-reach, reach, _STATES)
 
     def logits_by_state(point: FloatArray) -> Callable[[FloatArray], FloatArray]:
-        driver = ScoreRecursion(estimator, curve, space.theta(point))
-        laws = list(map(curve.family.law, driver.theta(knots)))
+        recursion = ScoreRecursion(estimator, curve, space.theta(point))
+        laws = list(map(curve.family.law, recursion.theta(knots)))
         chi = [[chi_at(law, *corner) for corner in levels.items()] for law in laws]
         spline = CubicSpline(knots, special.logit(np.clip(chi, _EDGE, 1 - _EDGE)))
 
         def at(states: FloatArray) -> FloatArray:
-            own = special.logit(driver.theta(states)[:, columns])
+            own = special.logit(recursion.theta(states)[:, columns])
             return np.hstack([spline(states.clip(-reach, reach)), own])
 
         return at

@@ -40,7 +40,7 @@ class Objective(ABC):
     def values(self, theta: FloatArray) -> FloatArray:
         """Return each row's unweighted term."""
 
-    def jets(self, point: FloatArray) -> FloatArray:
+    def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return each row's term, then its gradient in the `Space`."""
         space = self.space
         jets = np.empty((len(self.weights), 1 + len(point)))
@@ -51,17 +51,19 @@ class Objective(ABC):
 
     def quadratics(self, point: FloatArray) -> FloatArray:
         """Return each row's jet, and then minus its second derivatives, flattened."""
-        jets = self.jets(point)
+        jets = self.terms_and_gradients(point)
         steps = self.space.steps(point, _SECOND_STEP)
         falls = np.empty((len(jets), len(steps), len(steps)))
         for k, step in enumerate(np.diag(steps)):
-            falls[:, k] = (jets - self.jets(point + step))[:, 1:] / steps[k]
+            falls[:, k] = (jets - self.terms_and_gradients(point + step))[
+                :, 1:
+            ] / steps[k]
         symmetric = (falls + falls.transpose(0, 2, 1)) / 2
         return np.hstack([jets, symmetric.reshape(len(jets), -1)])
 
     def totals(self, point: FloatArray) -> Totals:
         """Return the weighted sums that the optimiser needs."""
-        return Totals(*moments(self.jets(point), self.weights))
+        return Totals(*moments(self.terms_and_gradients(point), self.weights))
 
     def stand_ins(self) -> Sequence[StandIn]:
         """Return objectives on which a search can begin, the cheapest first."""

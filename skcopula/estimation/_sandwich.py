@@ -95,7 +95,7 @@ def sandwich(objective: Objective, theta: FloatArray, known_margins: bool) -> Sa
     """Return the uncertainty of the estimate ``theta``."""
     space = objective.space
     point = space.point(theta)
-    scores = influence = objective.jets(point)[:, 1:]
+    scores = influence = objective.terms_and_gradients(point)[:, 1:]
     if not known_margins:
         influence = scores + objective.rank_effects(point)
     variability = scatter(influence, objective.weights)

@@ -25,6 +25,7 @@ from skcopula.core import (
     tabulate,
     warn,
 )
+from skcopula.core.conditions import Conditioning
 from skcopula.core.parallel import attempt, relay_warnings, run, spawn_seeds
 from skcopula.estimation import merged
 from skcopula.families import Candidates, read_candidates
@@ -255,7 +256,16 @@ class ModelComparison(Composite, Model):
         """
         return self._best().score_samples(X)
 
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Any:
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
+        return self._best().draw(n_rows, rng)
+
+    def sample(
+        self,
+        n_samples: int = 1,
+        random_state: Seed = None,
+        *,
+        conditioning: Conditioning | None = None,
+    ) -> Any:
         """Draw random points from the best model.
 
         Parameters
@@ -264,13 +274,15 @@ class ModelComparison(Composite, Model):
             How many.
         random_state : int, Generator or RandomState, optional
             The seed.
+        conditioning : dict, optional
+            For any columns: a score, a range of scores, or a score for each draw.
 
         Returns
         -------
         array-like of shape (n_samples, n_features)
             Points inside the unit square.
         """
-        return self._best().sample(n_samples, random_state)
+        return self._best().sample(n_samples, random_state, conditioning=conditioning)
 
     def conf_int(
         self,

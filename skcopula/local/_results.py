@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed, TableLike
 from skcopula.core import CopulaState, Path, Replicator, check
+from skcopula.core.conditions import Conditioning
 from skcopula.core.tables import index_of, read_times
 from skcopula.families.base import BaseCopula, Family, MovingPair
 from skcopula.families.likelihood import Regions
@@ -92,8 +93,15 @@ class CopulaPath(MovingPair):
             )
         return self._local.estimator.with_parameters(theta)
 
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
+        return np.asarray(self.sample(n_rows, rng))
+
     def sample(
-        self, n_samples: int | None = None, random_state: Seed = None
+        self,
+        n_samples: int | None = None,
+        random_state: Seed = None,
+        *,
+        conditioning: Conditioning | None = None,
     ) -> pd.DataFrame:
         """Draw points along the path.
 
@@ -103,6 +111,9 @@ class CopulaPath(MovingPair):
             How many, spread evenly over the training rows. By default, one for each.
         random_state : int, Generator or RandomState, optional
             The seed.
+        conditioning : dict, optional
+            For either column: a score, a range of scores, or a score for each draw. All
+            are then drawn from the `forecast`, and bear the last time.
 
         Returns
         -------
@@ -116,11 +127,14 @@ class CopulaPath(MovingPair):
         size = (
             n_rows if n_samples is None else check.check_count(n_samples, "n_samples")
         )
+        names = getattr(self, "feature_names_in_", None)
+        if conditioning is not None and len(conditioning):
+            draws = super().sample(size, rng, conditioning=conditioning)
+            return pd.DataFrame(draws, local.labels[[-1] * size], names)
         rows = (2 * np.arange(size) + 1) * n_rows // (2 * size)
         theta = self._theta_at(local.windows.times[rows])
         warn_of_first_days(theta, "They are drawn from the first fit.")
         draws = local.draw(np.vstack([theta, self.params_.dropna()[:1]]), rng)[:-1]
-        names = getattr(self, "feature_names_in_", None)
         return pd.DataFrame(draws, local.labels[rows], names)
 
     def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:

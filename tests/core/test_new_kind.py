@@ -52,14 +52,14 @@ class Toy(Model):
             self._steps.append(step := step.after_paths(row[None]))
         self.loglik_, self.n_params_ = self.score_samples(X).sum(), 1
         self.aic_ = self.bic_ = 2 - 2 * self.loglik_
-        self.converged_ = True
+        self.converged_, self.n_features_in_ = True, 2
         return self
 
     def score_samples(self, X):
         return Averaging(self.start_).update_rows(np.asarray(X))[0]
 
-    def sample(self, n_samples=1, random_state=None):
-        return gaussian(self.start_).sample(n_samples, random_state)
+    def draw(self, n_rows, rng):
+        return gaussian(self.start_).sample(n_rows, rng)
 
     def chi(self, t, *, tail="lower"):
         values = [step.copula().chi(t, tail=tail) for step in self._steps]

@@ -19,7 +19,7 @@ POINTS = np.array([[1e-4, 3e-3], [0.2, 0.9], [0.5, 0.45], [0.97, 0.999], [0.99, 
 METHODS = ["log_pdf", "log_hfunc", "log_cdf"]
 
 
-def jets(family, theta, method, u=POINTS):
+def terms_and_gradients(family, theta, method, u=POINTS):
     theta = np.array(theta, dtype=float)
     return getattr(family()._law_with_gradient(theta, np.eye(len(theta))), method)(u)
 
@@ -84,14 +84,14 @@ def check_curvatures(theta, step, tolerance):
     # Where both scores are equal, the two kinks are one.
     objective = surface(u := np.vstack([POINTS, [0.3, 0.3]]))
 
-    def fine_jets(point):
+    def fine_terms(point):
         # Differences would magnify the errors of a fit's own rule.
         theta = -np.expm1(-point)
         law = AsymLaplaceCopula()._law_with_gradient(theta, np.eye(3))
         return law.model.log_pdf(u, FINE) * np.r_[1, 1 - theta]
 
     point = objective.space.point(np.array(theta))
-    found, expected = objective.quadratics(point), differenced(fine_jets, point, step)
+    found, expected = objective.quadratics(point), differenced(fine_terms, point, step)
     scale = 1 + np.abs(expected[:, 1:]).max(axis=1, keepdims=True)
     assert_allclose(found[:, 0], expected[:, 0], rtol=1e-6, atol=1e-5)
     assert_allclose(found[:, 1:] / scale, expected[:, 1:] / scale, atol=tolerance)

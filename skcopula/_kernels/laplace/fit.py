@@ -33,7 +33,9 @@ def pair_margins(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
 
 
 @kernel
-def density_jets(u: FloatArray, theta: FloatArray, basis: FloatArray) -> FloatArray:
+def density_and_gradient(
+    u: FloatArray, theta: FloatArray, basis: FloatArray
+) -> FloatArray:
     """Return the log densities, with their slopes along any columns of ``basis``."""
     lower = theta[0]
     upper = theta[1]

@@ -97,7 +97,7 @@ def run(
 ) -> int:
     """Fill in the states after ``states[0]``, and each row's log density at its own.
 
-    ``table[k, row]`` is a jet at the knot ``first_knot + k``. If ``jets`` is wider by
+    ``table[k, row]`` is a jet at the knot ``first_knot + k``. If ``terms_and_gradients`` is wider by
     two, it gets the same derivatives through the whole recursion, and then those in
     the gain and the memory. Return the number of rows done, which is fewer than all if
     the next one needs a cell that is NaN or beyond the table.

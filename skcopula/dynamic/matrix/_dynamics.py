@@ -50,21 +50,21 @@ class MatrixDynamics(Dynamics):
         self,
         estimator: MultivariateCopula,
         fixed: Mapping[str, float] | None,
-        driver: DccRecursion,
+        recursion: DccRecursion,
         names: Sequence[Hashable] | None,
     ):
-        check_variance(driver.law)
+        check_variance(recursion.law)
         self._estimator = clone(estimator)
         self._fixed = dict(fixed or {})
-        self._driver = driver
+        self._recursion = recursion
         self._names = None if names is None else list(names)
-        build = partial(with_matrix, driver.law, self._names)
-        self.first = MatrixState(driver, build, driver.target)
-        self.family = driver.law.family()
+        build = partial(with_matrix, recursion.law, self._names)
+        self.first = MatrixState(recursion, build, recursion.target)
+        self.family = recursion.law.family()
         self.converged = True
         self.n_params = 0.0
-        moving = {"gain": driver.gain, "memory": driver.memory}
-        self.params = pd.Series({**build(driver.target).params_, **moving})
+        moving = {"gain": recursion.gain, "memory": recursion.memory}
+        self.params = pd.Series({**build(recursion.target).params_, **moving})
         self.at_bound = pd.Series(False, self.params.index)
         self._last_values: tuple[Trajectory, FloatArray] | None = None
 
@@ -91,7 +91,7 @@ class MatrixDynamics(Dynamics):
             theta, converged = search(objective, theta)
         else:
             theta = space.theta(space.point(np.r_[theta, 0.0, 0.0]))
-        dynamics = cls(estimator, fixed, objective.driver(theta), names)
+        dynamics = cls(estimator, fixed, objective.recursion(theta), names)
         dynamics.n_params = static.n_params_ + n_moving
         dynamics.converged = converged
         dynamics.at_bound[:] = space.at_bound(theta)
@@ -103,14 +103,14 @@ class MatrixDynamics(Dynamics):
     ) -> "MatrixDynamics":
         """Return the recursion around a static model that has parameters."""
         constants({"gain": gain, "memory": memory})
-        driver = recursion_of(*parts_of(model), gain, memory)
-        return cls(model, None, driver, model.corr_.columns.tolist())
+        recursion = recursion_of(*parts_of(model), gain, memory)
+        return cls(model, None, recursion, model.corr_.columns.tolist())
 
     def record(self) -> Record:
         """Return the constants, S, and what the fit found."""
         return {
             "params": self.params.to_dict(),
-            "corr": self._driver.target.tolist(),
+            "corr": self._recursion.target.tolist(),
             "labels": self._names,
             "n_params": self.n_params,
             "converged": self.converged,
@@ -129,8 +129,8 @@ class MatrixDynamics(Dynamics):
         moving = {name: params.pop(name) for name in ("gain", "memory")}
         constants(moving)
         static = estimator.from_params(estimator.family, corr=record["corr"], **params)
-        driver = recursion_of(*parts_of(static), **moving)
-        dynamics = cls(estimator, fixed, driver, record["labels"])
+        recursion = recursion_of(*parts_of(static), **moving)
+        dynamics = cls(estimator, fixed, recursion, record["labels"])
         dynamics.n_params = float(record["n_params"])
         dynamics.converged = bool(record["converged"])
         dynamics.at_bound[:] = list(map(bool, record["at_bound"]))
@@ -151,9 +151,9 @@ class MatrixDynamics(Dynamics):
         ):
             values[rows] = part
             rho[rows] = run.rho
-            steps.append(MatrixState(self._driver, self.first.build, run.end))
+            steps.append(MatrixState(self._recursion, self.first.build, run.end))
         trajectory = Trajectory(
-            self._driver.law.theta(rho), rho, partial(_state_after, steps, u)
+            self._recursion.law.theta(rho), rho, partial(_state_after, steps, u)
         )
         self._last_values = trajectory, values
         return trajectory
@@ -177,10 +177,10 @@ class MatrixDynamics(Dynamics):
     ) -> Uncertainty:
         """Return how sure the constants are, given the rows of their fit."""
         ridge = AveragePairLikelihood(
-            type(self._driver.law), pattern_of(self._driver.target), u, weights
+            type(self._recursion.law), pattern_of(self._recursion.target), u, weights
         )
         objective = MovingLikelihood(ridge, self._fixed)
         theta = objective.space.theta(objective.space.point(self.params.to_numpy()))
         return MatrixUncertainty(
-            objective, theta[None], known_margins, self._driver.target
+            objective, theta[None], known_margins, self._recursion.target
         )

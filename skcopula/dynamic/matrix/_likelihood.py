@@ -83,7 +83,7 @@ class MovingLikelihood(Objective):
         #: Where the ridge's parameters are among these.
         self._places = [names.index(name) for name in ridge.space.names]
 
-    def driver(self, theta: FloatArray) -> DccRecursion:
+    def recursion(self, theta: FloatArray) -> DccRecursion:
         """Return the recursion at these parameters."""
         *shape, rho = theta[self._places]
         law = self.ridge.kind(np.array(shape))
@@ -93,11 +93,13 @@ class MovingLikelihood(Objective):
         """Return each row's log density, or the static one if that gave the fit."""
         if self._is_static:
             return self.ridge.values(theta[self._places])
-        driver = self.driver(theta)
-        x, log_margins = self._memo.of(driver.law, self.ridge.u)
-        return driver.run(driver.target, x, densities=True).log_joint - log_margins
+        recursion = self.recursion(theta)
+        x, log_margins = self._memo.of(recursion.law, self.ridge.u)
+        return (
+            recursion.run(recursion.target, x, densities=True).log_joint - log_margins
+        )
 
-    def jets(self, point: FloatArray) -> FloatArray:
+    def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return those, then their differences over a step that quadrature allows."""
         values = self.values(self.space.theta(point))
         steps = self.space.steps(point, _STEP)

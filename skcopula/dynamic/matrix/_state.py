@@ -17,8 +17,8 @@ Builder = Callable[[FloatArray], Model]
 class MatrixState(CopulaState):
     """The state Q of a single path."""
 
-    def __init__(self, driver: DccRecursion, build: Builder, state: FloatArray):
-        self.driver = driver
+    def __init__(self, recursion: DccRecursion, build: Builder, state: FloatArray):
+        self.recursion = recursion
         self.build = build
         self.state = state
 
@@ -28,7 +28,7 @@ class MatrixState(CopulaState):
 
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return so many draws of the next row."""
-        return self.driver.law.sample(correlations(self.state), n_paths, rng)
+        return self.recursion.law.sample(correlations(self.state), n_paths, rng)
 
     def runs(
         self, u: FloatArray, parts: list[slice], densities: bool, keep: bool = False
@@ -36,8 +36,8 @@ class MatrixState(CopulaState):
         """Yield each part's run, after its log copula densities if they are wanted."""
         state = self.state
         for rows in parts:
-            x, log_margins = self.driver.law.margin(u[rows])
-            state = (run := self.driver.run(state, x, densities, keep)).end
+            x, log_margins = self.recursion.law.margin(u[rows])
+            state = (run := self.recursion.run(state, x, densities, keep)).end
             yield run.log_joint - (log_margins.sum(axis=1) if densities else 0.0), run
 
     def _through(
@@ -49,7 +49,7 @@ class MatrixState(CopulaState):
         for part, run in self.runs(u, blocks(*u.shape), densities):
             values.append(part)
             state = run.end
-        return np.concatenate(values), MatrixState(self.driver, self.build, state)
+        return np.concatenate(values), MatrixState(self.recursion, self.build, state)
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the exact log densities of the next rows, and the step after."""
@@ -61,7 +61,7 @@ class MatrixState(CopulaState):
 
     def _branches(self, n_paths: int) -> CopulaState:
         """Return so many paths that are all in this state."""
-        return _PathsState(self.driver, Paths.at(self.state, n_paths))
+        return _PathsState(self.recursion, Paths.at(self.state, n_paths))
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return each path's log density at its own row, and the step after it."""
@@ -79,14 +79,14 @@ class MatrixState(CopulaState):
 
     def correlation(self) -> FloatArray:
         """Return about the correlations of the next row's normal scores."""
-        return self.driver.law.correlation(correlations(self.state))
+        return self.recursion.law.correlation(correlations(self.state))
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return those for each of the next rows."""
         result = np.empty((len(u), *self.state.shape))
         parts = blocks(len(u), self.state.size)
         for rows, (_, run) in zip(parts, self.runs(u, parts, False, True), strict=True):
-            result[rows] = self.driver.law.correlation(correlations(run.states))
+            result[rows] = self.recursion.law.correlation(correlations(run.states))
         return result
 
 
@@ -96,8 +96,8 @@ class _PathsState(CopulaState):
     For R + W, a rough rule gives the densities and M, of which two terms are kept.
     """
 
-    def __init__(self, driver: DccRecursion, paths: Paths):
-        self.driver = driver
+    def __init__(self, recursion: DccRecursion, paths: Paths):
+        self.recursion = recursion
         self.paths = paths
 
     def copula(self) -> Model:
@@ -107,24 +107,24 @@ class _PathsState(CopulaState):
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return a row for each path."""
         u = np.empty_like(self.paths.scales)
-        for rows in blocks(len(u), 8 * len(self.driver.target)):
-            u[rows] = self.driver.law.scores(self.paths.take(rows).draw(rng), rng)
+        for rows in blocks(len(u), 8 * len(self.recursion.target)):
+            u[rows] = self.recursion.law.scores(self.paths.take(rows).draw(rng), rng)
         return u
 
     def _move(self, u: FloatArray, densities: bool) -> tuple[FloatArray, CopulaState]:
         """Return the log densities if they are wanted, and the step after this one."""
-        driver = self.driver
+        recursion = self.recursion
         values = []
         shocks = []
         # Small blocks stay in the processor's cache.
         for rows in blocks(len(u), u.shape[1] * (16 + self.paths.rank)):
-            x, log_margins = driver.law.margin(u[rows])
-            joint, roots = driver.observe(self.paths.take(rows), x, densities)
+            x, log_margins = recursion.law.margin(u[rows])
+            joint, roots = recursion.observe(self.paths.take(rows), x, densities)
             values.append(joint - log_margins.sum(axis=1) if densities else joint)
             shocks.append(roots)
-        constants = driver.intercept, driver.gain, driver.decay
+        constants = recursion.intercept, recursion.gain, recursion.decay
         moved = self.paths.moved(np.concatenate(shocks), *constants)
-        return np.concatenate(values), _PathsState(driver, moved)
+        return np.concatenate(values), _PathsState(recursion, moved)
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return each path's log density at its own row, and the step after it."""

@@ -24,9 +24,9 @@ from skcopula.families.likelihood import (
 
 
 def _state_after(
-    driver: ScoreRecursion, states: FloatArray, n_rows: int
+    recursion: ScoreRecursion, states: FloatArray, n_rows: int
 ) -> CopulaState:
-    return ScoreDrivenState(driver, states[n_rows : n_rows + 1])
+    return ScoreDrivenState(recursion, states[n_rows : n_rows + 1])
 
 
 class PairDynamics(Dynamics):
@@ -44,14 +44,14 @@ class PairDynamics(Dynamics):
         self._estimator = clone(estimator)
         self._fixed = dict(fixed or {})
         curve = DependenceLine(family_of(estimator))
-        self._driver = ScoreRecursion(self._estimator, curve, constants)
+        self._recursion = ScoreRecursion(self._estimator, curve, constants)
         space = constants_space(curve, fixed)
         self.family = curve.family
         self.converged = converged
         self.n_params = len(space.free)
         self.params = pd.Series(constants, space.names)
         self.at_bound = pd.Series(space.at_bound(constants), space.names)
-        self.first = ScoreDrivenState(self._driver, np.zeros(1))
+        self.first = ScoreDrivenState(self._recursion, np.zeros(1))
 
     @classmethod
     def fit(
@@ -98,9 +98,9 @@ class PairDynamics(Dynamics):
 
     def trajectory(self, u: FloatArray) -> Trajectory:
         """Run through some rows."""
-        states = self._driver.states(0.0, u)
-        after = partial(_state_after, self._driver, states)
-        return Trajectory(self._driver.theta(states[:-1]), states[:-1], after)
+        states = self._recursion.states(0.0, u)
+        after = partial(_state_after, self._recursion, states)
+        return Trajectory(self._recursion.theta(states[:-1]), states[:-1], after)
 
     def fitted_contributions(self, trajectory: Trajectory, u: FloatArray) -> FloatArray:
         """Return the exact terms of the likelihood, for the rows of a trajectory."""
@@ -118,5 +118,5 @@ class PairDynamics(Dynamics):
     ) -> Uncertainty:
         """Return how sure the constants are."""
         sample = classified(u, weights, self.family.regions)
-        objective = DrivenLikelihood(self._driver.curve, sample, self._fixed)
+        objective = DrivenLikelihood(self._recursion.curve, sample, self._fixed)
         return Uncertainty(objective, self.params.to_numpy()[None], known_margins)

@@ -100,7 +100,7 @@ class DrivenLikelihood(Objective):
         """Return each row's log contribution, as the table has it."""
         return self._run(theta, gradients=False)[:, 0]
 
-    def jets(self, point: FloatArray) -> FloatArray:
+    def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return those, then their gradients in the `Space`."""
         theta = self.space.theta(point)
         jets = self._run(theta, gradients=True)

@@ -79,7 +79,7 @@ def _on_lattice(states: FloatArray) -> FloatArray:
 
 
 def _settle(
-    driver: ScoreRecursion, start: float, u: FloatArray, axis: int
+    recursion: ScoreRecursion, start: float, u: FloatArray, axis: int
 ) -> FloatArray:
     """Return the states of a path that is drawn as in `PairState.laws_given`.
 
@@ -89,18 +89,18 @@ def _settle(
     """
 
     def moved(state: float, push: float) -> float:
-        return min(max(driver.memory * state + push, -LIMIT), LIMIT)
+        return min(max(recursion.memory * state + push, -LIMIT), LIMIT)
 
     states = np.full(len(u) + 1, start)
     cells = np.full(len(u), np.nan)
     pushes = np.empty(len(u))
     while len(rows := np.flatnonzero(_on_lattice(states[:-1]) != cells)):
         at = cells[rows] = _on_lattice(states[rows])
-        law = driver.curve.family.law(driver.theta(at))
+        law = recursion.curve.family.law(recursion.theta(at))
         other = inside((law.swapped() if axis else law).hinv(u[rows]))
         drawn = np.column_stack([other, u[rows, 0]] if axis else [u[rows, 0], other])
-        values = driver.knot_values(at, check.check_finite(drawn, "A moving pair"))
-        pushes[rows] = advance(at, values, driver.gain, 0.0)[1]
+        values = recursion.knot_values(at, check.check_finite(drawn, "A moving pair"))
+        pushes[rows] = advance(at, values, recursion.gain, 0.0)[1]
         states = np.array(list(accumulate(pushes.tolist(), moved, initial=start)))
     return states
 
@@ -108,42 +108,46 @@ def _settle(
 class ScoreDrivenState(PairState):
     """The state of each path."""
 
-    def __init__(self, driver: ScoreRecursion, states: FloatArray):
-        self.driver = driver
+    def __init__(self, recursion: ScoreRecursion, states: FloatArray):
+        self.recursion = recursion
         self.states = states
 
     def theta(self, u: FloatArray) -> tuple[FloatArray, "ScoreDrivenState"]:
         """Return the parameters of a single path's next rows, and the step after."""
-        states = self.driver.states(self.states.item(), u)
-        return self.driver.theta(states[:-1]), ScoreDrivenState(
-            self.driver, states[-1:]
+        states = self.recursion.states(self.states.item(), u)
+        return self.recursion.theta(states[:-1]), ScoreDrivenState(
+            self.recursion, states[-1:]
         )
 
     def copula(self) -> BaseCopula:
         """Return the family at this state."""
-        (theta,) = self.driver.theta(self.states)
-        return self.driver.estimator.with_parameters(theta)
+        (theta,) = self.recursion.theta(self.states)
+        return self.recursion.estimator.with_parameters(theta)
 
     def law(self) -> Law:
         """Return the law that `draw` takes each path's next row from."""
         single = len(self.states) == 1
-        theta = self.driver.theta(self.states if single else _on_lattice(self.states))
-        return self.driver.curve.family.law(theta[0] if single else theta)
+        theta = self.recursion.theta(
+            self.states if single else _on_lattice(self.states)
+        )
+        return self.recursion.curve.family.law(theta[0] if single else theta)
 
     def laws(self, u: FloatArray) -> tuple[Law, PairState]:
         """Return the law of each of a single path's next rows, and the step after."""
         theta, step = self.theta(u)
-        return self.driver.curve.family.law(theta), step
+        return self.recursion.curve.family.law(theta), step
 
     def laws_given(self, u: FloatArray, axis: int) -> Law:
         """Return the law of each of a single path's next rows, as they are drawn."""
         state = self.states.item()
         cells = []
         for start in range(0, len(u), _STRETCH):
-            states = _settle(self.driver, state, u[start : start + _STRETCH], axis)
+            states = _settle(self.recursion, state, u[start : start + _STRETCH], axis)
             cells.append(_on_lattice(states[:-1]))
             state = states[-1]
-        return self.driver.curve.family.law(self.driver.theta(np.concatenate(cells)))
+        return self.recursion.curve.family.law(
+            self.recursion.theta(np.concatenate(cells))
+        )
 
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return a row for each path."""
@@ -151,12 +155,12 @@ class ScoreDrivenState(PairState):
 
     def _move(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the table's log contributions, and the step after this one."""
-        driver = self.driver
+        recursion = self.recursion
         states = self.states + np.zeros(len(u))
         values, moved = advance(
-            states, driver.knot_values(states, u), driver.gain, driver.memory
+            states, recursion.knot_values(states, u), recursion.gain, recursion.memory
         )
-        return values, ScoreDrivenState(driver, moved)
+        return values, ScoreDrivenState(recursion, moved)
 
     def after_paths(self, u: FloatArray) -> CopulaState:
         """Return the step after this one, given a row for each path."""
@@ -165,9 +169,9 @@ class ScoreDrivenState(PairState):
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return that, after each row's log density to within about 0.01."""
         values, step = self._move(u)
-        if (family := self.driver.curve.family).regions is not None:
+        if (family := self.recursion.curve.family).regions is not None:
             values = family.law(
-                self.driver.theta(self.states + np.zeros(len(u)))
+                self.recursion.theta(self.states + np.zeros(len(u)))
             ).log_pdf(u)
         return values, step
 
@@ -182,7 +186,7 @@ class ScoreDrivenState(PairState):
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         """Return a path's next rows. Each state's draws are made ahead, in batches."""
-        driver = self.driver
+        recursion = self.recursion
         state = self.states
         rows = np.empty((n_rows, 2))
         batches: dict[float, tuple[FloatArray, FloatArray]] = {}
@@ -193,20 +197,24 @@ class ScoreDrivenState(PairState):
             size = len(batches[key][0]) if key in batches else 0
             if used.get(key, 0) == size:
                 size = min(max(2 * size, _FIRST_BATCH), _LARGEST_BATCH)
-                u = ScoreDrivenState(driver, cell).draw(size, rng)
-                batches[key] = (u, driver.knot_values(cell.repeat(size), u))
+                u = ScoreDrivenState(recursion, cell).draw(size, rng)
+                batches[key] = (u, recursion.knot_values(cell.repeat(size), u))
                 used[key] = 0
             (u, values) = batches[key]
             k = used[key]
             rows[i] = u[k]
             used[key] = k + 1
-            state = advance(state, values[k : k + 1], driver.gain, driver.memory)[1]
+            state = advance(state, values[k : k + 1], recursion.gain, recursion.memory)[
+                1
+            ]
         return rows
 
     def correlation(self) -> FloatArray:
         """Return the correlation of the Gaussian copula with the same centre."""
-        return self.driver.correlations(self.states)[0]
+        return self.recursion.correlations(self.states)[0]
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return that for each of a path's next rows."""
-        return self.driver.correlations(self.driver.states(self.states.item(), u)[:-1])
+        return self.recursion.correlations(
+            self.recursion.states(self.states.item(), u)[:-1]
+        )

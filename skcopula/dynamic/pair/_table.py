@@ -29,7 +29,7 @@ def at_knot(
     wanted = point + curve.rates * (knot * SPACING)
     moved = np.clip(wanted, space.lower, space.upper)
     if gradients:
-        jets = surface.jets(moved)
+        jets = surface.terms_and_gradients(moved)
         jets[:, 1:] *= moved == wanted
     else:
         jets = surface.values(space.theta(moved))[:, None]

@@ -177,12 +177,12 @@ class PooledCopula(Composite, SequentialModel):
         self._first = PoolState(
             {k: m.initial_state() for k, m in members.items()},
             path[:1],
-            self._names(),
+            self.column_names(),
         )
         self._last = PoolState(
             {k: m.next_state() for k, m in members.items()},
             path[-1:],
-            self._names(),
+            self.column_names(),
         )
         self.loglik_ = float(counts @ pooled(scores, path[:-1]))
         # A member whose parameters were given has none of a fit's results.
@@ -248,7 +248,7 @@ class PooledCopula(Composite, SequentialModel):
         row = clock.times.searchsorted(clock.locate(time))
         members = {k: m.copula_at(time) for k, m in self.estimators_.items()}
         return Mixture(
-            members, np.vstack([self.path_, self.weights_])[row], self._names()
+            members, np.vstack([self.path_, self.weights_])[row], self.column_names()
         )
 
     def chi(self, t: float | None = None, *, tail: str = DEFAULT_TAIL) -> pd.Series:

@@ -8,14 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from skcopula._typing import FloatArray, Record, Seed, TableLike
+from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import Description, Model, Store, as_copula, check
 from skcopula.core.conditions import (
     Conditioned,
-    Conditioning,
     Conditions,
     choose_by_weight,
-    read_conditions,
 )
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 
@@ -66,10 +64,6 @@ class Mixture(Model):
         scores = [member.score_samples(X) for member in self.members.values()]
         return special.logsumexp(np.transpose(scores), axis=1, b=self.weights)
 
-    def pdf(self, X: TableLike) -> FloatArray:
-        """Compute the density at each row."""
-        return np.exp(self.score_samples(X))
-
     def cdf(self, X: TableLike) -> FloatArray:
         """Compute P(U1 <= u1, U2 <= u2)."""
         return self._mean("cdf", X)
@@ -101,23 +95,14 @@ class Mixture(Model):
         """Compute the chance that the variables pass their levels together."""
         return self._mean("joint_exceedance", *levels, **options)
 
-    def sample(
-        self,
-        n_samples: int = 1,
-        random_state: Seed = None,
-        *,
-        conditioning: Conditioning | None = None,
-    ) -> FloatArray:
-        """Draw random rows, perhaps given a score or a range for some columns."""
-        size = check.check_count(n_samples, "n_samples")
-        rng = check.generator(random_state)
-        conditions = read_conditions(conditioning, self.columns, size)
-        if conditioning:
-            return self.draw_given(conditions, size, rng)
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         pairs = zip(
-            self.members.values(), rng.multinomial(size, self.weights), strict=True
+            self.members.values(), rng.multinomial(n_rows, self.weights), strict=True
         )
-        return mixed([np.asarray(m.sample(int(n), rng)) for m, n in pairs if n], rng)
+        return mixed([member.draw(int(n), rng) for member, n in pairs if n], rng)
+
+    def column_names(self) -> list[Hashable]:
+        return list(self.columns)
 
     def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator

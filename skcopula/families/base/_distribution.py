@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from skcopula._typing import FloatArray, Seed, TableLike
+from skcopula._typing import FloatArray, TableLike
 from skcopula.core import CopulaState, Model, StaticState, check, inside
 from skcopula.core.conditions import Conditioned, Conditions
 from skcopula.core.tails import DEFAULT_TAIL, LOWER, OPPOSITE, UPPER, Tail, read_tail
@@ -138,21 +138,6 @@ class ParametricCopula(Model):
             law.log_pdf(check.off_the_edges(self._check_input(X, reset=False)))
         )
 
-    def pdf(self, X: TableLike) -> FloatArray:
-        """Compute the density.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 2)
-            Points in [0, 1].
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            The density at each point.
-        """
-        return np.exp(self.score_samples(X))
-
     def cdf(self, X: TableLike) -> FloatArray:
         """Compute P(U1 <= u1, U2 <= u2), exactly on the edges of the square.
 
@@ -240,24 +225,8 @@ class ParametricCopula(Model):
         on_edge = (u[:, 1] == 0) | (u[:, 1] == 1)
         return np.where(on_edge, u[:, 1], np.minimum(self._finite(values), 1))
 
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> FloatArray:
-        """Draw random points.
-
-        Parameters
-        ----------
-        n_samples : int, default=1
-            How many.
-        random_state : int, Generator or RandomState, optional
-            The seed. NumPy's global state is never used.
-
-        Returns
-        -------
-        ndarray of shape (n_samples, 2)
-            Points strictly inside the unit square.
-        """
-        law = self.fitted_law()
-        size = check.check_count(n_samples, "n_samples")
-        return inside(self._finite(law.sample(size, check.generator(random_state))))
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
+        return inside(self._finite(self.fitted_law().sample(n_rows, rng)))
 
     def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
         """Compute the chance that one variable is extreme, given that the other is.

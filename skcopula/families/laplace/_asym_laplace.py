@@ -11,7 +11,7 @@ from scipy import special
 
 from skcopula._kernels.distributions.bivariate import normal_pairs
 from skcopula._kernels.laplace.curvature import density_curvatures
-from skcopula._kernels.laplace.fit import density_jets
+from skcopula._kernels.laplace.fit import density_and_gradient
 from skcopula._kernels.laplace.inner_gaussian import GaussianInner, correlation
 from skcopula._kernels.laplace.inverse import conditional_quantiles
 from skcopula._kernels.laplace.rows import log_densities, log_hfuncs
@@ -52,8 +52,8 @@ class _AsymLaplaceLaw(LaplaceLaw):
         u = np.ascontiguousarray(u)
         theta = np.array(self.theta, dtype=float)
         if self.basis is None:
-            return density_jets(u, theta, np.empty((3, 0)))[:, 0]
-        return density_jets(u, theta, self.basis)
+            return density_and_gradient(u, theta, np.empty((3, 0)))[:, 0]
+        return density_and_gradient(u, theta, self.basis)
 
     def hinv(self, u: FloatArray) -> FloatArray:
         return _hinv(u, np.array([self.theta], dtype=float))

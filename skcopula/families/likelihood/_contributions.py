@@ -16,7 +16,7 @@ from skcopula.families.likelihood._censoring import DENSITY, Regions, Strip
 _NODES, _WEIGHTS = graded_rule(48)
 
 
-def _jets(values: FloatArray) -> FloatArray:
+def _terms_and_gradients(values: FloatArray) -> FloatArray:
     return np.ascontiguousarray(values[:, None]) if values.ndim == 1 else values
 
 
@@ -55,13 +55,13 @@ class Contributions:
     def __call__(self, law: Law) -> FloatArray:
         """Return a jet for each point."""
         if self.rest is None:
-            return _jets(law.log_pdf(self.points))
+            return _terms_and_gradients(law.log_pdf(self.points))
         constant, signs, corners = self.rest
-        rest = combine(constant, signs, _jets(law.log_cdf(corners)))
+        rest = combine(constant, signs, _terms_and_gradients(law.log_cdf(corners)))
         result = np.empty((self.n_rows, len(rest)))
         result[:] = rest
         if len(self.exact):
-            result[self.exact] = _jets(law.log_pdf(self.points))
+            result[self.exact] = _terms_and_gradients(law.log_pdf(self.points))
         for intervals in self.intervals:
             intervals.write(law, result)
         return result
@@ -92,7 +92,9 @@ class _Intervals:
         left: slice | IntArray = slice(None)
         for reflect in (strip.is_low, not strip.is_low):
             view = law.reflected() if reflect else law
-            ends = _jets(view.log_hfunc(self.ends[reflect][left].reshape(-1, 2)))
+            ends = _terms_and_gradients(
+                view.log_hfunc(self.ends[reflect][left].reshape(-1, 2))
+            )
             unsound = subtract(ends, 1e5 * view.resolution, rows[left], out)
             if not len(unsound):
                 return
@@ -104,7 +106,7 @@ def _integral(law: Law, u1: FloatArray, start: float, stop: float) -> FloatArray
     left, right = special.logit(np.clip([start, stop], 1e-12, 1 - 1e-12))
     u2 = special.expit(left + (right - left) * _NODES)
     points = np.column_stack([np.repeat(u1, len(u2)), np.tile(u2, len(u1))])
-    jets = _jets(law.log_pdf(points)).reshape(len(u1), len(u2), -1)
+    jets = _terms_and_gradients(law.log_pdf(points)).reshape(len(u1), len(u2), -1)
     terms = jets[:, :, 0] + np.log((right - left) * _WEIGHTS * u2 * (1 - u2))
     result = np.einsum("ij,ijk->ik", special.softmax(terms, axis=1), jets)
     result[:, 0] = special.logsumexp(terms, axis=1)

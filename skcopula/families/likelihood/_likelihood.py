@@ -67,10 +67,10 @@ class Surface(Objective):
         """Return each row's unweighted log contribution."""
         return self._evaluate(self._likelihood.law(theta))[:, 0]
 
-    def jets(self, point: FloatArray) -> FloatArray:
+    def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return each row's log contribution, then its gradient in the `Space`."""
         if (analytic := self._likelihood.law_with_gradient) is None or not len(point):
-            return super().jets(point)
+            return super().terms_and_gradients(point)
         theta = self.space.theta(point)
         return self._evaluate(analytic(theta, self.space.jacobian(theta)))
 
@@ -106,7 +106,7 @@ class Surface(Objective):
         """Return what each row adds to the gradient by moving the others' ranks."""
         likelihood = self._likelihood._replace(space=self.space)
         return censored_rank_effects(
-            lambda moved: likelihood.on(moved).jets(point)[:, 1:],
+            lambda moved: likelihood.on(moved).terms_and_gradients(point)[:, 1:],
             self._sample._replace(weights=self.weights),
             likelihood.law(self.space.theta(point)),
             likelihood.regions,
@@ -141,7 +141,7 @@ def _mean_jump(
     axis: int,
     level: float,
 ) -> FloatArray:
-    """Return the model's mean jump of ``jets`` as one coordinate passes a level."""
+    """Return the model's mean jump of ``terms_and_gradients`` as one coordinate passes a level."""
     u = np.tile(special.ndtr(_NORMAL_GRID)[:, None], 2)
     u[:, axis] = level
     weights = special.softmax(law.log_pdf(u) - _NORMAL_GRID**2 / 2)

@@ -75,7 +75,7 @@ class AveragePairLikelihood(Objective):
         """Return each row's log density."""
         return self.kind(theta[:-1]).log_pdf(self.u, self.corr(theta[-1]))
 
-    def jets(self, point: FloatArray) -> FloatArray:
+    def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return those, then their gradients in the `Space`."""
         theta = self.space.theta(point)
         law = self.kind(theta[:-1])

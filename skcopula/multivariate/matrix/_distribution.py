@@ -9,14 +9,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from skcopula._typing import FloatArray, Seed, TableLike
+from skcopula._typing import FloatArray, TableLike
 from skcopula.core import CopulaState, Model, StaticState, check, inside
 from skcopula.core.conditions import (
     Conditioned,
-    Conditioning,
     Conditions,
     column_of,
-    read_conditions,
 )
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 from skcopula.estimation import limit
@@ -89,49 +87,13 @@ class MatrixCopula(Model):
             law.log_pdf(check.off_the_edges(u), corr), self.display_name
         )
 
-    def pdf(self, X: TableLike) -> FloatArray:
-        """Compute the density.
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
+        law, corr = self._parts()
+        return law.sample(corr, n_rows, rng)
 
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-            Points in [0, 1].
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            The density at each point.
-        """
-        return np.exp(self.score_samples(X))
-
-    def sample(
-        self,
-        n_samples: int = 1,
-        random_state: Seed = None,
-        *,
-        conditioning: Conditioning | None = None,
-    ) -> FloatArray:
-        """Draw independent random points, perhaps given some of their scores.
-
-        Parameters
-        ----------
-        n_samples : int, default=1
-            How many.
-        random_state : int, Generator or RandomState, optional
-            The seed. NumPy's global state is never used.
-        conditioning : dict, optional
-            For any columns, by name or position, a score or a range ``(low, high)`` of
-            scores. The draws are exact, however narrow or unlikely the ranges are.
-
-        Returns
-        -------
-        ndarray of shape (n_samples, n_features)
-            Points strictly inside the unit cube.
-        """
+    def column_names(self) -> list[Hashable]:
         self._parts()
-        size = check.check_count(n_samples, "n_samples")
-        conditions = read_conditions(conditioning, list(self.corr_.columns), size)
-        return self.draw_given(conditions, size, check.generator(random_state))
+        return list(self.corr_.columns)
 
     def pair(self, a: Hashable, b: Hashable) -> BaseCopula:
         """Return the exact copula of two columns.

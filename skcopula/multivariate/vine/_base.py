@@ -108,7 +108,9 @@ class LinkedVine(SequentialModel):
         check_is_fitted(self)
         structure = self._end.structure
         laws = self._end.laws()
-        return sample_given(structure, laws, conditions, n_rows, rng, self._names())
+        return sample_given(
+            structure, laws, conditions, n_rows, rng, self.column_names()
+        )
 
     def sample_each(
         self, given: FloatArray, rng: np.random.Generator
@@ -122,7 +124,7 @@ class LinkedVine(SequentialModel):
 
     def describe(self) -> Description:
         check_is_fitted(self)
-        names = self._names()
+        names = self.column_names()
         at_bound = [
             f"{name} of ({link.edge.label(names)})"
             for link in self._links
@@ -134,7 +136,7 @@ class LinkedVine(SequentialModel):
         check_is_fitted(self)
         if not self._moves:
             return None
-        names = self._names()
+        names = self.column_names()
         columns = dict[str, FloatArray]()
         for edge, model, *_ in self._links:
             if model is not None and (path := model.parameter_path()):
@@ -151,7 +153,7 @@ class LinkedVine(SequentialModel):
             self.initial_state(),
             u,
             levels,
-            self._names(),
+            self.column_names(),
         )
 
     def to_record(self, store: Store) -> Record:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from skcopula._typing import FloatArray, Seed, TableLike
+from skcopula._typing import FloatArray, TableLike
 from skcopula.core import Composite, Model, SequentialModel, check, tabulate, warn
-from skcopula.core.conditions import Conditioning, read_conditions
+from skcopula.core.conditions import read_conditions
 from skcopula.core.tables import History
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 from skcopula.estimation import merged
@@ -154,11 +154,13 @@ class VineCopula(Composite, LinkedVine):
                 n_trees = min(check.check_count(self.max_trees, "max_trees"), n_trees)
             check_fittable(*merged(u, weights), None)
             chooser = Chooser(candidates, weights, index, self.n_jobs)
-            chosen = select(u, chooser, n_trees, self._names())
+            chosen = select(u, chooser, n_trees, self.column_names())
             links = [Link.fitted(edge, model) for edge, model in chosen.items()]
             ranks = _column_ranks(u[weights > 0])
             self._with(links, ranks, history, float(weights.sum()))
-        if stuck := [k.edge.label(self._names()) for k in links if not k.converged]:
+        if stuck := [
+            k.edge.label(self.column_names()) for k in links if not k.converged
+        ]:
             warn(
                 f"The fit did not converge at ({'), ('.join(stuck)}). The data may not "
                 "identify every parameter: give simpler estimators, or fewer trees.",
@@ -181,7 +183,7 @@ class VineCopula(Composite, LinkedVine):
         corners. A moving edge shows its constants, and the tails of its forecast.
         """
         check_is_fitted(self)
-        return edge_table(self._links, self._names())
+        return edge_table(self._links, self.column_names())
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density of each row; if the vine moves, given those before.
@@ -210,62 +212,11 @@ class VineCopula(Composite, LinkedVine):
         ]
         return check.check_finite(np.concatenate(scores), self.display_name)
 
-    def pdf(self, X: TableLike) -> FloatArray:
-        """Compute the density.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-            Points in [0, 1], as in `score_samples`.
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            The density of each row.
-        """
-        return np.exp(self.score_samples(X))
-
-    def sample(
-        self,
-        n_samples: int = 1,
-        random_state: Seed = None,
-        *,
-        conditioning: Conditioning | None = None,
-    ) -> FloatArray:
-        """Draw independent rows or, if the vine moves, those after the training rows.
-
-        Parameters
-        ----------
-        n_samples : int, default=1
-            How many.
-        random_state : int, Generator or RandomState, optional
-            The seed.
-        conditioning : dict, optional
-            ``{name: score}`` or ``{name: (low, high)}``, for a static vine. The draws
-            are exact for any ranges, with a score for at most one column, or for
-            columns that form a smaller vine of their own.
-
-        Returns
-        -------
-        ndarray of shape (n_samples, n_features)
-            Points strictly inside the unit cube.
-
-        Warns
-        -----
-        DataWarning
-            If the draws are not exact, and come from importance resampling.
-        """
-        check_is_fitted(self)
-        size = check.check_count(n_samples, "n_samples")
-        conditions = read_conditions(conditioning, self._names(), size)
-        if self._moves and conditioning:
-            raise ValueError(
-                "A moving vine draws consecutive rows, which take no conditioning. To "
-                "condition the next row, use forecast().sample(n, conditioning=...)."
-            )
+    def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         if self._moves:
-            return super().sample(size, random_state)
-        return self.draw_given(conditions, size, check.generator(random_state))
+            return super().draw(n_rows, rng)
+        free = read_conditions(None, self.column_names(), n_rows)
+        return self.draw_given(free, n_rows, rng)
 
     def at(self, time: Hashable) -> Model:
         """Return the static vine of one time, given the training rows before it.
@@ -315,7 +266,7 @@ class VineCopula(Composite, LinkedVine):
         corner = read_tail(tail, level)
         if not self._moves:
             matrix = chi_matrix(self._end, self.estimators_, corner, level)
-            return pd.DataFrame(matrix, self._names(), self._names())
+            return pd.DataFrame(matrix, self.column_names(), self.column_names())
         clock, u = self._history
         path = chi_path(self._start, self.estimators_, u, corner, level)
         return pd.Series(path, clock.labels, name=corner.label("chi", level))
@@ -329,7 +280,7 @@ class VineCopula(Composite, LinkedVine):
             It prints as text, renders in notebooks, and has ``as_latex()``.
         """
         table = self.results_
-        names = self._names()
+        names = self.column_names()
         table.index = pd.Index([link.edge.label(names) for link in self._links])
         shown = ["tree", "model", "loglik", "class_lower", "class_upper"]
         parameters = table.loc[:, "aic":"class_lower"].iloc[:, 1:-1].dropna(how="all")
