@@ -13,7 +13,7 @@ from scipy import special
 
 from skcopula import AsymLaplaceCopula, ClassicCopula, StudentTCopula
 from skcopula.app import prepare
-from skcopula.inference.verdicts import judge
+from skcopula.inference.verdicts import tail_verdicts
 
 
 def gaussian(path, n, rng):
@@ -89,11 +89,14 @@ def trial(name, n, seed):
             "truth": name,
             "tail": "both" if classes in (BOTH, NEITHER) else tail.name,
             "is": "dependent" if classes[tail.name] else "independent",
-            **{w: verdict.word == w for w in ("dependent", "undecided", "independent")},
+            **{
+                w: verdict.tail_class == w
+                for w in ("dependent", "undecided", "independent")
+            },
             **{f"guard: {c}": verdict.caveat == c for c in ("drift", "student-t")},
             "censored": verdict.contradicted is not None,
         }
-        for tail, verdict in judge(data.scores.to_numpy()).items()
+        for tail, verdict in tail_verdicts(data.scores.to_numpy()).items()
         if tail.name in classes
     ]
 

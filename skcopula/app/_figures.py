@@ -97,7 +97,7 @@ def _path_drawing(fits: PairFits, tail: Tail, path: TailPath) -> Drawing:
     label = tail.label("chi", threshold(tail))
     assert evidence is not None
     whole = evidence.chi_at_threshold
-    today = path.moments.get(None)
+    today = path.at_times.get(None)
     return caption, partial(draw_chi_table, path.chi, label, whole, today and today.chi)
 
 

@@ -85,7 +85,7 @@ def _tails(fits: PairFits) -> Iterator[tuple[Tail, TailResult]]:
             yield (
                 tail,
                 TailResult(
-                    verdict=verdict.word, threshold=level, caveat=verdict.caveat
+                    verdict=verdict.tail_class, threshold=level, caveat=verdict.caveat
                 ),
             )
             continue
@@ -95,7 +95,7 @@ def _tails(fits: PairFits) -> Iterator[tuple[Tail, TailResult]]:
         if id(model) not in intervals:
             intervals[id(model)] = model.conf_int(SIGNIFICANCE)
         result = TailResult(
-            verdict=verdict.word,
+            verdict=verdict.tail_class,
             delta=model.params_[delta_of(side)],
             delta_interval=_interval(intervals[id(model)], delta_of(side)),
             statistic=evidence.statistic,
@@ -138,7 +138,7 @@ def _history(fits: PairFits, local: BaseLocalCopula) -> History:
             chi = chi * np.nan
             starts = starts.iloc[:0]
         classes = tuple((format_label(time), name) for time, name in starts.items())
-        found = fits.local_paths[tail].moments if tail in fits.drawn_tails else {}
+        found = fits.local_paths[tail].at_times if tail in fits.drawn_tails else {}
         moments = {format_label(time): moment for time, moment in found.items()}
         tails[tail] = TailHistory(classes, chi.iloc[0], chi.iloc[-1], moments)
         path[chi.name] = chi.to_numpy()
@@ -154,7 +154,7 @@ def _dynamic(fits: PairFits) -> Dynamic | None:
     today = {}
     for tail, found in fits.moving_paths.items():
         name = tail.label("chi", threshold(tail))
-        today[tail] = found.moments[None]
+        today[tail] = found.at_times[None]
         path[name] = found.chi["estimate"]
         for end in ("lower", "upper"):
             path[f"{name}_interval_{end}"] = found.chi[end]

@@ -37,14 +37,14 @@ from skcopula.inference import BootstrapResult, resample
 from skcopula.inference.verdicts import (
     CLEAR_LEAD,
     HEDGE_ROTATION,
-    Movement,
+    DynamicFit,
     TailPath,
     Verdict,
     avoiding_ties,
-    follow,
+    fit_dynamic,
     is_hedge,
-    judge,
     local_paths,
+    tail_verdicts,
     threshold,
 )
 from skcopula.local import BaseLocalCopula
@@ -61,7 +61,7 @@ class PairFits:
     comparison: ModelComparison
     verdicts: Mapping[Tail, Verdict]
     resampled: Mapping[Tail, BootstrapResult]  #: of the fit behind each verdict
-    movement: Movement | None
+    movement: DynamicFit | None
     local: BaseLocalCopula | None
     local_paths: Mapping[Tail, TailPath]
     envelope: BootstrapResult | None
@@ -133,12 +133,14 @@ def _resample(
     return by_tail
 
 
-def _follow(family: BaseCopula, data: Prepared, settings: Settings) -> Movement | None:
+def _follow(
+    family: BaseCopula, data: Prepared, settings: Settings
+) -> DynamicFit | None:
     """Fit the dynamic model, unless the rows have no order or a path was asked for."""
     if settings.bandwidth or not data.in_time:
         return None
     try:
-        return follow(family, data.scores)
+        return fit_dynamic(family, data.scores)
     except (ValueError, ArithmeticError) as error:
         warn(f"The dependence was not followed over time. {error}")
         return None
@@ -182,7 +184,7 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     )
     moving = Job(partial(_follow, family, data, settings))
     # The verdicts come from the model that can take either class, whichever won.
-    judging = Job(partial(judge, u, asked, in_time=data.in_time))
+    judging = Job(partial(tail_verdicts, u, asked, in_time=data.in_time))
     figures, record = _risk_jobs(data, settings, None)
     pooled = () if settings.chooses_risk_model else (figures, record)
     # In this order, two cores end at about the same time.

@@ -12,7 +12,7 @@ from skcopula.app._portfolio_results import Portfolio
 from skcopula.app._risk_results import Risk
 from skcopula.app._settings import Settings
 from skcopula.core.tails import Tail
-from skcopula.inference.verdicts import HEDGE_ROTATION, Caveat, TailAtTime, Word
+from skcopula.inference.verdicts import HEDGE_ROTATION, Caveat, TailAtTime, TailClass
 from skcopula.prices import Kind
 
 Interval = tuple[float, float]
@@ -51,7 +51,7 @@ class TailResult:
     All fields but the last are keys of the JSON.
     """
 
-    verdict: Word
+    verdict: TailClass
     delta: float = math.nan
     delta_interval: Interval = _NO_INTERVAL
     statistic: float = math.nan

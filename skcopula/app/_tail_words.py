@@ -90,8 +90,8 @@ def _latest(pair: Findings, tail: Tail) -> str:
     last = list(moments.values())[-1]
     word = (
         "of an undecided class"
-        if last.word == "undecided"
-        else f"asymptotically {last.word}"
+        if last.tail_class == "undecided"
+        else f"asymptotically {last.tail_class}"
     )
     return (
         "That is over the whole period. At its end the local estimate is "

@@ -36,7 +36,7 @@ def _moment_record(moment: TailAtTime) -> Record:
     return record(
         chi_at_threshold=moment.chi,
         chi_at_threshold_interval=moment.band,
-        verdict=moment.word,
+        verdict=moment.tail_class,
     )
 
 
@@ -48,7 +48,7 @@ def _today_table(found: Findings, today: Mapping[Tail, TailAtTime]) -> pd.DataFr
         columns[corners.event(tail, found.kind, found.assets)] = {
             "today": chance(moment),
             "whole period": f"{whole.chi_at_threshold:.0%}",
-            "class today": moment.word,
+            "class today": moment.tail_class,
             "class over the period": whole.verdict,
         }
     return pd.DataFrame(columns)
@@ -104,7 +104,7 @@ def _changes(found: Findings, local: History) -> list[Block]:
     for tail in found.leading:
         if moments := local.tails[tail].moments:
             event = corners.event(tail, found.kind, found.assets)
-            cells = {time: (chance(m), m.word) for time, m in moments.items()}
+            cells = {time: (chance(m), m.tail_class) for time, m in moments.items()}
             columns.append(pd.DataFrame(cells, [event, "class"]).T)
     return (
         [*blocks, TableBlock(pd.concat(columns, axis=1), compact=True)]

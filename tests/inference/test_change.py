@@ -8,7 +8,7 @@ import skcopula as sk
 from skcopula.core.tails import LOWER, UPPER
 from skcopula.inference.verdicts import (
     clustered_order,
-    follow,
+    fit_dynamic,
     local_paths,
     mean_chi_path,
     observed_chi_matrix,
@@ -30,7 +30,7 @@ def test_the_dynamic_bands_mostly_hold_the_true_path():
     for seed in range(100, 112):
         u, step = truth.sample(1200, seed), truth.initial_state()
         chi = [step.after_rows(u[:row]).copula().chi(0.05) for row in rows]
-        band = follow(FAMILY, scores(u)).tails[LOWER].chi.iloc[rows]
+        band = fit_dynamic(FAMILY, scores(u)).tails[LOWER].chi.iloc[rows]
         misses.append((band["estimate"] - chi) / (band["upper"] - band["lower"]))
     errors = np.abs(misses) * 2 * 1.96
     assert np.mean(errors < 1.96) > 0.8
@@ -45,25 +45,25 @@ def test_a_rising_correlation_gets_no_dependent_tail(seed):
         np.linspace(0, 0.95, 1000),
     )
     z[:, 1] = rho * z[:, 0] + np.sqrt(1 - rho**2) * z[:, 1]
-    paths = follow(FAMILY, scores(z)).tails
-    assert [path.moments[None].word == "dependent" for path in paths.values()] == [
-        False
-    ] * 2
+    paths = fit_dynamic(FAMILY, scores(z)).tails
+    assert [
+        path.at_times[None].tail_class == "dependent" for path in paths.values()
+    ] == [False] * 2
 
 
 def test_the_band_of_a_flat_path_is_the_static_interval():
     U = dated(ranks(LAPLACE, 800))
     local = sk.LocalCopula(bandwidth=1e7).fit(U)
     static = sk.AsymLaplaceCopula().fit(U).conf_int(t=0.05).loc["chi_lower(0.05)"]
-    for moment in local_paths(local, FAMILY)[LOWER].moments.values():
-        assert moment.band == pytest.approx(list(static), abs=0.005)
-        assert moment.word == "dependent"
+    for point in local_paths(local, FAMILY)[LOWER].at_times.values():
+        assert point.band == pytest.approx(list(static), abs=0.005)
+        assert point.tail_class == "dependent"
 
 
 def test_a_window_of_few_rows_has_no_band_and_no_class():
     local = sk.LocalCopula(bandwidth=25).fit(dated(ranks(LAPLACE, 60)))
-    for moment in local_paths(local, FAMILY)[UPPER].moments.values():
-        assert (np.isnan(moment.band).all(), moment.word) == (True, "undecided")
+    for point in local_paths(local, FAMILY)[UPPER].at_times.values():
+        assert (np.isnan(point.band).all(), point.tail_class) == (True, "undecided")
 
 
 def test_counts_of_many_columns_are_those_of_their_pairs():

@@ -5,7 +5,7 @@ from scipy import special
 import skcopula as sk
 from skcopula.core.tails import LOWER, OPPOSITE, UPPER
 from skcopula.inference._resampling import ranked
-from skcopula.inference.verdicts import avoiding_ties, is_hedge, judge
+from skcopula.inference.verdicts import avoiding_ties, is_hedge, tail_verdicts
 from tests.models import LAPLACE, ranks
 
 
@@ -21,8 +21,8 @@ def plain_test(u, tail):
 
 def test_under_its_own_model_a_verdict_is_the_test():
     u = ranks(LAPLACE, 1500, seed=1)
-    verdicts = judge(u)
-    assert [verdict.word for verdict in verdicts.values()] == [
+    verdicts = tail_verdicts(u)
+    assert [verdict.tail_class for verdict in verdicts.values()] == [
         "dependent",
         "independent",
     ]
@@ -35,35 +35,35 @@ def test_under_its_own_model_a_verdict_is_the_test():
 
 def test_a_full_fit_outside_the_band_gives_way_to_the_censored_one():
     u = ranks(sk.ClassicCopula.from_params("frank", theta=6), 2000)
-    verdict, censoring = judge(u)[LOWER], sk.Censoring(0.1)
+    verdict, censoring = tail_verdicts(u)[LOWER], sk.Censoring(0.1)
     assert verdict.contradicted == sk.AsymLaplaceCopula().fit(u).chi(0.05)
     assert verdict.contradicted > verdict.band[1]
     censored = sk.AsymLaplaceCopula(censoring).fit(u)
     assert verdict.evidence.chi_at_threshold == censored.chi(0.05)
-    assert judge(u, sk.Censoring(0.4))[LOWER].contradicted is None
+    assert tail_verdicts(u, sk.Censoring(0.4))[LOWER].contradicted is None
 
 
 def test_a_jump_in_correlation_is_not_a_dependent_tail():
     u = ranked(normal_pairs(np.where(np.arange(2000) < 1100, 0, 0.9)))
     assert plain_test(u, "lower").statistic > 1.96
-    verdict = judge(u)[LOWER]
-    assert (verdict.word, verdict.caveat) == ("undecided", "drift")
-    assert judge(u, in_time=False)[LOWER].word == "dependent"
+    verdict = tail_verdicts(u)[LOWER]
+    assert (verdict.tail_class, verdict.caveat) == ("undecided", "drift")
+    assert tail_verdicts(u, in_time=False)[LOWER].tail_class == "dependent"
 
 
 def test_sorted_rows_are_not_cut_into_periods():
     u = ranks(LAPLACE, 1000)
-    assert judge(u[u[:, 0].argsort()])[LOWER].word == "dependent"
+    assert tail_verdicts(u[u[:, 0].argsort()])[LOWER].tail_class == "dependent"
 
 
 def test_a_weak_student_t_tail_is_not_called_independent():
     truth = sk.StudentTCopula.from_params(rho=0.5, nu=8)
     verdicts = [
-        v for seed in range(4) for v in judge(ranks(truth, 2000, seed)).values()
+        v for seed in range(4) for v in tail_verdicts(ranks(truth, 2000, seed)).values()
     ]
-    assert {verdict.word for verdict in verdicts} == {"undecided"}
+    assert {verdict.tail_class for verdict in verdicts} == {"undecided"}
     assert "student-t" in {verdict.caveat for verdict in verdicts}
-    assert judge(ranked(normal_pairs(0.5)))[LOWER].word == "independent"
+    assert tail_verdicts(ranked(normal_pairs(0.5)))[LOWER].tail_class == "independent"
 
 
 @pytest.mark.parametrize(
@@ -82,16 +82,16 @@ def test_ties_at_one_end_leave_the_other_to_watch(share, asked, mass):
 def test_ties_across_both_thresholds_leave_no_verdict(limits):
     u = ranked(np.clip(normal_pairs(0.6), *limits))
     assert avoiding_ties(u, None) is None
-    assert [verdict.caveat for verdict in judge(u).values()] == ["ties", "ties"]
+    assert [verdict.caveat for verdict in tail_verdicts(u).values()] == ["ties", "ties"]
 
 
 def test_a_hedge_has_the_verdicts_of_its_mirror_image():
     u = ranks(LAPLACE, 1000)
     mirrored = np.column_stack([u[:, 0], 1 - u[:, 1]])
-    plain, hedge = judge(u), judge(mirrored)
+    plain, hedge = tail_verdicts(u), tail_verdicts(mirrored)
     assert list(hedge) == [*OPPOSITE, LOWER, UPPER]
     for tail, corner in zip((LOWER, UPPER), OPPOSITE, strict=True):
-        assert hedge[corner].word == plain[tail].word
+        assert hedge[corner].tail_class == plain[tail].tail_class
         counted = sk.empirical_chi(mirrored, 0.05, tail=corner.name)
         assert hedge[corner].observed == pytest.approx(counted["estimate"].item())
 

@@ -2,10 +2,10 @@
 
 from skcopula.inference.verdicts._change import (
     CLEAR_LEAD,
-    Movement,
+    DynamicFit,
     TailAtTime,
     TailPath,
-    follow,
+    fit_dynamic,
     local_paths,
 )
 from skcopula.inference.verdicts._many import (
@@ -20,12 +20,12 @@ from skcopula.inference.verdicts._verdict import (
     NEGLIGIBLE_CHI,
     SIGNIFICANCE,
     Caveat,
+    TailClass,
     Verdict,
-    Word,
     avoiding_ties,
     delta_of,
     is_hedge,
-    judge,
+    tail_verdicts,
     threshold,
 )
 
@@ -36,20 +36,20 @@ __all__ = [
     "NEGLIGIBLE_CHI",
     "SIGNIFICANCE",
     "Caveat",
-    "Movement",
+    "DynamicFit",
     "TailAtTime",
+    "TailClass",
     "TailPath",
     "Verdict",
-    "Word",
     "avoiding_ties",
     "clustered_order",
     "delta_of",
-    "follow",
+    "fit_dynamic",
     "is_hedge",
-    "judge",
     "local_paths",
     "mean_chi_path",
     "observed_chi_matrix",
     "observed_chi_path",
+    "tail_verdicts",
     "threshold",
 ]

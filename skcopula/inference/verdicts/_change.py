@@ -26,11 +26,11 @@ from skcopula.inference._resampling import ranked
 from skcopula.inference.verdicts._verdict import (
     SIGNIFICANCE,
     Evidence,
+    TailClass,
     Verdict,
-    Word,
     delta_of,
+    diagonal_verdicts,
     follows_time,
-    judge_diagonal,
     leading_tails,
     threshold,
 )
@@ -51,7 +51,7 @@ class TailAtTime(NamedTuple):
 
     chi: float
     band: tuple[float, float]
-    word: Word
+    tail_class: TailClass
 
 
 class TailPath(NamedTuple):
@@ -60,11 +60,11 @@ class TailPath(NamedTuple):
     #: The ``estimate``, its band's ``lower`` and ``upper``, and the share ``observed``.
     chi: pd.DataFrame
     #: At a few times of a local path, or for a dynamic one at None, the next row.
-    moments: Mapping[Hashable, TailAtTime]
+    at_times: Mapping[Hashable, TailAtTime]
 
 
 @dataclass(frozen=True)
-class Movement:
+class DynamicFit:
     """A dynamic fit. It has paths only if it is clearly better than its static one."""
 
     model: DynamicCopula
@@ -89,10 +89,10 @@ def _beside_observed(table: pd.DataFrame, path: Path, tail: Tail) -> pd.DataFram
     return table.set_axis(path.parameters.index).assign(observed=observed)
 
 
-def _moment(row: pd.Series, word: Word) -> TailAtTime:
+def _moment(row: pd.Series, tail_class: TailClass) -> TailAtTime:
     """Return one row of `_with_band`, with its class."""
     chi, low, high = map(float, row)
-    return TailAtTime(chi, (low, high), word)
+    return TailAtTime(chi, (low, high), tail_class)
 
 
 def _judge_window(
@@ -102,20 +102,20 @@ def _judge_window(
     with collecting():  # The fit to all the rows has warned of these data.
         try:
             if len(u) >= _FEWEST_ROWS:
-                return judge_diagonal(ranked(u), censoring, True, opposite)
+                return diagonal_verdicts(ranked(u), censoring, True, opposite)
         except ValueError:  # no point in the tails that the censoring watches
             pass
     return dict.fromkeys(leading_tails(opposite), Verdict())
 
 
-def _side_of_half(delta: Logits) -> Word:
+def _side_of_half(delta: Logits) -> TailClass:
     """Say on which side of 1/2 the next row's delta lies, if its band is on one."""
     if not abs(delta.values[-1]) > _Z * delta.errors[-1]:
         return "undecided"
     return "dependent" if delta.values[-1] > 0 else "independent"
 
 
-def follow(family: BaseCopula, scores: pd.DataFrame) -> Movement | None:
+def fit_dynamic(family: BaseCopula, scores: pd.DataFrame) -> DynamicFit | None:
     """Let a Laplace family move with its own past, if the rows can show a change."""
     # Each row is one step, which several observations at one time cannot be.
     if not (follows_time(u := scores.to_numpy()) and scores.index.is_unique):
@@ -124,24 +124,25 @@ def follow(family: BaseCopula, scores: pd.DataFrame) -> Movement | None:
         static = clone(family).fit(u)
         model = DynamicCopula(family).fit(scores)
     if model.aic_ > static.aic_ - CLEAR_LEAD:
-        return Movement(model, {})
+        return DynamicFit(model, {})
     tails = leading_tails(opposite := bool(family.rotation % 180))
     levels = {tail: threshold(tail) for tail in tails}
     found = path_logits(model, levels, list(map(delta_of, tails)))
-    words = {tail: _side_of_half(found[delta_of(tail)]) for tail in tails}
+    classes = {tail: _side_of_half(found[delta_of(tail)]) for tail in tails}
     recent = dict.fromkeys(tails, Verdict())
-    if set(words.values()) != {"undecided"}:
+    if set(classes.values()) != {"undecided"}:
         recent = _judge_window(u[-_RECENT_ROWS:], family.censoring, opposite)
     paths = {}
     path = model.parameter_path()
     assert path is not None
-    for tail, word in words.items():
+    for tail, tail_class in classes.items():
         table = _with_band(found[tail])
         today = _moment(
-            table.iloc[-1], word if word == recent[tail].word else "undecided"
+            table.iloc[-1],
+            tail_class if tail_class == recent[tail].tail_class else "undecided",
         )
         paths[tail] = TailPath(_beside_observed(table[:-1], path, tail), {None: today})
-    return Movement(model, paths)
+    return DynamicFit(model, paths)
 
 
 def _logit_error(evidence: Evidence | None) -> float:
@@ -185,13 +186,13 @@ def local_paths(local: BaseLocalCopula, family: BaseCopula) -> dict[Tail, TailPa
         errors = [_logit_error(verdicts[tail].evidence) for verdicts in windows]
         logits = special.logit(chi.to_numpy().clip(_EDGE, 1 - _EDGE))
         table = _with_band(Logits(logits, np.interp(distinct, distinct[rows], errors)))
-        moments = {}
+        at_times = {}
         for row, verdicts in zip(rows, windows, strict=True):
-            word = verdicts[tail].word
+            tail_class = verdicts[tail].tail_class
             is_dependent = path.parameters[delta_of(tail)].iloc[row] > 0.5
-            agrees = (word == "dependent") == is_dependent
-            moments[chi.index[row]] = _moment(
-                table.iloc[row], word if agrees else "undecided"
+            agrees = (tail_class == "dependent") == is_dependent
+            at_times[chi.index[row]] = _moment(
+                table.iloc[row], tail_class if agrees else "undecided"
             )
-        paths[tail] = TailPath(_beside_observed(table, path, tail), moments)
+        paths[tail] = TailPath(_beside_observed(table, path, tail), at_times)
     return paths

@@ -39,7 +39,7 @@ _TREND = 0.5
 # AIC units within which two models tie.
 _TIE = 2.0
 
-Word = Literal["dependent", "independent", "undecided"]
+TailClass = Literal["dependent", "independent", "undecided"]
 Caveat = Literal["drift", "student-t", "ties"]
 
 
@@ -67,7 +67,7 @@ class Evidence:
 class Verdict:
     """What the data say of one corner. Of one that ties fill, they say nothing."""
 
-    word: Word = "undecided"
+    tail_class: TailClass = "undecided"
     caveat: Caveat | None = None  #: why it is undecided, if not by the test
     evidence: Evidence | None = None
     observed: float = np.nan  #: chi at the threshold, by counting
@@ -215,11 +215,11 @@ def _judge_side(guards: _Guards, side: Tail) -> Verdict:
     if evidence.statistic < 0:
         if guards.student_t_disagrees():
             return replace(verdict, caveat="student-t")
-        return replace(verdict, word="independent")
+        return replace(verdict, tail_class="independent")
     is_censored = witness.censoring is not None
     if guards.in_time and not _holds_within(guards, is_censored, side):
         return replace(verdict, caveat="drift")
-    return replace(verdict, word="dependent")
+    return replace(verdict, tail_class="dependent")
 
 
 def leading_tails(hedge: bool) -> tuple[Tail, ...]:
@@ -227,7 +227,7 @@ def leading_tails(hedge: bool) -> tuple[Tail, ...]:
     return tuple(OPPOSITE) if hedge else (LOWER, UPPER)
 
 
-def judge_diagonal(
+def diagonal_verdicts(
     u: FloatArray, censoring: Censoring | None, in_time: bool, opposite: bool
 ) -> dict[Tail, Verdict]:
     """Give the verdicts on the lower and the upper tail, or on the opposite corners."""
@@ -240,12 +240,12 @@ def judge_diagonal(
     return dict(zip(leading_tails(opposite), verdicts.values(), strict=True))
 
 
-def judge(
+def tail_verdicts(
     u: FloatArray, censoring: Censoring | None = None, *, in_time: bool = True
 ) -> dict[Tail, Verdict]:
     """Give the verdict on both tails, and before them on a hedge's opposite corners.
 
     `in_time` says whether the rows are in the order of time.
     """
-    opposite = judge_diagonal(u, censoring, in_time, True) if is_hedge(u) else {}
-    return opposite | judge_diagonal(u, censoring, in_time, False)
+    opposite = diagonal_verdicts(u, censoring, in_time, True) if is_hedge(u) else {}
+    return opposite | diagonal_verdicts(u, censoring, in_time, False)
