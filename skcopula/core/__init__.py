@@ -4,6 +4,7 @@ Its modules with plain names, and `tables`, are open to all too.
 """
 
 from skcopula.core._composite import Composite, distinct_name, read_members
+from skcopula.core._display import printable
 from skcopula.core._model import (
     Censor,
     Description,
@@ -44,6 +45,7 @@ __all__ = [
     "distinct_name",
     "inside",
     "name_of",
+    "printable",
     "read_members",
     "tabulate",
     "unfrozen",

@@ -1,7 +1,6 @@
 """Summaries in statsmodels' form. Import this late: statsmodels is slow to load."""
 
 import csv
-import html
 import io
 import re
 import textwrap
@@ -10,6 +9,8 @@ from collections.abc import Sequence
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
+
+from skcopula.core._display import html_tables
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -67,9 +68,7 @@ class TableSummary(Summary):
 
     def as_html(self) -> str:
         """Return the summary as HTML."""
-        tables = [frame.to_html() for frame in self._frames]
-        notes = [f"<p>{html.escape(note)}</p>" for note in self._notes]
-        return "\n".join([f"<p><b>{html.escape(self._title)}</b></p>", *tables, *notes])
+        return html_tables(self._title, self._frames, self._notes)
 
     def as_latex(self) -> str:
         """Return the summary as LaTeX that needs no package."""

@@ -11,7 +11,15 @@ from scipy import special
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import Model, Replicator, as_copula, check, inside, name_of
+from skcopula.core import (
+    Model,
+    Replicator,
+    as_copula,
+    check,
+    inside,
+    name_of,
+    printable,
+)
 from skcopula.core.parallel import spawn_seeds
 from skcopula.core.replicates import CloneReplicator
 from skcopula.core.tables import in_order
@@ -29,6 +37,7 @@ _FEWEST_TO_CHOOSE = 11
 Seeds = Sequence[np.random.SeedSequence]
 
 
+@printable
 @dataclass(frozen=True, repr=False)
 class BootstrapResult:
     """What `bootstrap` returns.
@@ -52,9 +61,10 @@ class BootstrapResult:
     draws: pd.DataFrame
     failures: pd.Series
 
-    def __repr__(self) -> str:
+    def _titled_table(self) -> tuple[str, pd.DataFrame]:
+        title = f"{len(self.draws)} replicates, and {self.n_failed} that failed"
         table = pd.concat([self.estimate.rename("estimate"), self.conf_int()], axis=1)
-        return f"{len(self.draws)} replicates, and {self.n_failed} that failed\n{table}"
+        return title, table
 
     @property
     def n_failed(self) -> int:

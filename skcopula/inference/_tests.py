@@ -10,7 +10,7 @@ from sklearn.base import clone
 
 from skcopula._kernels.dominance import empirical_copula
 from skcopula._typing import FloatArray, Seed, TableLike
-from skcopula.core import check, name_of, warn
+from skcopula.core import check, name_of, printable, warn
 from skcopula.core.parallel import spawn_seeds
 from skcopula.core.tails import read_tail
 from skcopula.estimation import Objective, sandwich, scatter
@@ -27,6 +27,7 @@ _OWN_TAILS = {
 }
 
 
+@printable
 class Significance(NamedTuple):
     """What a test returns."""
 

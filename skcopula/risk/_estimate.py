@@ -5,6 +5,8 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any, NamedTuple
 
+from skcopula.core import printable
+
 
 def _on_value(operation: Callable[[Any, Any], Any], *, reflected: bool = False) -> Any:
     """Return a method that applies an operator to the value.
@@ -23,6 +25,7 @@ def _on_value(operation: Callable[[Any, Any], Any], *, reflected: bool = False) 
     return method
 
 
+@printable
 class RiskEstimate(NamedTuple):
     """A figure, and its Monte Carlo standard error, which is 0 if it is exact.
 

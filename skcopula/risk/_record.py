@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import fft, special
 
 from skcopula._typing import FloatArray
-from skcopula.core import check
+from skcopula.core import check, printable
 from skcopula.inference import Significance, t_test
 
 _BASEL_ROWS = 250
@@ -16,6 +16,7 @@ _BASEL_ROWS = 250
 _SCORES = {"log_score": 1, "copula_log_score": 1, "quantile_loss": -1}
 
 
+@printable
 @dataclass(frozen=True, repr=False)
 class BacktestResult:
     """What `backtest` returns.
@@ -50,11 +51,10 @@ class BacktestResult:
     shortfall: Significance
     traffic_light: Any
 
-    def __repr__(self) -> str:
-        figures = self.summary().map("{:.6g}".format)
-        return pd.concat(
-            [figures, pd.Series({"traffic_light": self.traffic_light.zone})]
-        ).to_string()
+    def _titled_table(self) -> tuple[str, pd.DataFrame]:
+        figures = {**self.summary(), "traffic_light": self.traffic_light.zone}
+        title = f"Backtest at the {100 * self.level:g}% level"
+        return title, pd.Series(figures).to_frame("value")
 
     def summary(self) -> pd.Series:
         """Collect the headline figures.
