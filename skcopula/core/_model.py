@@ -216,6 +216,9 @@ class Model(DensityMixin, Storable, ABC):
         DataWarning
             If a vine's draws are not exact, and come from importance resampling.
         """
+        check_is_fitted(
+            self, msg="This %(name)s is not fitted. Call fit or from_params."
+        )
         names = self.column_names()
         n_rows = check.check_count(n_samples, "n_samples")
         rng = check.generator(random_state)
@@ -225,10 +228,7 @@ class Model(DensityMixin, Storable, ABC):
         return self.draw(n_rows, rng)
 
     def column_names(self) -> list[Hashable]:
-        """Return the labels of a fitted model's columns, or else their positions."""
-        check_is_fitted(
-            self, msg="This %(name)s is not fitted. Call fit or from_params."
-        )
+        """Return the labels of the columns, or else their positions."""
         return list(getattr(self, "feature_names_in_", range(self.n_features_in_)))
 
     def score(
