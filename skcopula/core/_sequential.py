@@ -35,11 +35,11 @@ class SequentialModel(Model):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_last")
 
-    def _pass_gate(
+    def _validate_scores(
         self, X: TableLike, *, reset: bool, n_columns: int | None
     ) -> FloatArray:
         """Return checked scores, and record or compare the labels of their columns."""
-        u = check.pass_gate(self, X, reset=reset, n_columns=n_columns)
+        u = check.validate_scores(self, X, reset=reset, n_columns=n_columns)
         if reset:
             labels = list(getattr(X, "columns", []))
             numbers = [int(k) for k in labels if isinstance(k, Integral)]
@@ -74,7 +74,7 @@ class SequentialModel(Model):
         if not reset:
             check_is_fitted(self)
             n_columns = self.n_features_in_
-        u = self._pass_gate(X, reset=reset, n_columns=n_columns)
+        u = self._validate_scores(X, reset=reset, n_columns=n_columns)
         return read_times(
             X, len(u), distinct=True, allow_text=True
         ), check.off_the_edges(u)
@@ -115,13 +115,13 @@ class SequentialModel(Model):
             The log density of each row, never censored.
         """
         timeline = self._merge(X)
-        known = self._training_scores()
+        known = self._training_log_densities()
         if known is not None and np.array_equal(timeline.values, self._history.values):
             return known[timeline.rows]
         step, u, rows = self._resume(timeline)
         return check.check_finite(step.update_rows(u)[0][rows], self.display_name)
 
-    def _training_scores(self) -> FloatArray | None:
+    def _training_log_densities(self) -> FloatArray | None:
         """Return the training rows' log densities, if the fit found them."""
         return None
 

@@ -77,7 +77,7 @@ def check_scores(X: TableLike, n_columns: int | None = 2) -> FloatArray:
     return u
 
 
-def pass_gate(
+def validate_scores(
     estimator: BaseEstimator, X: TableLike, *, reset: bool, n_columns: int | None = 2
 ) -> FloatArray:
     """Return checked scores, and record or compare the names of their columns."""

@@ -223,7 +223,7 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
             self.at_bound_ = dynamics.at_bound
         return self
 
-    def _training_scores(self) -> FloatArray | None:
+    def _training_log_densities(self) -> FloatArray | None:
         return self._log_densities
 
     def _state_before(self, row: int) -> CopulaState:

@@ -151,7 +151,7 @@ class ModelComparison(Composite, Model):
         """
         check.check_choice(self.criterion, "criterion", ("aic", "bic"))
         with check.unchanged_on_failure(self):
-            u = check.pass_gate(self, X, reset=True, n_columns=None)
+            u = check.validate_scores(self, X, reset=True, n_columns=None)
             lookup = lookup_for(u.shape[1])
             candidates, regions = read_candidates(
                 self.estimators, self.censoring, lookup

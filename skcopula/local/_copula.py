@@ -109,7 +109,7 @@ class BaseLocalCopula(Composite, CopulaPath):
 
     def _check_data(self, X: TableLike, sample_weight: ArrayLike | None) -> Data:
         regions = family_of(_estimator(self.estimator)).likelihood().regions
-        u = check.off_the_edges(check.pass_gate(self, X, reset=True))
+        u = check.off_the_edges(check.validate_scores(self, X, reset=True))
         weights = check.check_weights(sample_weight, len(u))
         data = Data(u.copy(), weights.copy(), read_times(X, len(u)))
         lost = is_foreign(X) and data.clock.kind == "rows"

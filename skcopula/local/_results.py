@@ -139,7 +139,7 @@ class CopulaPath(MovingPair):
 
     def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
         check_is_fitted(self)
-        u = check.off_the_edges(check.pass_gate(self, X, reset=False))
+        u = check.off_the_edges(check.validate_scores(self, X, reset=False))
         theta = self._theta_at(self._read_times(X, u))
         warn_of_first_days(theta, "They are scored as independent.")
         return self._local.contributions(theta, u, regions)

@@ -109,7 +109,7 @@ class ParametricCopula(Model):
 
     def _check_input(self, X: TableLike, *, reset: bool) -> FloatArray:
         """Pass ``X`` through the one gate that all data takes."""
-        return check.pass_gate(self, X, reset=reset)
+        return check.validate_scores(self, X, reset=reset)
 
     def _finite(self, values: FloatArray) -> FloatArray:
         if np.isnan(values).any() or (values == np.inf).any():

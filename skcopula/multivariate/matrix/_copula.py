@@ -190,7 +190,9 @@ class MultivariateCopula(EstimatedMatrix):
         kind = _kind(self.family)
         amount = _amount(self.shrinkage)
         with check.unchanged_on_failure(self):
-            u = check.pass_gate(self, X := as_pandas(X), reset=True, n_columns=None)
+            u = check.validate_scores(
+                self, X := as_pandas(X), reset=True, n_columns=None
+            )
             weights = check.check_weights(sample_weight, len(u))
             u, weights = merged(check.off_the_edges(u), weights)
             names = list(getattr(X, "columns", range(u.shape[1])))

@@ -82,7 +82,7 @@ class MatrixCopula(Model):
             The log density at each point.
         """
         law, corr = self._parts()
-        u = check.pass_gate(self, X, reset=False, n_columns=len(corr))
+        u = check.validate_scores(self, X, reset=False, n_columns=len(corr))
         return check.check_finite(
             law.log_pdf(check.off_the_edges(u), corr), self.display_name
         )

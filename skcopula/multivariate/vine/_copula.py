@@ -171,7 +171,9 @@ class VineCopula(Composite, LinkedVine):
     def _static_rows(self, X: TableLike, *, reset: bool) -> FloatArray:
         """Return checked scores, whose times do not matter."""
         n_columns = None if reset else self.n_features_in_
-        return check.off_the_edges(self._pass_gate(X, reset=reset, n_columns=n_columns))
+        return check.off_the_edges(
+            self._validate_scores(X, reset=reset, n_columns=n_columns)
+        )
 
     @property
     def results_(self) -> pd.DataFrame:
