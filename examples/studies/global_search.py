@@ -14,7 +14,6 @@ from tqdm import tqdm
 
 import skcopula
 from skcopula.estimation import climb_all
-from skcopula.families.base import family_of
 
 TRUTH = {
     "delta_l": (0.02, 0.97),
@@ -29,7 +28,7 @@ TRUTH = {
 def trial(family, censoring, sizes, n_starts, seed):
     rng = np.random.default_rng(seed)
     truth = {
-        p.name: rng.uniform(*TRUTH[p.name]) for p in family_of(family()).parameters
+        p.name: rng.uniform(*TRUTH[p.name]) for p in family().as_family().parameters
     }
     draws = family.from_params(**truth).sample(rng.choice(sizes), rng)
     scores = skcopula.PseudoObservations().fit_transform(draws)
@@ -37,7 +36,7 @@ def trial(family, censoring, sizes, n_starts, seed):
         model = family(censoring=censoring).fit(scores)
     except ValueError:  # no point in a joint tail
         return {}
-    likelihood = family_of(model).likelihood()
+    likelihood = model.as_family().likelihood()
     starts = [
         likelihood.space.point([rng.uniform(*TRUTH[name]) for name in truth])
         for _ in range(n_starts)

@@ -36,12 +36,14 @@ _PILOT = 2000
 #: The methods by which packages reach a model. They are no part of the public interface.
 HOOKS = frozenset(
     [
+        "as_family",
         "column_names",
         "copula_at",
         "draw",
         "describe",
         "display_name",
         "draw_given",
+        "fit_checked",
         "fit_record",
         "fit_to_forecast",
         "fitted_law",

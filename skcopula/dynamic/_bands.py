@@ -23,7 +23,7 @@ from skcopula.dynamic.pair import (
     PairDynamics,
     ScoreRecursion,
 )
-from skcopula.families.base import Family, chi_at, family_of, static_pair
+from skcopula.families.base import Family, chi_at, static_pair
 from skcopula.families.likelihood import classified
 
 _STEP = 1e-3
@@ -71,7 +71,7 @@ def path_logits(
     estimator = static_pair(model.estimator)
     assert path is not None
     u = path.scores
-    curve = DependenceLine(family_of(estimator))
+    curve = DependenceLine(estimator.as_family())
     dynamics = PairDynamics(estimator, model.fixed, model.params_.to_numpy())
     uncertainty = dynamics.uncertainty(u, np.ones(len(u)), known_margins=True)
     space = uncertainty.space

@@ -37,7 +37,6 @@ from skcopula.families.base import (
     FitSummary,
     MovingPair,
     fit_figures,
-    fit_tables,
     interval_table,
 )
 from skcopula.families.likelihood import Censoring, Regions
@@ -299,7 +298,7 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
             figures, self._uncertainty(known_margins), known_margins, regions
         )
         alpha = check.check_level(alpha, "alpha")
-        title, tables, notes = fit_tables(self.display_name, self.params_, fit, alpha)
+        title, tables, notes = fit.tables(self.display_name, self.params_, alpha)
         return tabulate(
             title, [*tables, self._ranges()], [*notes, *self._class_histories()]
         )

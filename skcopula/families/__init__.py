@@ -16,7 +16,8 @@ from skcopula.families.elliptical import (
     StudentTCopula,
 )
 from skcopula.families.laplace import AsymLaplaceCopula, SkewVariant
-from skcopula.families.likelihood import Censoring, censored_scorer
+from skcopula.families.likelihood import Censoring
+from skcopula.families.likelihood._scoring import censored_scorer
 
 __all__ = [
     "AsymLaplaceCopula",

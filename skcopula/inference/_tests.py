@@ -14,7 +14,7 @@ from skcopula.core import check, name_of, printable, warn
 from skcopula.core.parallel import spawn_seeds
 from skcopula.core.tails import read_tail
 from skcopula.estimation import Objective, sandwich, scatter
-from skcopula.families.base import BaseCopula, family_of, refit, static_pair
+from skcopula.families.base import BaseCopula, static_pair
 from skcopula.families.likelihood import Sample, censored_rank_effects
 from skcopula.inference._resampling import ParametricDraw, ranked, run_replicates
 
@@ -144,9 +144,9 @@ def _class_replicate(
 ) -> float:
     """Return the statistic of one sample from the border."""
     u = draw(np.random.default_rng(seed))
-    return _class_statistic(refit(estimator, u, np.ones(len(u))), tail, known_margins)[
-        0
-    ]
+    return _class_statistic(
+        clone(estimator).fit_checked(u, np.ones(len(u))), tail, known_margins
+    )[0]
 
 
 def own_inflation(model: BaseCopula, known_margins: bool = False) -> FloatArray:
@@ -157,7 +157,7 @@ def own_inflation(model: BaseCopula, known_margins: bool = False) -> FloatArray:
 
 def _surface(model: BaseCopula) -> Objective:
     sample, regions, fixed, _ = model.fit_record()
-    family = family_of(model)._replace(fixed=fixed, regions=regions)
+    family = model.as_family()._replace(fixed=fixed, regions=regions)
     return family.likelihood().on(sample)
 
 
@@ -189,7 +189,7 @@ def _class_statistic(
             f"its {tail} tail. Test with AsymLaplaceCopula() or SkewVariant()."
         )
     border = clone(model).set_params(fixed={**fixed, name: 0.5})
-    border = refit(border, sample.u, sample.weights)
+    border = clone(border).fit_checked(sample.u, sample.weights)
     # The scale at the estimate allows for a wrong model, and that on the border is
     # the steadier under a true one. The larger of the two is the safe one.
     own = own_inflation(model, known_margins) if own is None else own
@@ -208,7 +208,7 @@ def _gof_replicate(
     model: BaseCopula, draw: ParametricDraw, seed: np.random.SeedSequence
 ) -> float:
     u = draw(np.random.default_rng(seed))
-    if not (model := refit(model, u, np.ones(len(u)))).converged_:
+    if not (model := clone(model).fit_checked(u, np.ones(len(u)))).converged_:
         raise RuntimeError("The fit did not converge.")
     return _cramer_von_mises(model, u)
 
@@ -336,7 +336,7 @@ def vuong_test(
 
     def difference(rows: Sample) -> FloatArray:
         values = [
-            family_of(m).likelihood().on(rows).values(m.params_.to_numpy())
+            m.as_family().likelihood().on(rows).values(m.params_.to_numpy())
             for m in (a, b)
         ]
         return (values[0] - values[1])[:, None]

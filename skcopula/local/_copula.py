@@ -19,9 +19,7 @@ from skcopula.estimation import criteria, merged
 from skcopula.families import AsymLaplaceCopula
 from skcopula.families.base import (
     BaseCopula,
-    family_of,
     read_parameters,
-    read_scores,
     static_pair,
 )
 from skcopula.families.likelihood import (
@@ -48,7 +46,7 @@ def pose(
     width = data.clock.length(bandwidth, "bandwidth")
     data = data.take(data.clock.order())
     estimator = clone(_estimator(model.estimator))
-    family = family_of(estimator)
+    family = estimator.as_family()
     sample = classified(data.u, data.weights, family.regions)
     windows = Windows(data.clock.times, read_kernel(model.kernel), width, bool(causal))
     return LocalLikelihood(
@@ -108,7 +106,7 @@ class BaseLocalCopula(Composite, CopulaPath):
         return self
 
     def _check_data(self, X: TableLike, sample_weight: ArrayLike | None) -> Data:
-        regions = family_of(_estimator(self.estimator)).likelihood().regions
+        regions = _estimator(self.estimator).as_family().likelihood().regions
         u = check.off_the_edges(check.validate_scores(self, X, reset=True))
         weights = check.check_weights(sample_weight, len(u))
         data = Data(u.copy(), weights.copy(), read_times(X, len(u)))
@@ -216,7 +214,8 @@ class BaseLocalCopula(Composite, CopulaPath):
     def from_record(self, record: Record, store: Store) -> Self:
         fit = record["fit"]
         then = store.read_setting(fit["settings"])
-        (u, weights) = read_scores(fit)
+        u = check.off_the_edges(check.check_scores(fit["scores"]))
+        weights = check.check_weights(fit["weights"], len(u))
         times = fit["times"]
         table = u if times is None else pd.DataFrame(u, store.read_index(times))
         data = Data(u, weights, read_times(table, len(u)))

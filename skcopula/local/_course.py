@@ -8,7 +8,8 @@ import numpy as np
 
 from skcopula._kernels.numerics.tracking import TO_THE_TOP
 from skcopula._typing import FloatArray, IntArray
-from skcopula.families.likelihood import Likelihood, Sample
+from skcopula.families.base import Family
+from skcopula.families.likelihood import Sample
 from skcopula.local._windows import Block, Window, Windows
 
 _BLOCKS_KEPT = 16
@@ -39,20 +40,20 @@ class Segment:
 
     def __init__(
         self,
-        likelihood: Likelihood,
+        family: Family,
         sample: Sample,
         windows: Windows,
         targets: Targets,
         trusted_gain: float,
         reach: float,
     ):
-        self.likelihood = likelihood
+        self.likelihood = family.likelihood()
         self.sample = sample
         self.reach = reach
         self._windows = windows
         self._targets = targets
         size = len(targets.times)
-        self.points = np.zeros((size, len(likelihood.space.free)))
+        self.points = np.zeros((size, len(self.likelihood.space.free)))
         self.values = np.full(size, -math.inf)
         self.converged = np.zeros(size, dtype=bool)
         # A fit at an edge serves all the times beyond it, so it is climbed to the top.

@@ -10,7 +10,7 @@ from skcopula._typing import FloatArray, IntArray
 from skcopula.core import inside, warn
 from skcopula.core.tables import Clock, format_label
 from skcopula.families import GaussianCopula
-from skcopula.families.base import BaseCopula, Family, family_of
+from skcopula.families.base import BaseCopula, Family
 from skcopula.families.likelihood import MIN_ROWS, REST, Regions, Sample
 from skcopula.local._between import trace_between
 from skcopula.local._course import Targets
@@ -195,7 +195,7 @@ class LocalLikelihood(NamedTuple):
         values = np.empty(len(u))
         early = np.isnan(theta[:, 0])
         for rows, family, parameters in (
-            (early, family_of(GaussianCopula()), np.zeros((len(u), 1))),
+            (early, GaussianCopula().as_family(), np.zeros((len(u), 1))),
             (~early, self.family, theta),
         ):
             if rows.any():

@@ -75,9 +75,8 @@ class Tracer(NamedTuple):
     def course(self, targets: Targets) -> Segment:
         """Return a course through some targets, with no maximum yet."""
         family, sample, windows, effort = self
-        likelihood = family.likelihood()
         limits = (effort.trusted_gain, effort.reach)
-        return Segment(likelihood, sample, windows, targets, *limits)
+        return Segment(family, sample, windows, targets, *limits)
 
     def trace(self, targets: Targets, n_jobs: int | None, progress: bool) -> Trace:
         """Return the path at the targets."""

@@ -13,7 +13,6 @@ from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 
 import skcopula as sk
 from skcopula.dynamic.pair import DependenceLine, DrivenLikelihood
-from skcopula.families.base import family_of
 from skcopula.families.likelihood import classified
 from tests.models import (
     CLASSIC,
@@ -75,7 +74,7 @@ def test_every_family_moves_the_right_way_and_scores_exactly(model):
 
 @pytest.mark.parametrize("censoring", [None, sk.Censoring(0.2)])
 def test_the_gradient_runs_through_the_recursion(censoring):
-    curve = DependenceLine(family_of(sk.AsymLaplaceCopula(censoring)))
+    curve = DependenceLine(sk.AsymLaplaceCopula(censoring).as_family())
     sample = classified(shifting(200), np.ones(200), curve.family.regions)
     objective = DrivenLikelihood(curve, sample, None)
     point = objective.space.point(np.array([0.6, 0.4, 0.1, 0.2, 0.97]))

@@ -11,7 +11,6 @@ from arch.data import nasdaq, sp500
 from numpy.testing import assert_allclose
 
 import skcopula as sk
-from skcopula.families.base import family_of
 from skcopula.families.classic import FAMILIES
 from tests.families import classic_twin as twin
 from tests.models import CLASSIC, each, ranks
@@ -41,7 +40,7 @@ def box(family):
 
 
 def law_of(family, rotation, theta):
-    return family_of(sk.ClassicCopula(family, rotation)).law(np.asarray(theta, float))
+    return sk.ClassicCopula(family, rotation).as_family().law(np.asarray(theta, float))
 
 
 def logarithms(law, u):

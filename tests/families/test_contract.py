@@ -140,7 +140,7 @@ def test_it_needs_parameters_and_keeps_them_through_set_params(model):
 
 
 def test_a_law_takes_a_row_of_parameters_for_each_point(model):
-    family = model._family()
+    family = model.as_family()
     theta = model._theta() * np.linspace(0.9, 1, len(U))[:, None]
     for change in (lambda law: law), methodcaller("swapped"), methodcaller("reflected"):
         for name in "log_pdf", "log_hfunc", "log_cdf", "hinv":

@@ -77,10 +77,10 @@ def test_a_local_copula_gets_pointwise_envelopes():
 
 
 class Fragile(sk.GaussianCopula):
-    def _fit_scores(self, u, weights, screen=False):
+    def fit_checked(self, u, weights, screen=False):
         if not screen and u[0, 0] < 0.3:
             raise ArithmeticError("brittle")
-        return super()._fit_scores(u, weights, screen)
+        return super().fit_checked(u, weights, screen)
 
 
 def test_failed_replicates_are_counted_and_the_rest_go_on():

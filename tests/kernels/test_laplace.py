@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 from skcopula import AsymLaplaceCopula, Censoring, SkewVariant
 from skcopula._kernels.laplace import margin as laplace_margin
 from skcopula._kernels.numerics.quadrature import FINE
-from skcopula.families.base import family_of
 from skcopula.families.likelihood import classified
 from tests import naive
 
@@ -70,7 +69,7 @@ def test_gradients_match_finite_differences(family, theta, method):
 
 
 def surface(u, **settings):
-    likelihood = family_of(AsymLaplaceCopula(**settings)).likelihood()
+    likelihood = AsymLaplaceCopula(**settings).as_family().likelihood()
     return likelihood.on(classified(u, np.ones(len(u)), likelihood.regions))
 
 

@@ -138,7 +138,7 @@ def test_leave_one_out_matches_exact_refits(family):
     exact = []
     for i in times:
         weights = np.maximum(1 - ((times - i) / 100) ** 2, 0) ** 2 * (times != i)
-        exact.append(clone(family)._fit_scores(X, weights).score(X[[i]]))
+        exact.append(clone(family).fit_checked(X, weights).score(X[[i]]))
     model = sk.LocalCopulaCV(family, bandwidths=[100]).fit(X)
     assert model.cv_results_["mean_test_score"][0] == pytest.approx(
         np.mean(exact), abs=0.01

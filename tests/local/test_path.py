@@ -34,7 +34,7 @@ def shortfall(model, X, times, time, kernel="biweight"):
     weights = KERNELS[kernel]((times - time) / model.bandwidth)
     weights = weights * (times < time if model.causal else 1)
     family = model._local.estimator
-    best = clone(family)._fit_scores(np.asarray(X), weights).loglik_
+    best = clone(family).fit_checked(np.asarray(X), weights).loglik_
     return best - model.at(time).loglik(X, weights)
 
 

@@ -8,11 +8,10 @@ from numpy.testing import assert_allclose
 
 import skcopula as sk
 from skcopula.core import inside
-from skcopula.families.base import family_of
 from tests import naive
 from tests.models import OWN
 
-FAMILY = family_of(sk.AsymLaplaceCopula())
+FAMILY = sk.AsymLaplaceCopula().as_family()
 LEVELS = [1e-60, 1e-20, 1e-8, 1e-3, 0.1, 0.5, 0.6, 0.999, 1 - 1e-8, 1 - 2.0**-53]
 
 

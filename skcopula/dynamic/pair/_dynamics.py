@@ -14,7 +14,7 @@ from skcopula.dynamic.pair._likelihood import DrivenLikelihood, constants_space,
 from skcopula.dynamic.pair._line import DependenceLine
 from skcopula.dynamic.pair._state import ScoreDrivenState, ScoreRecursion
 from skcopula.estimation import Uncertainty, merged
-from skcopula.families.base import BaseCopula, family_of, read_parameters
+from skcopula.families.base import BaseCopula, read_parameters
 from skcopula.families.likelihood import (
     Regions,
     check_fittable,
@@ -43,7 +43,7 @@ class PairDynamics(Dynamics):
     ):
         self._estimator = clone(estimator)
         self._fixed = dict(fixed or {})
-        curve = DependenceLine(family_of(estimator))
+        curve = DependenceLine(self._estimator.as_family())
         self._recursion = ScoreRecursion(self._estimator, curve, constants)
         space = constants_space(curve, fixed)
         self.family = curve.family
@@ -64,7 +64,7 @@ class PairDynamics(Dynamics):
         screen: bool = True,
     ) -> "PairDynamics":
         """Fit the constants to consecutive rows, and perhaps warn of weak data."""
-        curve = DependenceLine(family_of(estimator))
+        curve = DependenceLine(estimator.as_family())
         distinct = merged(u, weights)
         check_fittable(*distinct, curve.family.regions)
         if screen:
@@ -83,7 +83,7 @@ class PairDynamics(Dynamics):
         cls, estimator: BaseCopula, fixed: Mapping[str, float] | None, record: Record
     ) -> "PairDynamics":
         """Return the dynamics of a `record`."""
-        space = constants_space(DependenceLine(family_of(estimator)), None)
+        space = constants_space(DependenceLine(estimator.as_family()), None)
         values = [record["params"][name] for name in space.names]
         (constants,) = read_parameters(space.parameters, [values])
         return cls(estimator, fixed, constants, bool(record["converged"]))

@@ -22,13 +22,13 @@ from skcopula.families.base._row_laws import RowLaws
 from skcopula.families.base._summary import FitSummary, fit_figures, summarise
 from skcopula.families.likelihood import (
     Censoring,
-    Curvatures,
     Regions,
     check_fittable,
     classified,
     regions_of,
     warn_of_weak_data,
 )
+from skcopula.families.likelihood._likelihood import Curvatures
 
 _SHARED_DOC = """censoring : Censoring, optional
         Fit by this censored likelihood, and not by the full one.
@@ -206,7 +206,12 @@ class BaseCopula(EstimatedCopula):
     def _check_rotation(self) -> int:
         return int(check.check_choice(self.rotation, "rotation", (0, 90, 180, 270)))
 
-    def _family(self) -> Family:
+    def as_family(self) -> Family:
+        """Return the family under this estimator's settings.
+
+        It calls back into this estimator. To keep it past a ``set_params``, take it
+        from a clone.
+        """
         hooks = Hooks(
             self._law,
             self._row_law,
@@ -224,7 +229,7 @@ class BaseCopula(EstimatedCopula):
             self.display_name,
             self._parameters,
             hooks,
-            self._nested()._family() if self._nested else None,
+            self._nested().as_family() if self._nested else None,
             self._check_rotation(),
             self.fixed,
             regions_of(self.censoring),
@@ -260,7 +265,7 @@ class BaseCopula(EstimatedCopula):
         with check.unchanged_on_failure(self):
             u = check.off_the_edges(self._check_input(X, reset=True))
             weights = check.check_weights(sample_weight, len(u))
-            self._fit_scores(u, weights, screen=True)
+            self.fit_checked(u, weights, screen=True)
         if not self.converged_:
             warn(
                 f"The fit of {self.display_name} did not converge. The data may not identify "
@@ -269,11 +274,14 @@ class BaseCopula(EstimatedCopula):
             )
         return self
 
-    def _fit_scores(
+    def fit_checked(
         self, u: FloatArray, weights: FloatArray, screen: bool = False
     ) -> Self:
-        """Fit to scores that are known to be inside the square."""
-        likelihood = self._family().likelihood()
+        """Fit to scores of shape (n_rows, 2) that are strictly inside the square.
+
+        ``weights`` has shape (n_rows,). Only with ``screen`` does weak data warn.
+        """
+        likelihood = self.as_family().likelihood()
         u, weights = merged(u, weights)
         # NumPy reduces a column many times faster if it is contiguous.
         by_column = np.asfortranarray(u)
@@ -281,7 +289,7 @@ class BaseCopula(EstimatedCopula):
         if screen:
             warn_of_weak_data(by_column, weights, likelihood.regions)
         sample = classified(u, weights, likelihood.regions)
-        peaks = self._family().find_peaks(sample)
+        peaks = self.as_family().find_peaks(sample)
         space = likelihood.space
         thetas = space.theta(np.array([peak.point for peak in peaks]))
         record = FitRecord(sample, likelihood.regions, dict(space.fixed), thetas)
@@ -329,7 +337,7 @@ class BaseCopula(EstimatedCopula):
         return record
 
     def from_record(self, record: Record, store: Store) -> Self:
-        family = self._with_params(record["params"])._family()
+        family = self._with_params(record["params"]).as_family()
         family.likelihood()
         if (fit := record.get("fit")) is None:
             return self
@@ -337,14 +345,16 @@ class BaseCopula(EstimatedCopula):
 
     def _criteria(self, X: TableLike) -> tuple[float, float]:
         return criteria(
-            self.loglik(X), len(self._family().likelihood().space.free), np.shape(X)[0]
+            self.loglik(X),
+            len(self.as_family().likelihood().space.free),
+            np.shape(X)[0],
         )
 
     def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
         """Return each row's log contribution under any censoring."""
         theta = self._theta()
         u = check.off_the_edges(self._check_input(X, reset=False))
-        likelihood = self._family().likelihood()._replace(regions=regions)
+        likelihood = self.as_family().likelihood()._replace(regions=regions)
         return self._finite(
             likelihood.on(classified(u, np.ones(len(u)), regions)).values(theta)
         )
@@ -423,8 +433,19 @@ class BaseCopula(EstimatedCopula):
         return summarise(self.display_name, self.params_, limits, fit, alpha)
 
 
+def static_pair(estimator: object) -> BaseCopula:
+    """Return an estimator that is a family of pairs, and refuse any other."""
+    if not isinstance(estimator, BaseCopula):
+        raise TypeError(
+            "Expected a static copula of a pair, such as AsymLaplaceCopula(), not "
+            f"{estimator!r}. From a pipeline, take model[-1], and the scores "
+            "model[:-1].transform(returns)."
+        )
+    return estimator
+
+
 class _Replicator(CloneReplicator):
     """Refits a family without looking its replicates over."""
 
     def refit(self, u: FloatArray) -> Model:
-        return clone(self.model)._fit_scores(u, np.ones(len(u)))
+        return clone(self.model).fit_checked(u, np.ones(len(u)))

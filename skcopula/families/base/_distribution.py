@@ -70,7 +70,7 @@ class ParametricCopula(Model):
     rotation = 0
 
     @abstractmethod
-    def _family(self) -> Family:
+    def as_family(self) -> Family:
         """Return the family under this estimator's settings."""
 
     def _tails(self) -> list[Tail]:
@@ -89,7 +89,7 @@ class ParametricCopula(Model):
         return self.params_.to_numpy()
 
     def fitted_law(self) -> Law:
-        return self._family().law(self._theta())
+        return self.as_family().law(self._theta())
 
     def next_state(self) -> CopulaState:
         return StaticState(self, self._correlation)

@@ -11,12 +11,11 @@ from skcopula.core import inside
 from skcopula.estimation import REACH, Law, Parameter, Peak, Space, find_peaks, rotated
 from skcopula.families.base._row_laws import groups
 from skcopula.families.likelihood import (
-    Curvatures,
-    Likelihood,
     Regions,
     Sample,
     classified,
 )
+from skcopula.families.likelihood._likelihood import Curvatures, Likelihood
 
 
 class Hooks(NamedTuple):

@@ -30,18 +30,13 @@ def read_fit(
 ) -> tuple[FitRecord, float, bool]:
     """Return the arguments of `write_fit`, checked."""
     regions = regions_of(censoring_of(fit["censoring"]))
-    sample = classified(*read_scores(fit), regions)
+    u = check.off_the_edges(check.check_scores(fit["scores"]))
+    sample = classified(u, check.check_weights(fit["weights"], len(u)), regions)
     peaks = read_parameters(family.parameters, [theta, *fit["rivals"]])
     if not np.isfinite(fit["loglik"]):
         raise ValueError("the log-likelihood is not finite")
     record = FitRecord(sample, regions, fit["fixed"], peaks)
     return record, fit["loglik"], fit["converged"]
-
-
-def read_scores(fit: Record) -> tuple[FloatArray, FloatArray]:
-    """Return a stored fit's scores and weights, checked."""
-    u = check.off_the_edges(check.check_scores(fit["scores"]))
-    return u, check.check_weights(fit["weights"], len(u))
 
 
 def read_parameters(

@@ -50,7 +50,7 @@ class EstimatedCopula(ParametricCopula):
 
     def _uncertainty(self, known_margins: bool) -> Uncertainty:
         sample, regions, fixed, peaks = self.fit_record()
-        family = self._family()._replace(fixed=fixed, regions=regions)
+        family = self.as_family()._replace(fixed=fixed, regions=regions)
         return Uncertainty(family.likelihood().on(sample), peaks, known_margins)
 
     def cov_params(self, *, known_margins: bool = False) -> pd.DataFrame:
@@ -129,7 +129,7 @@ class EstimatedCopula(ParametricCopula):
         self, uncertainty: Uncertainty, tail: Tail, level: float, alpha: float
     ) -> Interval:
         def chi(theta: FloatArray) -> float:
-            return chi_at(self._family().law(theta), tail, level)
+            return chi_at(self.as_family().law(theta), tail, level)
 
         reach = -special.ndtri(alpha / 2) * uncertainty.standard_error(chi)
         centre = chi(self._theta())

@@ -35,6 +35,36 @@ class FitSummary(NamedTuple):
     known_margins: bool
     regions: Regions | None
 
+    def tables(
+        self, name: str, params: pd.Series, alpha: float
+    ) -> tuple[str, list[pd.DataFrame], list[str]]:
+        """Return a title, the tables of a fit and of its estimates, and notes on them."""
+        figures, uncertainty, known_margins, regions = self
+        parameters = params.to_frame("estimate")
+        at_bound = uncertainty.space.at_bound(uncertainty.theta)
+        lower, upper, methods = zip(*uncertainty.intervals(alpha), strict=True)
+        parameters["std err"] = np.sqrt(np.diag(uncertainty.covariance()))
+        parameters[f"[{alpha / 2:g}"] = lower
+        parameters[f"{1 - alpha / 2:g}]"] = upper
+        parameters["interval"] = methods
+        notes = [
+            "The margins are taken as known."
+            if known_margins
+            else "The standard errors and intervals allow for rank-based margins."
+        ]
+        if at_bound.any():
+            parameters["note"] = np.where(at_bound, "on its bound", "")
+            notes.append("A parameter on its bound has no standard error.")
+        if parameters["std err"][~at_bound].isna().any():
+            notes.append("The maximum is flat, so there are no standard errors.")
+        if "profile" in methods:
+            notes.append(
+                "Profile intervals stand where the likelihood is not quadratic."
+            )
+        likelihood = f"censored by {regions}" if regions else "full likelihood"
+        title = f"{name}, {likelihood}"
+        return title, [pd.DataFrame([figures], ["fit"]), parameters], notes
+
 
 def fit_figures(model: Model, n_rows: float) -> dict[str, object]:
     """Return the first row of a fitted model's summary."""
@@ -46,34 +76,6 @@ def fit_figures(model: Model, n_rows: float) -> dict[str, object]:
         "BIC": model.bic_,
         "converged": "yes" if model.converged_ else "NO",
     }
-
-
-def fit_tables(
-    name: str, params: pd.Series, fit: FitSummary, alpha: float
-) -> tuple[str, list[pd.DataFrame], list[str]]:
-    """Return a title, the tables of a fit and of its estimates, and notes on them."""
-    figures, uncertainty, known_margins, regions = fit
-    parameters = params.to_frame("estimate")
-    at_bound = uncertainty.space.at_bound(uncertainty.theta)
-    lower, upper, methods = zip(*uncertainty.intervals(alpha), strict=True)
-    parameters["std err"] = np.sqrt(np.diag(uncertainty.covariance()))
-    parameters[f"[{alpha / 2:g}"] = lower
-    parameters[f"{1 - alpha / 2:g}]"] = upper
-    parameters["interval"] = methods
-    notes = [
-        "The margins are taken as known."
-        if known_margins
-        else "The standard errors and intervals allow for rank-based margins."
-    ]
-    if at_bound.any():
-        parameters["note"] = np.where(at_bound, "on its bound", "")
-        notes.append("A parameter on its bound has no standard error.")
-    if parameters["std err"][~at_bound].isna().any():
-        notes.append("The maximum is flat, so there are no standard errors.")
-    if "profile" in methods:
-        notes.append("Profile intervals stand where the likelihood is not quadratic.")
-    title = f"{name}, {f'censored by {regions}' if regions else 'full likelihood'}"
-    return title, [pd.DataFrame([figures], ["fit"]), parameters], notes
 
 
 def summarise(
@@ -90,5 +92,5 @@ def summarise(
     if fit is None:
         notes = ["The parameters were given, not fitted to data."]
         return tabulate(name, [params.to_frame("estimate"), tails], notes)
-    title, frames, notes = fit_tables(name, params, fit, alpha)
+    title, frames, notes = fit.tables(name, params, alpha)
     return tabulate(title, [*frames, tails], notes)

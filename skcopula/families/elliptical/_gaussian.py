@@ -11,7 +11,8 @@ from scipy import special
 from skcopula._kernels.distributions import bivariate
 from skcopula._typing import FloatArray
 from skcopula.estimation import FISHER, Law, Parameter, TailLimit
-from skcopula.families.base import BaseCopula, RowLaws
+from skcopula.families.base import BaseCopula
+from skcopula.families.base._row_laws import RowLaws
 
 RHO = Parameter("rho", -0.999, 0.999, FISHER, limits=(-0.999999, 0.999999))
 

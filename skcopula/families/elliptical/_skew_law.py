@@ -10,7 +10,7 @@ from skcopula._kernels.distributions import skew_margin
 from skcopula._kernels.distributions.skew_pair import SkewPair
 from skcopula._typing import FloatArray
 from skcopula.estimation import ASINH, Parameter
-from skcopula.families.base import ClosedLaw
+from skcopula.families.base._closed_law import ClosedLaw
 
 SLANTS = (
     Parameter("alpha1", -20.0, 20.0, ASINH),

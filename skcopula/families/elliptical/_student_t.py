@@ -11,7 +11,8 @@ from scipy import special
 from skcopula._kernels.distributions import bivariate, skew_margin, student
 from skcopula._typing import FloatArray
 from skcopula.estimation import LOG, Law, Parameter, TailLimit
-from skcopula.families.base import BaseCopula, RowLaws
+from skcopula.families.base import BaseCopula
+from skcopula.families.base._row_laws import RowLaws
 from skcopula.families.elliptical._gaussian import RHO
 
 NU = Parameter("nu", 1.0, 50.0, LOG, limits=(1.0, 1e6))

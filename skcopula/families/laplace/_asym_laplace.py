@@ -18,7 +18,8 @@ from skcopula._kernels.laplace.rows import log_densities, log_hfuncs
 from skcopula._typing import FloatArray, IntArray
 from skcopula.core import inside
 from skcopula.estimation import Law
-from skcopula.families.base import BaseCopula, RowLaws
+from skcopula.families.base import BaseCopula
+from skcopula.families.base._row_laws import RowLaws
 from skcopula.families.laplace._law import DELTAS_AND_RHO, LAPLACE_MOTION, LaplaceLaw
 
 # The maxima lie along a ridge that trades the deltas against rho, and on the bounds

@@ -14,7 +14,7 @@ from skcopula._kernels.numerics.log_gradients import add_halves, project
 from skcopula._kernels.numerics.quadrature import FINE, STANDARD
 from skcopula._typing import FloatArray
 from skcopula.estimation import BELOW_ONE, Parameter, TailLimit
-from skcopula.families.base import ClosedLaw
+from skcopula.families.base._closed_law import ClosedLaw
 from skcopula.families.laplace._corner import opposite_eta
 
 DELTAS_AND_RHO = (

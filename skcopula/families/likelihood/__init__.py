@@ -9,13 +9,9 @@ from skcopula.families.likelihood._censoring import (
     describe_censoring,
     regions_of,
 )
-from skcopula.families.likelihood._likelihood import (
-    Curvatures,
-    Likelihood,
-    censored_rank_effects,
-)
+from skcopula.families.likelihood._likelihood import censored_rank_effects
 from skcopula.families.likelihood._sample import Sample, classified
-from skcopula.families.likelihood._scoring import CensoredScorer, censored_scorer
+from skcopula.families.likelihood._scoring import CensoredScorer
 from skcopula.families.likelihood._screen import (
     MIN_ROWS,
     check_fittable,
@@ -28,12 +24,9 @@ __all__ = [
     "REST",
     "CensoredScorer",
     "Censoring",
-    "Curvatures",
-    "Likelihood",
     "Regions",
     "Sample",
     "censored_rank_effects",
-    "censored_scorer",
     "censoring_of",
     "check_fittable",
     "classified",

@@ -19,7 +19,7 @@ from skcopula.core import Path, collecting
 from skcopula.core.tails import Tail
 from skcopula.dynamic import DynamicCopula, Logits, path_logits
 from skcopula.estimation import Uncertainty
-from skcopula.families.base import BaseCopula, chi_at, family_of
+from skcopula.families.base import BaseCopula, chi_at
 from skcopula.families.likelihood import Censoring
 from skcopula.inference._empirical import empirical_chi
 from skcopula.inference._resampling import ranked
@@ -149,7 +149,7 @@ def _logit_error(evidence: Evidence | None) -> float:
     """Return the standard error of the logit of a window's chi, or NaN with no fit."""
     if evidence is None:
         return np.nan
-    family = family_of(evidence.model)
+    family = evidence.model.as_family()
     record = evidence.model.fit_record()
 
     def logit(theta: FloatArray) -> float:

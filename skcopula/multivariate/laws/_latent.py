@@ -12,7 +12,7 @@ import numpy as np
 from skcopula._typing import FloatArray
 from skcopula.core import inside
 from skcopula.estimation import Parameter
-from skcopula.families.base import BaseCopula, Family, family_of
+from skcopula.families.base import BaseCopula, Family
 
 # Rows are evaluated in blocks of so many scores, which bounds the memory.
 _BLOCK = 2**19
@@ -56,7 +56,7 @@ class Latent(ABC):
     @classmethod
     def family(cls) -> Family:
         """Return the family of a pair."""
-        return family_of(cls.pair())
+        return cls.pair().as_family()
 
     @classmethod
     def rho_index(cls) -> int:

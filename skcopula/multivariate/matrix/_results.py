@@ -14,7 +14,6 @@ from skcopula.estimation import Objective, Uncertainty
 from skcopula.families.base import (
     FitSummary,
     fit_figures,
-    fit_tables,
     interval_table,
     tail_class,
 )
@@ -127,5 +126,5 @@ class EstimatedMatrix(MatrixCopula):
         }
         params, uncertainty = self._uncertainty(known_margins)
         fit = FitSummary(figures, uncertainty, known_margins, None)
-        title, tables, notes = fit_tables(title, params, fit, alpha)
+        title, tables, notes = fit.tables(title, params, alpha)
         return tabulate(title, [*tables, ranges], [*notes, *classes])

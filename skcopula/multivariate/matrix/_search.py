@@ -15,7 +15,6 @@ from scipy import special
 
 from skcopula._typing import FloatArray
 from skcopula.estimation import Peak, climb_all, find_peaks
-from skcopula.families.base import refit
 from skcopula.multivariate.laws import Latent, blocks
 from skcopula.multivariate.matrix._average_pair import (
     FLOOR,
@@ -130,7 +129,7 @@ class _Climb:
 
 def _of_pair(kind: type[Latent], u: FloatArray, weights: FloatArray) -> Estimate:
     """Return the fit of the family of pairs."""
-    pair = refit(kind.pair(), u, weights)
+    pair = kind.pair().fit_checked(u, weights)
     index = kind.rho_index()
     peaks = pair.fit_record().peaks
     peaks = np.column_stack([np.delete(peaks, index, axis=1), peaks[:, index]])

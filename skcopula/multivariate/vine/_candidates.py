@@ -17,7 +17,7 @@ from skcopula.families import (
     StudentTCopula,
     named_models,
 )
-from skcopula.families.base import BaseCopula, MovingPair, family_of
+from skcopula.families.base import BaseCopula, MovingPair
 
 DEFAULT_FAMILIES = ("asym-laplace", "student-t", "gaussian", "frank")
 # Any rotation of these is the same family at other parameters.
@@ -62,7 +62,7 @@ def _family(model: Model) -> BaseCopula:
 def _rotations(family: BaseCopula) -> dict[int, int]:
     """Return the rotations to try, each with its `Candidate.sign`."""
     is_classic = isinstance(family, ClassicCopula)
-    if isinstance(family, _CLOSED) or family_of(family).name == "Frank":
+    if isinstance(family, _CLOSED) or family.as_family().name == "Frank":
         return {family.rotation: 0}
     if family.rotation % 180:
         # Which of an edge's columns comes first is an accident.
