@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn, TypeVar
 
 from skcopula import __version__
-from skcopula.app._portfolio_spec import EQUAL, read_portfolio, read_stress
+from skcopula.app._amounts import EQUAL, read_portfolio, read_stress
 
 #: What `prices.Kind` and `families.OWN_FAMILIES` list. A test keeps them in step.
 KINDS = "prices", "returns", "uniform", "observations"

@@ -5,16 +5,19 @@ from argparse import Namespace
 
 from numba.core import event
 
-from skcopula.app._analysis import analyse
-from skcopula.app._document import as_document
-from skcopula.app._folder import check_folder, write_folder
 from skcopula.app._json import as_json
-from skcopula.app._page import as_page
-from skcopula.app._settings import Settings
 from skcopula.app._terminal import printable, say
-from skcopula.app._text import as_text
-from skcopula.app._words import all_warnings
 from skcopula.app._workers import workers_that_end_with_us
+from skcopula.app.analysis import analyse
+from skcopula.app.inputs import Settings
+from skcopula.app.output import (
+    as_document,
+    as_page,
+    as_text,
+    check_folder,
+    write_folder,
+)
+from skcopula.app.sections import all_warnings
 
 
 class _CompileNotice(event.Listener):

@@ -166,7 +166,7 @@ def test_running_out_of_memory_is_one_line(command, file, monkeypatch, text, lin
     def fail(*arguments):
         raise MemoryError(text)
 
-    monkeypatch.setattr("skcopula.app._analysis.load_table", fail)
+    monkeypatch.setattr("skcopula.app.analysis._run.load_table", fail)
     status, _, (error,) = command(file)
     assert status == 1
     assert line in error

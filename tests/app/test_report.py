@@ -34,7 +34,7 @@ def out(tmp_path):
 
 @pytest.fixture
 def no_pictures(monkeypatch):
-    monkeypatch.setattr("skcopula.app._analysis.pair_pictures", lambda fits: ())
+    monkeypatch.setattr("skcopula.app.analysis._run.pair_pictures", lambda fits: ())
 
 
 def test_the_report_is_self_contained_and_opens_with_the_verdicts(command, file, out):

@@ -8,8 +8,8 @@ from typing import get_args
 import pytest
 
 import skcopula as sk
-from skcopula.app import _inputs
 from skcopula.app._arguments import FAMILIES, KINDS
+from skcopula.app.inputs import _table
 from skcopula.families._registry import OWN_FAMILIES
 from skcopula.prices import Kind
 from tests.models import LAPLACE, ranks
@@ -83,6 +83,6 @@ def test_the_built_in_prices_are_those_that_arch_loads(monkeypatch, is_found):
     from arch.data import nasdaq
 
     if not is_found:
-        monkeypatch.setattr(_inputs, "find_spec", lambda name: None)
-    closes = _inputs.load_table(_inputs.DataOptions()).frame["NASDAQ"]
+        monkeypatch.setattr(_table, "find_spec", lambda name: None)
+    closes = _table.load_table(_table.DataOptions()).frame["NASDAQ"]
     assert closes.equals(nasdaq.load()["Adj Close"])

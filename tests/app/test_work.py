@@ -14,8 +14,8 @@ from functools import partial
 import psutil
 import pytest
 
-from skcopula.app import _analysis, _progress
-from skcopula.app._jobs import Job, together
+from skcopula.app.analysis import _progress, _run
+from skcopula.app.analysis._jobs import Job, together
 from skcopula.core import collecting, warn
 
 
@@ -57,13 +57,13 @@ def test_a_pair_that_kills_its_worker_is_reported_among_the_others(
     tests = os.getpid()
 
     def analyse_pair(frame, *others):
-        from skcopula.app._analysis import _analyse_pair
+        from skcopula.app.analysis._run import _analyse_pair
 
         if list(frame) == ["a", "c"] and os.getpid() != tests:
             os.kill(os.getpid(), signal.SIGKILL)
         return _analyse_pair(frame, *others)
 
-    monkeypatch.setattr(_analysis, "_analyse_pair", analyse_pair)
+    monkeypatch.setattr(_run, "_analyse_pair", analyse_pair)
     market[["a", "b", "c"]][:90].to_csv(file)
     status, out, _ = command(file, "--json", "--jobs", 2, models="gaussian")
     assert status == 0

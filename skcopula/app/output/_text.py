@@ -5,10 +5,16 @@ import unicodedata
 
 import pandas as pd
 
-from skcopula.app._blocks import Cards, Heading, Paragraph, Section, TableBlock
-from skcopula.app._overview import opening
-from skcopula.app._results import Results
 from skcopula.app._terminal import printable
+from skcopula.app.results import Results
+from skcopula.app.sections import (
+    Cards,
+    Heading,
+    Paragraph,
+    Section,
+    TableBlock,
+    opening,
+)
 
 _MOST_NOTES = 10
 

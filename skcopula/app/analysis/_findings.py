@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from skcopula import ModelComparison
-from skcopula.app._fits import PairFits
 from skcopula.app._json import record
-from skcopula.app._results import (
+from skcopula.app.analysis._fits import PairFits
+from skcopula.app.results import (
     Candidate,
     Dynamic,
     Findings,

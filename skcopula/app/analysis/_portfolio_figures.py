@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from skcopula import plotting
-from skcopula.app._figures import SIZE, labels_of, record_drawings, render
-from skcopula.app._portfolio_results import OBSERVED_ROWS, Portfolio
-from skcopula.app._results import Picture
+from skcopula.app.analysis._pair_figures import SIZE, labels_of, record_drawings, render
+from skcopula.app.results import OBSERVED_ROWS, Picture, Portfolio
 from skcopula.plotting import draw_chi_table
 from skcopula.risk import TrackRecord
 

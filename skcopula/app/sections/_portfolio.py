@@ -5,8 +5,17 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from skcopula.app import _words as words
-from skcopula.app._blocks import (
+from skcopula.app._json import record
+from skcopula.app.results import (
+    OBSERVED_ROWS,
+    SPLIT_LEVEL,
+    Picture,
+    Portfolio,
+    Results,
+    pictures_of,
+)
+from skcopula.app.sections import _words as words
+from skcopula.app.sections._blocks import (
     Block,
     Figures,
     Heading,
@@ -14,10 +23,7 @@ from skcopula.app._blocks import (
     Section,
     TableBlock,
 )
-from skcopula.app._json import record
-from skcopula.app._portfolio_results import OBSERVED_ROWS, SPLIT_LEVEL, Portfolio
-from skcopula.app._results import Picture, Results, pictures_of
-from skcopula.app._sections import risk_table, rows_record, warnings_link
+from skcopula.app.sections._pair import risk_table, rows_record, warnings_link
 from skcopula.core.tables import format_label
 
 #: Every CSV file that these sections have.

@@ -3,12 +3,10 @@
 import base64
 
 from skcopula import __version__
-from skcopula.app import _words as words
+from skcopula.app._amounts import as_listed
 from skcopula.app._json import Json
-from skcopula.app._overview import opening
-from skcopula.app._portfolio_spec import as_listed
-from skcopula.app._results import Results
-from skcopula.app._sections import pair_sections
+from skcopula.app.results import Results
+from skcopula.app.sections import all_warnings, opening, pair_sections, pair_title
 
 
 def _setting(value: Json) -> str:
@@ -23,7 +21,7 @@ def _title(results: Results) -> str:
     if results.portfolio:
         return f"Risk of a portfolio of {len(results.portfolio.assets)} assets"
     if len(results.pairs) == 1:
-        return f"Tail dependence of {words.title(results.pairs[0].assets)}"
+        return f"Tail dependence of {pair_title(results.pairs[0].assets)}"
     count = len({name for pair in results.pairs for name in pair.assets})
     noun = "series" if results.settings.data.input == "observations" else "assets"
     return f"Tail dependence of {count} {noun}"
@@ -34,7 +32,7 @@ def as_page(results: Results) -> str:
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("skcopula.app"),
+        loader=jinja2.PackageLoader("skcopula.app.output"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -51,11 +49,11 @@ def as_page(results: Results) -> str:
     return environment.get_template("report.html").render(
         title=_title(results),
         opening=opening(results),
-        pairs=[(words.title(pair.assets), pair_sections(pair)) for pair in several],
+        pairs=[(pair_title(pair.assets), pair_sections(pair)) for pair in several],
         kind=results.settings.data.input,
         has_verdicts=not results.portfolio,
         notes=results.notes,
         settings=settings,
-        warnings=words.all_warnings(results),
+        warnings=all_warnings(results),
         version=__version__,
     )

@@ -9,18 +9,16 @@ from functools import partial
 import pandas as pd
 
 from skcopula import AsymLaplaceCopula
-from skcopula.app._figures import overview_pictures, pair_pictures
-from skcopula.app._findings import read_findings
-from skcopula.app._fits import fit_pair
-from skcopula.app._holdings import load_holdings
-from skcopula.app._inputs import load_table
-from skcopula.app._portfolio import analyse_portfolio
-from skcopula.app._portfolio_figures import portfolio_pictures
-from skcopula.app._progress import announce, watched
-from skcopula.app._results import Pair, Picture, Results
-from skcopula.app._scores import prepare
-from skcopula.app._settings import Settings, Workers
 from skcopula.app._terminal import explain, say
+from skcopula.app.analysis._findings import read_findings
+from skcopula.app.analysis._fits import fit_pair
+from skcopula.app.analysis._holdings import load_holdings
+from skcopula.app.analysis._pair_figures import overview_pictures, pair_pictures
+from skcopula.app.analysis._portfolio import analyse_portfolio
+from skcopula.app.analysis._portfolio_figures import portfolio_pictures
+from skcopula.app.analysis._progress import announce, watched
+from skcopula.app.inputs import Settings, Workers, load_table, prepare
+from skcopula.app.results import Pair, Picture, Results
 from skcopula.core import collecting
 from skcopula.core.parallel import attempt, raise_if_interrupted, run
 

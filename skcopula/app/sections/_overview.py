@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from skcopula.app import _corners as corners
-from skcopula.app import _words as words
-from skcopula.app._blocks import Block, Figures, Paragraph, Section, TableBlock
-from skcopula.app._portfolio_sections import portfolio_sections
-from skcopula.app._results import Findings, Pair, Results, TailResult
-from skcopula.app._sections import fixed, pair_sections
+from skcopula.app.results import Findings, Pair, Results, TailResult
+from skcopula.app.sections import _words as words
+from skcopula.app.sections._blocks import Block, Figures, Paragraph, Section, TableBlock
+from skcopula.app.sections._pair import fixed, pair_sections
+from skcopula.app.sections._portfolio import portfolio_sections
 
 _HEDGES = "Pairs that move against each other, in their opposite corners:"
 _KEY = (
@@ -58,7 +58,9 @@ def _table(pairs: Sequence[Pair], with_rows: bool) -> pd.DataFrame:
     headings = [heading for heading, _ in max(rows, key=len)] or ["best model"]
     failed = [""] * (len(headings) - 1) + ["not analysed"]
     cells = [[cell for _, cell in row] or failed for row in rows]
-    return pd.DataFrame(cells, [words.title(pair.assets) for pair in pairs], headings)
+    return pd.DataFrame(
+        cells, [words.pair_title(pair.assets) for pair in pairs], headings
+    )
 
 
 def _tables(results: Results, hedges: bool) -> list[Block]:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Literal, Self, TypedDict
 
 from skcopula import Censoring
-from skcopula.app._inputs import DataOptions
+from skcopula.app._amounts import Amounts
 from skcopula.app._json import Record, record
-from skcopula.app._portfolio_spec import Amounts
+from skcopula.app.inputs._table import DataOptions
 from skcopula.families.likelihood import describe_censoring
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 import pandas as pd
 
 from skcopula.app._json import Record
-from skcopula.app._results import Picture
+from skcopula.app.results import Picture
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import math
 
 from skcopula.app import _corners as corners
-from skcopula.app._blocks import Card
-from skcopula.app._results import Findings
-from skcopula.app._time_sections import chance
+from skcopula.app.results import Findings
+from skcopula.app.sections._blocks import Card
+from skcopula.app.sections._time import chance
 from skcopula.core.tails import Tail
 from skcopula.families.base import tail_class
 from skcopula.inference.verdicts import NEGLIGIBLE_CHI, delta_of

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from skcopula.app._json import Record
-from skcopula.app._portfolio_results import Portfolio
-from skcopula.app._risk_results import Risk
-from skcopula.app._settings import Settings
+from skcopula.app.inputs import Settings
+from skcopula.app.results._portfolio import Portfolio
+from skcopula.app.results._risk import Risk
 from skcopula.core.tails import Tail
 from skcopula.inference.verdicts import HEDGE_ROTATION, Caveat, TailAtTime, TailClass
 from skcopula.prices import Kind

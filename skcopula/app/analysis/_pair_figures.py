@@ -9,9 +9,9 @@ import pandas as pd
 
 from skcopula import AsymLaplaceCopula, LocalCopulaCV, plotting
 from skcopula.app import _corners as corners
-from skcopula.app._fits import PairFits
-from skcopula.app._results import Findings, Picture, TailResult
-from skcopula.app._scores import Prepared
+from skcopula.app.analysis._fits import PairFits
+from skcopula.app.inputs import Prepared
+from skcopula.app.results import Findings, Picture, TailResult
 from skcopula.core.tails import LOWER, OPPOSITE, UPPER, Tail
 from skcopula.families.base import BaseCopula
 from skcopula.inference.verdicts import HEDGE_ROTATION, TailPath, delta_of, threshold

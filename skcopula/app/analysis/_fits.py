@@ -17,17 +17,16 @@ from skcopula import (
     PooledCopula,
     SkewVariant,
 )
-from skcopula.app._jobs import Job, together
-from skcopula.app._risk import (
+from skcopula.app.analysis._jobs import Job, together
+from skcopula.app.analysis._risk import (
     FEWEST_ROWS,
     market_of,
     pair_measures,
     past_forecasts,
     record_of,
 )
-from skcopula.app._risk_results import Measure, Risk
-from skcopula.app._scores import Prepared
-from skcopula.app._settings import Settings, Workers
+from skcopula.app.inputs import Prepared, Settings, Workers
+from skcopula.app.results import Measure, Risk
 from skcopula.core import Model, name_of, warn
 from skcopula.core.parallel import spawn_seeds
 from skcopula.core.tails import LOWER, UPPER, Tail

@@ -4,12 +4,10 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from skcopula.app._inputs import load_table
-from skcopula.app._portfolio_results import ShortHistory
-from skcopula.app._portfolio_spec import EQUAL, Amounts, listed_weights
-from skcopula.app._risk import FEWEST_ROWS
-from skcopula.app._scores import Margins, Prepared, prepare
-from skcopula.app._settings import Settings
+from skcopula.app._amounts import EQUAL, Amounts, listed_weights
+from skcopula.app.analysis._risk import FEWEST_ROWS
+from skcopula.app.inputs import Margins, Prepared, Settings, load_table, prepare
+from skcopula.app.results import ShortHistory
 from skcopula.core import warn
 from skcopula.core.tables import format_label
 from skcopula.prices import find_name, listing, read_weights

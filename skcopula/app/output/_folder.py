@@ -6,9 +6,9 @@ import json
 import os
 from pathlib import Path
 
-from skcopula.app._document import FORMAT, TABLES, as_document, as_tables
 from skcopula.app._json import as_json
-from skcopula.app._results import Results
+from skcopula.app.output._document import FORMAT, TABLES, as_document, as_tables
+from skcopula.app.results import Results
 from skcopula.storage import write_atomically
 
 _RESULTS = "results.json"

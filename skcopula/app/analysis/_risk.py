@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from skcopula import CopulaGarch, PooledCopula
 from skcopula._typing import FloatArray
-from skcopula.app._risk_results import Measure, PastForecasts
-from skcopula.app._scores import Margins
+from skcopula.app.inputs import Margins
+from skcopula.app.results import Measure, PastForecasts
 from skcopula.core import Model, warn
 from skcopula.core.tables import format_label
 from skcopula.risk import (

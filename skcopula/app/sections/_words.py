@@ -4,9 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from skcopula.app import _corners as corners
-from skcopula.app._portfolio_results import Portfolio
-from skcopula.app._results import Findings, Results
-from skcopula.app._risk_results import PastForecasts, Risk
+from skcopula.app.results import Findings, PastForecasts, Portfolio, Results, Risk
 from skcopula.core.tails import LOWER, UPPER
 from skcopula.inference.verdicts import SIGNIFICANCE
 from skcopula.risk import FEWEST_FOR_RECORD
@@ -18,7 +16,7 @@ POOL = (
 UNIT = "Losses are positive, in the unit of the returns: with prices, 0.05 is about 5%."
 
 
-def title(assets: Sequence[str]) -> str:
+def pair_title(assets: Sequence[str]) -> str:
     """Name a pair."""
     return " and ".join(assets)
 
@@ -135,6 +133,6 @@ def all_warnings(results: Results) -> list[str]:
     """List every warning, and why any pair was not analysed."""
     lines = list(results.warnings)
     for pair in results.pairs:
-        prefix = f"{title(pair.assets)}: " if len(results.pairs) > 1 else ""
+        prefix = f"{pair_title(pair.assets)}: " if len(results.pairs) > 1 else ""
         lines += [prefix + text for text in (*pair.warnings, pair.error) if text]
     return lines

@@ -7,8 +7,17 @@ from dataclasses import asdict
 import pandas as pd
 
 from skcopula.app import _corners as corners
-from skcopula.app import _words as words
-from skcopula.app._blocks import (
+from skcopula.app._json import Record, record
+from skcopula.app.results import (
+    Findings,
+    Measure,
+    Pair,
+    Portfolio,
+    TailResult,
+    pictures_of,
+)
+from skcopula.app.sections import _words as words
+from skcopula.app.sections._blocks import (
     Block,
     Cards,
     Figures,
@@ -17,12 +26,8 @@ from skcopula.app._blocks import (
     Section,
     TableBlock,
 )
-from skcopula.app._json import Record, record
-from skcopula.app._portfolio_results import Portfolio
-from skcopula.app._results import Findings, Pair, TailResult, pictures_of
-from skcopula.app._risk_results import Measure
-from skcopula.app._tail_words import card
-from skcopula.app._time_sections import history, today
+from skcopula.app.sections._tail_words import card
+from skcopula.app.sections._time import history, today
 from skcopula.core.tails import Tail
 
 #: Every CSV file that these sections may have.
@@ -38,7 +43,7 @@ def _extent(pair: Pair, found: Findings) -> Section:
     """Say which rows were used."""
     extent = words.extent(found)
     blocks = [
-        Paragraph(f"{words.title(pair.assets)}: {extent}", only="text"),
+        Paragraph(f"{words.pair_title(pair.assets)}: {extent}", only="text"),
         Paragraph(extent, fine=True, only="page"),
     ]
     if found.is_hedge:

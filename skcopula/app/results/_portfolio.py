@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from skcopula.app._portfolio_spec import as_listed
-from skcopula.app._risk_results import Measure, Risk
+from skcopula.app._amounts import as_listed
+from skcopula.app.results._risk import Measure, Risk
 
 #: The level of the shortfall that is split among the assets.
 SPLIT_LEVEL = 0.95

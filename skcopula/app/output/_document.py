@@ -4,9 +4,13 @@ import pandas as pd
 
 from skcopula import __version__
 from skcopula.app._json import Record, record
-from skcopula.app._portfolio_sections import PORTFOLIO_TABLES, portfolio_sections
-from skcopula.app._results import Pair, Results
-from skcopula.app._sections import PAIR_TABLES, pair_sections
+from skcopula.app.results import Pair, Results
+from skcopula.app.sections import (
+    PAIR_TABLES,
+    PORTFOLIO_TABLES,
+    pair_sections,
+    portfolio_sections,
+)
 
 FORMAT = "skcopula-results"
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ import pandas as pd
 from joblib import effective_n_jobs
 from tqdm import tqdm
 
-from skcopula.app._settings import Settings
 from skcopula.app._terminal import say
+from skcopula.app.inputs import Settings
 
 _Item = TypeVar("_Item")
 _SECONDS_BETWEEN_LINES = 10

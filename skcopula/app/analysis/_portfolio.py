@@ -7,22 +7,23 @@ import pandas as pd
 
 from skcopula import CopulaGarch, PooledCopula
 from skcopula._typing import FloatArray
-from skcopula.app._holdings import Holdings
-from skcopula.app._jobs import Job, together
-from skcopula.app._portfolio_results import (
-    OBSERVED_ROWS,
-    SPLIT_LEVEL,
-    Portfolio,
-    Stress,
-)
-from skcopula.app._risk import (
+from skcopula.app.analysis._holdings import Holdings
+from skcopula.app.analysis._jobs import Job, together
+from skcopula.app.analysis._risk import (
     past_forecasts,
     portfolio_measures,
     record_of,
     simulated_measures,
 )
-from skcopula.app._risk_results import Measure, Risk
-from skcopula.app._settings import Settings
+from skcopula.app.inputs import Settings
+from skcopula.app.results import (
+    OBSERVED_ROWS,
+    SPLIT_LEVEL,
+    Measure,
+    Portfolio,
+    Risk,
+    Stress,
+)
 from skcopula.core import name_of
 from skcopula.core.tables import format_label
 from skcopula.core.tails import LOWER, UPPER

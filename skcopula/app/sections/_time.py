@@ -6,7 +6,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from skcopula.app import _corners as corners
-from skcopula.app._blocks import (
+from skcopula.app._json import Record, record
+from skcopula.app.results import Findings, History, Pair, pictures_of
+from skcopula.app.sections._blocks import (
     Block,
     Figures,
     Heading,
@@ -14,8 +16,6 @@ from skcopula.app._blocks import (
     Section,
     TableBlock,
 )
-from skcopula.app._json import Record, record
-from skcopula.app._results import Findings, History, Pair, pictures_of
 from skcopula.core.tails import Tail
 from skcopula.inference.verdicts import TailAtTime
 

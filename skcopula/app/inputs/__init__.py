@@ -1,0 +1,7 @@
+"""What a run starts from: its settings, its table, and the scores of that table."""
+
+from skcopula.app.inputs._scores import Margins, Prepared, prepare
+from skcopula.app.inputs._settings import Settings, Workers
+from skcopula.app.inputs._table import load_table
+
+__all__ = ["Margins", "Prepared", "Settings", "Workers", "load_table", "prepare"]

@@ -1,0 +1,47 @@
+"""What a run found, as plain values that a worker can hand back."""
+
+from skcopula.app.results._portfolio import (
+    OBSERVED_ROWS,
+    SPLIT_LEVEL,
+    Portfolio,
+    ShortHistory,
+    Stress,
+)
+from skcopula.app.results._risk import Measure, PastForecasts, Risk
+from skcopula.app.results._run import (
+    Candidate,
+    Dynamic,
+    Findings,
+    History,
+    Interval,
+    Pair,
+    Picture,
+    Replicates,
+    Results,
+    TailHistory,
+    TailResult,
+    pictures_of,
+)
+
+__all__ = [
+    "OBSERVED_ROWS",
+    "SPLIT_LEVEL",
+    "Candidate",
+    "Dynamic",
+    "Findings",
+    "History",
+    "Interval",
+    "Measure",
+    "Pair",
+    "PastForecasts",
+    "Picture",
+    "Portfolio",
+    "Replicates",
+    "Results",
+    "Risk",
+    "ShortHistory",
+    "Stress",
+    "TailHistory",
+    "TailResult",
+    "pictures_of",
+]
