@@ -6,6 +6,7 @@ hold. The hooks suit a static model as they are. They are not in the manual, and
 part of the public interface.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from typing import Any, NamedTuple, Protocol, Self, TypeAlias
@@ -148,6 +149,10 @@ class Model(DensityMixin, Storable, ABC):
     ``converged_``. A model of a pair also has ``chi(t, tail=)``.
     """
 
+    #: The column names of the moving model that this is one time of. They serve
+    #: ``conditioning``, and unlike ``feature_names_in_`` they refuse no table.
+    inherited_names: list[str] | None = None
+
     @abstractmethod
     def fit(self, X: TableLike, y: object = None) -> Self:
         """Fit the model to uniform scores."""
@@ -184,7 +189,15 @@ class Model(DensityMixin, Storable, ABC):
             A model that does not move. A static model returns itself.
         """
         check_is_fitted(self)
-        return self.next_state().copula()
+        return self._with_own_names(self.next_state().copula())
+
+    def _with_own_names(self, static: Any) -> Any:
+        """Return the static model of one time, knowing this model's column names."""
+        names = list(getattr(self, "feature_names_in_", []))
+        if names and static.column_names() != names:
+            static = copy.copy(static)
+            static.inherited_names = names
+        return static
 
     def sample(
         self,
@@ -231,7 +244,8 @@ class Model(DensityMixin, Storable, ABC):
 
     def column_names(self) -> list[Hashable]:
         """Return the labels of the columns, or else their positions."""
-        return list(getattr(self, "feature_names_in_", range(self.n_features_in_)))
+        labels = self.inherited_names or range(self.n_features_in_)
+        return list(getattr(self, "feature_names_in_", labels))
 
     def score(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None

@@ -140,9 +140,8 @@ class SequentialModel(Model):
         """
         check_is_fitted(self)
         clock = self._history.clock
-        return self._state_before(
-            int(clock.times.searchsorted(clock.locate(time)))
-        ).copula()
+        n_earlier = int(clock.times.searchsorted(clock.locate(time)))
+        return self._with_own_names(self._state_before(n_earlier).copula())
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         return inside(self.next_state().simulate(n_rows, rng))

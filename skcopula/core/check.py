@@ -82,6 +82,8 @@ def validate_scores(
 ) -> FloatArray:
     """Return checked scores, and record or compare the names of their columns."""
     u = check_scores(X := as_pandas(X), n_columns)
+    if reset:
+        vars(estimator).pop("inherited_names", None)
     # Bare points, such as a grid, are welcome after a fit to a DataFrame.
     if reset or (hasattr(X, "columns") and hasattr(estimator, "feature_names_in_")):
         validate_data(estimator, X, reset=reset, skip_check_array=True)

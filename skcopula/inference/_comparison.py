@@ -27,6 +27,7 @@ from skcopula.core import (
 )
 from skcopula.core.conditions import Conditioning
 from skcopula.core.parallel import attempt, relay_warnings, run, spawn_seeds
+from skcopula.core.tails import DEFAULT_TAIL
 from skcopula.estimation import merged
 from skcopula.families import Candidates, read_candidates
 from skcopula.families.likelihood import (
@@ -55,6 +56,11 @@ def _fit(
         X, None, **({} if sample_weight is None else {"sample_weight": sample_weight})
     )
     return as_copula(model), table_row(model)
+
+
+def _of_the_best(name: str) -> Any:
+    """Return a property that reads a fitted attribute of the best model."""
+    return property(lambda self: getattr(self._best(), name), doc="The best model's.")
 
 
 class ModelComparison(Composite, Model):
@@ -89,7 +95,9 @@ class ModelComparison(Composite, Model):
     estimators_ : dict
         The fitted candidates by name, best first.
     best_estimator_ : copula
-        The first of them.
+        The first of them. The comparison scores, samples and forecasts as it does.
+    loglik_, n_params_, aic_, bic_, converged_
+        Those of the best model.
 
     See Also
     --------
@@ -103,6 +111,12 @@ class ModelComparison(Composite, Model):
     >>> list(ModelComparison(["gaussian", "student-t"]).fit(X).results_.index)
     ['StudentTCopula', 'GaussianCopula']
     """
+
+    loglik_ = _of_the_best("loglik_")
+    n_params_ = _of_the_best("n_params_")
+    aic_ = _of_the_best("aic_")
+    bic_ = _of_the_best("bic_")
+    converged_ = _of_the_best("converged_")
 
     def __init__(
         self,
@@ -255,6 +269,24 @@ class ModelComparison(Composite, Model):
             The log density at each point.
         """
         return self._best().score_samples(X)
+
+    def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
+        """Compute the best model's chance that one is extreme, given the other is.
+
+        Parameters
+        ----------
+        t : float, optional
+            A threshold, such as 0.05 for the lower tail and 0.95 for the upper one.
+            Without it, the limit far out in the tail.
+        tail : {"lower", "upper", "lower-upper", "upper-lower"}, default="lower"
+            The corner.
+
+        Returns
+        -------
+        float, DataFrame or Series
+            A number for a pair, a matrix for many columns, or a path if it moves.
+        """
+        return self._best().chi(t, tail=tail)
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         return self._best().draw(n_rows, rng)

@@ -91,7 +91,7 @@ class CopulaPath(MovingPair):
                 f"There is no causal fit at {time}, which has too little past. The "
                 f"path starts at {self.params_.first_valid_index()}."
             )
-        return self._local.estimator.with_parameters(theta)
+        return self._with_own_names(self._local.estimator.with_parameters(theta))
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         return np.asarray(self.sample(n_rows, rng))

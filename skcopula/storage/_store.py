@@ -42,6 +42,11 @@ def _own_classes(base: type) -> Iterator[type]:
             yield from _own_classes(cls)
 
 
+def _names(values: list[Any], n_columns: int) -> np.ndarray:
+    """Return a name for each column, or raise a ValueError if their number differs."""
+    return np.array(list(map(str, values)), dtype=object).reshape(n_columns)
+
+
 class JsonStore:
     """The `Store` of the format "skcopula-model"."""
 
@@ -70,6 +75,8 @@ class JsonStore:
         record = self.write_setting(model)
         if hasattr(model, "feature_names_in_"):
             record["columns"] = model.feature_names_in_.tolist()
+        if names := getattr(model, "inherited_names", None):
+            record["inherited_names"] = names
         if model.n_features_in_ != 2:
             record["n_columns"] = model.n_features_in_
         return record | found
@@ -82,8 +89,10 @@ class JsonStore:
             raise ValueError("it holds no copula")
         model.n_features_in_ = int(record.get("n_columns", 2))
         if "columns" in record:
-            names = np.array(list(map(str, record["columns"])), dtype=object)
-            model.feature_names_in_ = names.reshape(model.n_features_in_)
+            model.feature_names_in_ = _names(record["columns"], model.n_features_in_)
+        if "inherited_names" in record:
+            names = _names(record["inherited_names"], model.n_features_in_)
+            model.inherited_names = list(names)
         return model.from_record(record, self)
 
     def write_setting(self, value: Any) -> Any:

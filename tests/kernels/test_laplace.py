@@ -65,7 +65,9 @@ def test_gradients_match_finite_differences(family, theta, method):
 
     steps = 1e-4 * np.eye(len(theta))
     slopes = np.transpose([(value(theta + s) - value(theta - s)) / 2e-4 for s in steps])
-    assert_allclose(terms_and_gradients(family, theta, method)[:, 1:], slopes, rtol=1e-3, atol=1e-3)
+    assert_allclose(
+        terms_and_gradients(family, theta, method)[:, 1:], slopes, rtol=1e-3, atol=1e-3
+    )
 
 
 def surface(u, **settings):
@@ -75,7 +77,10 @@ def surface(u, **settings):
 
 def differenced(jets, point, step):
     moves = step * np.eye(len(point))
-    falls = [(terms_and_gradients(point - move) - jets(point + move))[:, 1:] for move in moves]
+    falls = [
+        (terms_and_gradients(point - move) - jets(point + move))[:, 1:]
+        for move in moves
+    ]
     return np.hstack([terms_and_gradients(point), np.hstack(falls) / (2 * step)])
 
 
@@ -142,7 +147,9 @@ def test_values_and_gradients_are_smooth_through_one_half(method, offset):
     for sign in (-1, 1):
         theta = [0.5 + sign * offset, 0.5 - sign * offset, 0.4]
         assert_allclose(
-            terms_and_gradients(AsymLaplaceCopula, theta, method), centre, atol=1e-7 + 300 * offset
+            terms_and_gradients(AsymLaplaceCopula, theta, method),
+            centre,
+            atol=1e-7 + 300 * offset,
         )
 
 
@@ -157,4 +164,7 @@ def test_everything_is_finite_in_the_corners_of_the_box(family):
             for p in family._parameters
         ]
         for method in METHODS:
-            assert np.isfinite(terms_and_gradients(family, theta, method, u)).all(), (theta, method)
+            assert np.isfinite(terms_and_gradients(family, theta, method, u)).all(), (
+                theta,
+                method,
+            )

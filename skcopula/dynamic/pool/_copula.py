@@ -275,8 +275,7 @@ class PooledCopula(Composite, SequentialModel):
         corner = read_tail(tail, t)
         total = np.zeros(len(self.path_))
         for name, model in self.estimators_.items():
-            best: Any = getattr(model, "best_estimator_", model)
-            chi = np.asarray(best.chi(t, tail=corner.name))
+            chi = np.asarray(model.chi(t, tail=corner.name))
             if chi.ndim == 2:
                 chi = chi[~np.eye(len(chi), dtype=bool)].mean()
             total += self.path_[name].to_numpy() * chi

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from skcopula._typing import FloatArray, Record, TableLike
-from skcopula.core import Description, Model, Store, as_copula, check
+from skcopula.core import Description, Model, Store, as_copula, check, tabulate
 from skcopula.core.conditions import (
     Conditioned,
     Conditions,
@@ -94,6 +94,10 @@ class Mixture(Model):
     def joint_exceedance(self, *levels: ArrayLike, **options: object) -> Any:
         """Compute the chance that the variables pass their levels together."""
         return self._mean("joint_exceedance", *levels, **options)
+
+    def summary(self) -> Any:
+        """Tabulate the members' weights."""
+        return tabulate("Mixture of copulas", [self.weights_.to_frame()], [])
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         pairs = zip(
