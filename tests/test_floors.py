@@ -8,13 +8,14 @@ from packaging.version import Version
 
 ROOT = Path(__file__).parent.parent
 floors = runpy.run_path(str(ROOT / ".ci" / "floors"))["floors"]
-# The first releases that work with NumPy 2, and the first joblib with initializers.
 NEEDED = {
     "numpy": "2.0",
+    # These three are the first that work with NumPy 2.
     "pandas": "2.2.2",
     "matplotlib": "3.8.4",
     "pyarrow": "16",
-    "joblib": "1.5",
+    "joblib": "1.5",  # takes a worker's initializer
+    "scikit-learn": "1.7",  # gives a search's weights to its scorer
 }
 
 

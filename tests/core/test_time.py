@@ -198,6 +198,8 @@ def test_a_zone_keeps_its_summer_time(has_key, tmp_path):
 
 @pytest.mark.parametrize("time", [10**12, -(10**12), 253_402_300_799, 2**62, 10**30])
 def test_a_stored_time_out_of_range_is_damage(time, tmp_path):
+    if pd.__version__.startswith("2.") and abs(time) <= 10**12:
+        pytest.skip("the zones of pandas 2 reach beyond the years 1 to 9999")
     index = ZONED.tz_convert("Asia/Tokyo").as_unit("s")
     sk.save(local().fit(pd.DataFrame(SCORES, index)), path := tmp_path / "m")
     document = json.loads(path.read_text())
