@@ -80,17 +80,18 @@ def warn_if_lagged(returns: pd.DataFrame) -> None:
     scale = np.sqrt((x @ x) * (y @ y))
     if scale == 0:
         return
-    same = x @ y / scale
+    in_step = x @ y / scale
     lagged = np.array([x[:-1] @ y[1:], y[:-1] @ x[1:]]) / scale
     leader = int(np.abs(lagged).argmax())
     # Bartlett's variance, which grows if both series are persistent, as rivers are.
-    memory = np.clip((x[:-1] @ x[1:]) * (y[:-1] @ y[1:]) / scale**2, 0, 0.99)
-    error = np.sqrt((1 + memory) / (1 - memory) / len(x))
-    if abs(lagged[leader]) > max(2 * abs(same), 0.2, _SIGNIFICANT * error):
-        early, late = returns.columns[leader], returns.columns[1 - leader]
+    persistence = np.clip((x[:-1] @ x[1:]) * (y[:-1] @ y[1:]) / scale**2, 0, 0.99)
+    std_error = np.sqrt((1 + persistence) / (1 - persistence) / len(x))
+    if abs(lagged[leader]) > max(2 * abs(in_step), 0.2, _SIGNIFICANT * std_error):
+        early = returns.columns[leader]
+        late = returns.columns[1 - leader]
         warn(
             f"The returns of {late} follow those of {early} by one row: their rank "
-            f"correlation is {lagged[leader]:.2f} at that lag and {same:.2f} at the "
+            f"correlation is {lagged[leader]:.2f} at that lag and {in_step:.2f} at the "
             "same time. The sources probably date a close differently (CoinGecko "
             "dates it a day later than Yahoo), which hides the dependence. Move the "
             f"dates of {late} back by one row, or take both from one source."

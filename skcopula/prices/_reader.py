@@ -3,37 +3,24 @@
 import os
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skcopula.core import warn
-from skcopula.prices._assets import Asset, read_sheet
-from skcopula.prices._files import check_size, open_sheets
-from skcopula.prices._joining import check_clocks, index_of, join, rename_clashes
-from skcopula.prices._options import (
-    DATE_COLUMN,
-    DAY_ORDER,
-    DECIMAL,
-    ENCODING,
-    PRICE_COLUMN,
-    RECALCULATE,
-    SHEET,
-    SYMBOL_COLUMN,
-    Kind,
-    NoTableError,
-    Options,
-    Remarks,
-    listing,
-)
+from skcopula.prices._joining import check_time_bases, index_of, join, rename_clashes
+from skcopula.prices._messages import RECALCULATE, Messages, NoTableError, listing
+from skcopula.prices._options import SHEET, Kind, Options
 from skcopula.prices._selection import BoundError, Selection, out_of_range
-from skcopula.prices._sheets import Sheet
 from skcopula.prices._splits import describe_splits
+from skcopula.prices.formats._files import check_size, open_sheets
+from skcopula.prices.formats._sheets import FileOptions, Sheet
+from skcopula.prices.tables._assets import Asset, read_sheet
 
 
 class Loaded(NamedTuple):
-    """The values, one column an asset, and notes on how they were read."""
+    """A table with a column for each asset, and notes on how it was read."""
 
     frame: pd.DataFrame
     notes: list[str]
@@ -135,13 +122,7 @@ def read_table(
     *,
     kind: Kind = "prices",
     selection: Selection | None = None,
-    date_column: str | int | None = None,
-    price_column: str | int | None = None,
-    dayfirst: bool | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    symbol_column: str | int | None = None,
+    **keywords: Any,
 ) -> Loaded:
     """Read files for the command, as `read_prices` does, and say how.
 
@@ -149,19 +130,19 @@ def read_table(
     whole numbers, or a RangeIndex. Every column of numbers is a series of
     observations, whatever its label, and several of them may share a time.
 
-    A cell outside the `selection` causes no error and no warning.
+    A cell outside the `selection` causes no error and no warning. The `keywords` are
+    those of `read_prices`.
     """
-    options = Options(
-        kind,
-        date_column,
-        price_column,
-        symbol_column,
-        sheet,
-        dayfirst,
-        decimal,
-        encoding,
-    )
-    _check_arguments(paths, options)
+    if not paths:
+        raise ValueError("No file was given. Pass the path of a file such as a CSV.")
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(
+                f"Expected a path, not a {type(path).__name__}. Pass each file as its "
+                "own argument, as in read_prices(*paths)."
+            )
+    options = Options(kind, **keywords)
+    options.check()
     names = [os.path.expanduser(path) for path in paths]
     for name in names:
         check_size(name)
@@ -177,95 +158,63 @@ def read_table(
 
 def _read(paths: list[str], options: Options, selection: Selection) -> Loaded:
     """Read the files, and join the assets that were asked for."""
-    given = {
-        SHEET: options.sheet,
-        DATE_COLUMN: options.date_column,
-        PRICE_COLUMN: options.price_column,
-        SYMBOL_COLUMN: options.symbol_column,
-    }
-    remarks = Remarks(
-        [], [], {k: [] for k, value in given.items() if value is not None}
-    )
-    assets = [
-        a for path in paths for a in _read_file(path, options, selection, remarks)
-    ]
-    for option, messages in remarks.unmatched.items():
-        raise ValueError(
-            messages[0]
-            if messages
-            else f"{paths[0]} has no sheets. Leave out {option}."
-        )
-    assets = rename_clashes(assets, remarks)
+    messages = Messages([], [], {option: [] for option in options.names_to_find()})
+    assets = []
+    for path in paths:
+        assets += _read_file(path, options, selection, messages)
+    for option, errors in messages.unmatched.items():
+        no_sheets = f"{paths[0]} has no sheets. Leave out {option}."
+        raise ValueError(errors[0] if errors else no_sheets)
+    assets = rename_clashes(assets, messages)
     assets = [assets[i] for i in selection.choose([asset.name for asset in assets])]
-    check_clocks(assets, remarks)
-    assets = _drop_empty(assets, selection, remarks)
-    notes = [*map(_describe, assets), *remarks.notes]
-    for asset in assets if options.kind == "prices" else []:
-        remarks.warnings.extend(describe_splits(asset))
+    check_time_bases(assets, messages)
+    assets = _drop_empty(assets, selection, messages)
+    notes = [*map(_describe, assets), *messages.notes]
+    if options.kind == "prices":
+        for asset in assets:
+            messages.warnings.extend(describe_splits(asset))
     frame = join(assets)
-    for message in remarks.warnings:
+    for message in messages.warnings:
         warn(message)
     return Loaded(frame, notes)
 
 
-def _check_arguments(paths: Sequence[str | os.PathLike[str]], options: Options) -> None:
-    """Refuse arguments that no file could make right."""
-    if not paths:
-        raise ValueError("No file was given. Pass the path of a file such as a CSV.")
-    for path in paths:
-        if not isinstance(path, str | os.PathLike):
-            raise TypeError(
-                f"Expected a path, not a {type(path).__name__}. Pass each file as its "
-                "own argument, as in read_prices(*paths)."
-            )
-    if options.kind not in get_args(Kind):
-        raise ValueError(f"kind is {options.kind!r}. Pass one of {get_args(Kind)}.")
-    if options.dayfirst not in (None, True, False):
-        raise ValueError(f"dayfirst is {options.dayfirst!r}. Pass {DAY_ORDER}.")
-    if options.decimal not in (None, ".", ","):
-        raise ValueError(f"decimal is {options.decimal!r}. Pass {DECIMAL}.")
-    try:
-        "a".encode(options.encoding or "utf-8")
-    except LookupError:
-        raise ValueError(
-            f"{options.encoding!r} is not known. Pass an {ENCODING} such as 'cp1250'."
-        ) from None
-
-
 def _read_file(
-    path: str, options: Options, selection: Selection, remarks: Remarks
+    path: str, options: Options, selection: Selection, messages: Messages
 ) -> list[Asset]:
     """Read every sheet that holds a table."""
     assets: list[Asset] = []
-    skipped, file_stems = {}, {}
-    with closing(open_sheets(path, options, remarks)) as sheets:
+    skipped = {}
+    file_stems = {}
+    file_options = FileOptions(options.sheet, options.encoding, messages)
+    with closing(open_sheets(path, file_options)) as sheets:
         for sheet in sheets:
             try:
-                assets += read_sheet(sheet, options, selection, remarks)
+                assets += read_sheet(sheet, options, selection, messages)
                 file_stems[sheet.stem] = sheet.file_stem
             except NoTableError as error:
-                skipped[sheet.stem] = _with_causes(error, sheet, remarks)
+                skipped[sheet.stem] = _with_causes(error, sheet, messages)
                 if sheet.has_unsaved_formulas:
-                    remarks.warnings.append(skipped[sheet.stem])
+                    messages.warnings.append(skipped[sheet.stem])
             except BoundError:
                 raise
             except ValueError as error:
                 other = f" To read another sheet alone, name it with {SHEET}."
                 hint = other if sheet.has_siblings else ""
-                raise ValueError(_with_causes(error, sheet, remarks) + hint) from None
+                raise ValueError(_with_causes(error, sheet, messages) + hint) from None
     if not assets:
         raise ValueError(next(iter(skipped.values())))
     if skipped:
-        remarks.notes.append(f"{path}: found no table in {listing(list(skipped))}.")
+        messages.note(path, f"found no table in {listing(list(skipped))}")
     if len(assets) == 1 and assets[0].name in file_stems:
         return [assets[0]._replace(name=file_stems[assets[0].name])]
     return assets
 
 
-def _with_causes(error: ValueError, sheet: Sheet, remarks: Remarks) -> str:
+def _with_causes(error: ValueError, sheet: Sheet, messages: Messages) -> str:
     """Add to a sheet's error what may lie behind it: a misspelt option, or formulas."""
-    lacking = [messages[-1] for messages in remarks.unmatched.values() if messages]
-    parts = [message for message in lacking if message.startswith(f"{sheet.label}:")]
+    lacking = [errors[-1] for errors in messages.unmatched.values() if errors]
+    parts = [message for message in lacking if message.startswith(f"{sheet.where}:")]
     parts.append(str(error))
     if sheet.has_unsaved_formulas and RECALCULATE not in str(error):
         parts.append(f"Some formulas have no stored value. {RECALCULATE}.")
@@ -273,26 +222,26 @@ def _with_causes(error: ValueError, sheet: Sheet, remarks: Remarks) -> str:
 
 
 def _drop_empty(
-    assets: list[Asset], selection: Selection, remarks: Remarks
+    assets: list[Asset], selection: Selection, messages: Messages
 ) -> list[Asset]:
     """Leave out the assets with no value in the range, unless they were asked for."""
     empty = [asset.name for asset in assets if asset.is_empty]
     if len(empty) == len(assets):
         ends = np.array([asset.span for asset in assets]).ravel()
-        raise out_of_range(index_of(ends, assets[0].clock))
+        raise out_of_range(index_of(ends, assets[0].time_base))
     if empty and selection.assets:
         raise ValueError(
             f"{listing(empty)} has no value between --start and --end. Choose another "
             "asset or another period."
         )
     if empty:
-        remarks.notes.append(f"Left out {listing(empty)}: no values in the period.")
+        messages.notes.append(f"Left out {listing(empty)}: no values in the period.")
     return [asset for asset in assets if asset.name not in empty]
 
 
 def _describe(asset: Asset) -> str:
     """Say where an asset's values come from, and what their times mean."""
-    times = ", at times in UTC" if asset.clock == "utc" else ""
+    times = ", at times in UTC" if asset.time_base == "utc" else ""
     if asset.moved:
         times = ", each dated by its session and not by the evening before"
     count = np.count_nonzero(~np.isnan(asset.values))

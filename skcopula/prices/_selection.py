@@ -1,36 +1,17 @@
 """The assets and the times that were asked for."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from skcopula.core.tables import format_label
-from skcopula.prices._options import ENCODING, listing
+from skcopula.prices._messages import listing
+from skcopula.prices._names import caseless, find_name
+from skcopula.prices._options import ENCODING
 
 _LARGEST = 2**63 - 1
-
-
-def _composed(text: str) -> str:
-    """Give one spelling to letters that can be stored whole or in parts."""
-    return unicodedata.normalize("NFC", text)
-
-
-def caseless(text: str) -> str:
-    """Remove the differences of composition, width, case and padding from a name."""
-    return _composed(unicodedata.normalize("NFKD", text).casefold()).strip()
-
-
-def find_name(name: str, names: Sequence[str]) -> int | None:
-    """Find the one name that is meant, the closest spelling first."""
-    for same in (str, _composed, caseless):
-        found = [i for i, other in enumerate(names) if same(other) == same(name)]
-        if len(found) == 1:
-            return found[0]
-    return None
 
 
 @dataclass(frozen=True)
@@ -59,7 +40,7 @@ class Selection:
         return self.start is not None or self.end is not None
 
     def may_want(self, name: str) -> bool:
-        """Tell whether an asset may be asked for, once like names are told apart."""
+        """Tell whether an asset may be asked for, as itself or as ``name (file)``."""
         key = caseless(name)
         return not self.assets or any(
             asset == key or asset.startswith(f"{key} (")
@@ -70,7 +51,8 @@ class Selection:
         """Find the places of the assets asked for, in the order asked for."""
         places: list[int] = []
         for name in self.assets or ():
-            if (place := find_name(name, names)) is None:
+            place = find_name(name, names)
+            if place is None:
                 hint = f" If a name is garbled, pass its file's {ENCODING}."
                 raise ValueError(
                     f"There is no asset {name!r}. Choose {self.flag} among "
@@ -84,7 +66,11 @@ class Selection:
         return places or list(range(len(names)))
 
     def side(self, stamps: np.ndarray, *, dated: bool) -> np.ndarray:
-        """Give -1 for a time before the range, 0 for one in it, and 1 after it."""
+        """Give -1 for a time before the range, 0 for one in it, and 1 after it.
+
+        `stamps`, of shape (n,), are nanoseconds since 1970 if `dated`, and else row
+        numbers.
+        """
         side = np.zeros(len(stamps), np.int8)
         if self.start is not None:
             side[stamps < _period("start", self.start, dated)[0]] = -1
@@ -130,5 +116,4 @@ def _period(flag: str, text: str, dated: bool) -> tuple[int, int]:
             else "a row's number, since the data have no dates"
         )
         raise BoundError(f"--{flag} {text!r} cannot be read. Give {wanted}.") from None
-    first, last = (min(max(n, -_LARGEST), _LARGEST) for n in (first, last))
-    return first, last
+    return min(max(first, -_LARGEST), _LARGEST), min(max(last, -_LARGEST), _LARGEST)

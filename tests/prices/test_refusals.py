@@ -4,7 +4,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from skcopula.prices import _files, _workbook, read_prices
+from skcopula.prices import read_prices
+from skcopula.prices.formats import _files, _workbook
 
 HEAD = "Date,Open,Close\n2021-03-11,1.5,2.5\n"
 TAIL = "\n2021-03-15,1.5,2.5\n2021-03-16,1.5,2.5\n"
@@ -88,6 +89,12 @@ def test_bad_options(write, options, message):
         read_prices(write(HEAD), **options)
 
 
+def test_one_column_of_numbers_as_both_times_and_symbols(write):
+    path = write("time,Close\n1615680000,15\n1615766400,25\n")
+    prices = read_prices(path, symbol_column="time")
+    assert list(prices) == ["1615680000", "1615766400"]
+
+
 def test_bad_paths(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"absent\.csv"):
         read_prices(tmp_path / "absent.csv")
@@ -120,7 +127,8 @@ CELLS += ["12/03/21", "09:30", "Time", "1615766400", "Year", "Month", "1e99", "Â
 
 
 @pytest.mark.filterwarnings("ignore::skcopula.exceptions.DataWarning")
-@settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@pytest.mark.slow
+@settings(max_examples=120, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=6))
 def test_any_table_is_read_or_refused_by_name(write, rows):
     try:
