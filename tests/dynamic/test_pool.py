@@ -147,3 +147,24 @@ def test_the_chi_path_of_more_than_a_pair_is_refused():
     pool = sk.PooledCopula([sk.MultivariateCopula("gaussian")]).fit(X)
     with pytest.raises(ValueError, match="plot_tail_matrix"):
         sk.plotting.plot_chi_path(pool, ax=Figure().subplots())
+
+
+def test_a_comparison_counts_the_parameters_of_its_best_model():
+    comparison = sk.ModelComparison(["student-t"])
+    frozen = FrozenEstimator(sk.ModelComparison(["student-t"]).fit(U))
+    wanted = sk.PooledCopula(["student-t", "frank"]).fit(U)
+    for member in comparison, frozen:
+        model = sk.PooledCopula([member, "frank"]).fit(U)
+        assert model.n_params_ == 3
+        assert model.aic_ == pytest.approx(6 - 2 * model.loglik_)
+        assert model.bic_ == pytest.approx(wanted.bic_)
+
+
+def test_a_mixture_warns_once_of_an_unnamed_tail():
+    day = sk.PooledCopula(GIVEN).fit(U).at(U.index[0])
+    with pytest.warns(sk.DataWarning, match="No tail was named") as caught:
+        chance = day.joint_exceedance(0.9)
+    assert len(caught) == 1
+    assert chance == pytest.approx((0.81 + STRONG.cdf([[0.9, 0.9]])[0]) / 2)
+    upper = day.joint_exceedance(0.9, tail="upper")
+    assert upper == pytest.approx(chance - 0.8)

@@ -40,8 +40,16 @@ def _fit_member(
 ) -> tuple[Model, FloatArray]:
     """Return a fitted member, and its log density of each row."""
     as_copula(model)
-    model.fit(X, None, **({} if weights is None else {"sample_weight": weights}))
+    options = {} if weights is None else {"sample_weight": weights}
+    model.fit(X, None, **options)
     return model, model.score_samples(X)
+
+
+def _chosen(member: Model) -> Any:
+    """Return the model that a member forecasts with: a comparison's best, or itself."""
+    while hasattr(member, "best_estimator_"):
+        member = member.best_estimator_
+    return member
 
 
 class PooledCopula(Composite, SequentialModel):
@@ -71,7 +79,7 @@ class PooledCopula(Composite, SequentialModel):
     loglik_, aic_, bic_ : float
         The sum of the training rows' log densities, never censored, and its criteria.
     n_params_ : float
-        The parameters of all the members.
+        The parameters of all the members. A comparison counts those of its best model.
     converged_ : bool
         Whether every member converged.
 
@@ -129,26 +137,28 @@ class PooledCopula(Composite, SequentialModel):
         with check.unchanged_on_failure(self):
             clock, u = self._check_rows(X, reset=True)
             counts = check.check_weights(sample_weight, len(u))[clock.order()]
-            self._history = history = History.of(clock, u)
+            self._history = History.of(clock, u)
             given = self.estimators
-            given = default_members(u.shape[1]) if given is None else given
+            if given is None:
+                given = default_members(u.shape[1])
             members = named_models(given, lookup_for(u.shape[1]))
             weights = None if sample_weight is None else counts
-            table = self._table(history.clock, history.values)
+            table = self._table(*self._history)
             tasks = [(_fit_member, m, table, weights) for m in members.values()]
             outcomes = dict(zip(members, run(attempt, tasks, self.n_jobs), strict=True))
-            errors = "; ".join(
-                f"{k}: {o.error}" for k, o in outcomes.items() if o.error
-            )
-            if not (fitted := {k: o.value for k, o in outcomes.items() if not o.error}):
-                raise ValueError(f"No member could be fitted. {errors}")
-            scores = np.column_stack([scores for _, scores in fitted.values()])
-            self._with({k: model for k, (model, _) in fitted.items()}, scores, counts)
+            errors = [f"{k}: {o.error}" for k, o in outcomes.items() if o.error]
+            fitted = {k: o.value for k, o in outcomes.items() if not o.error}
+            if not fitted:
+                raise ValueError(f"No member could be fitted. {'; '.join(errors)}")
+            models = {name: model for name, (model, _) in fitted.items()}
+            log_densities = np.column_stack([own for _, own in fitted.values()])
+            self._with(models, log_densities, counts)
         relay_warnings(outcomes.values())
         if errors:
-            warn(f"Some members are left out. {errors}", FitFailedWarning)
+            warn(f"Some members are left out. {'; '.join(errors)}", FitFailedWarning)
         for name, model in self.estimators_.items():
-            if (path := model.parameter_path()) and not path.causal:
+            path = model.parameter_path()
+            if path and not path.causal:
                 warn(
                     f"{name} looks ahead, so its scores on the training rows are no "
                     "forecasts, and its weight is too high. Give it causal=True."
@@ -163,31 +173,33 @@ class PooledCopula(Composite, SequentialModel):
         return pd.DataFrame(u, index, self._labels())
 
     def _with(
-        self, members: Mapping[str, Model], scores: FloatArray, counts: FloatArray
+        self,
+        members: Mapping[str, Model],
+        log_densities: FloatArray,
+        counts: FloatArray,
     ) -> Self:
-        """Set every result, from the members and their scores of the training rows."""
+        """Set every result, from the fitted members.
+
+        ``log_densities`` holds theirs of the training rows, (n_rows, n_members), and
+        ``counts`` the rows' sample weights.
+        """
         equal = np.full(len(members), 1 / len(members))
-        path = weight_path(equal, scores)
+        path = weight_path(equal, log_densities)
         names = list(members)
         self.estimators_ = dict(members)
-        self._scores = scores
+        self._log_densities = log_densities
         self._counts = counts
         self.weights_ = pd.Series(path[-1], names, name="weight")
         self.path_ = pd.DataFrame(path[:-1], self._history.clock.labels, names)
-        self._first = PoolState(
-            {k: m.initial_state() for k, m in members.items()},
-            path[:1],
-            self.column_names(),
-        )
-        self._last = PoolState(
-            {k: m.next_state() for k, m in members.items()},
-            path[-1:],
-            self.column_names(),
-        )
-        self.loglik_ = float(counts @ pooled(scores, path[:-1]))
+        initial = {name: model.initial_state() for name, model in members.items()}
+        latest = {name: model.next_state() for name, model in members.items()}
+        self._first = PoolState(initial, path[:1], self.column_names())
+        self._last = PoolState(latest, path[-1:], self.column_names())
+        self.loglik_ = float(counts @ pooled(log_densities, path[:-1]))
+        models = [_chosen(member) for member in members.values()]
         # A member whose parameters were given has none of a fit's results.
-        self.n_params_ = sum(getattr(m, "n_params_", 0) for m in members.values())
-        self.converged_ = all(getattr(m, "converged_", True) for m in members.values())
+        self.n_params_ = sum(getattr(model, "n_params_", 0) for model in models)
+        self.converged_ = all(getattr(model, "converged_", True) for model in models)
         self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, counts.sum())
         return self
 
@@ -199,19 +211,16 @@ class PooledCopula(Composite, SequentialModel):
             clock = clock._replace(kind="rows", times=timeline.times[timeline.rows])
         table = self._table(clock, u)
         members = self.estimators_.values()
-        scores = np.empty((len(timeline.times), len(members)))
-        scores[timeline.known] = self._scores
-        own = scores[timeline.rows] = np.column_stack(
-            [m.score_samples(table) for m in members]
-        )
+        log_densities = np.empty((len(timeline.times), len(members)))
+        log_densities[timeline.known] = self._log_densities
+        terms = [member.score_samples(table) for member in members]
+        log_densities[timeline.rows] = np.column_stack(terms)
+        # The weights follow the densities, even where the terms are censored.
+        weights = weight_path(self.path_.to_numpy()[0].copy(), log_densities)
         if regions is not None:
-            own = np.column_stack(
-                [m.log_contributions(table, regions) for m in members]
-            )
-        weights = weight_path(self.path_.to_numpy()[0].copy(), scores)
-        return check.check_finite(
-            pooled(own, weights[timeline.rows]), self.display_name
-        )
+            terms = [member.log_contributions(table, regions) for member in members]
+        mixed = pooled(np.column_stack(terms), weights[timeline.rows])
+        return check.check_finite(mixed, self.display_name)
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density of each row, given the rows before it.
@@ -247,9 +256,8 @@ class PooledCopula(Composite, SequentialModel):
         clock = self._history.clock
         row = clock.times.searchsorted(clock.locate(time))
         members = {k: m.copula_at(time) for k, m in self.estimators_.items()}
-        return Mixture(
-            members, np.vstack([self.path_, self.weights_])[row], self.column_names()
-        )
+        weights = np.vstack([self.path_, self.weights_])[row]
+        return Mixture(members, weights, self.column_names())
 
     def chi(self, t: float | None = None, *, tail: str = DEFAULT_TAIL) -> pd.Series:
         """Compute the path of chi(t), or of its limit.
@@ -291,7 +299,7 @@ class PooledCopula(Composite, SequentialModel):
         """
         check_is_fitted(self)
         members = {
-            "log-likelihood": self._counts @ self._scores,
+            "log-likelihood": self._counts @ self._log_densities,
             "mean weight": self.path_.mean(),
             "next weight": self.weights_,
         }
@@ -310,9 +318,10 @@ class PooledCopula(Composite, SequentialModel):
 
     def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
-        self._history = history = self._read_history(record["fit"], store)
-        counts = check.check_weights(record["fit"]["weights"], len(history.values))
+        self._history = self._read_history(record["fit"], store)
+        n_rows = len(self._history.values)
+        counts = check.check_weights(record["fit"]["weights"], n_rows)
         members = {k: store.read_model(m) for k, m in record["members"].items()}
-        table = self._table(*history)
-        scores = np.column_stack([m.score_samples(table) for m in members.values()])
-        return self._with(members, scores, counts)
+        table = self._table(*self._history)
+        log_densities = [member.score_samples(table) for member in members.values()]
+        return self._with(members, np.column_stack(log_densities), counts)

@@ -10,11 +10,7 @@ from scipy import special
 
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import Description, Model, Store, as_copula, check, tabulate
-from skcopula.core.conditions import (
-    Conditioned,
-    Conditions,
-    choose_by_weight,
-)
+from skcopula.core.conditions import Conditioned, Conditions, choose_by_weight
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 
 
@@ -47,22 +43,25 @@ class Mixture(Model):
 
     def _each(self, method: str) -> list[Callable[..., Any]]:
         """Return a method of every member."""
-        if lacking := [k for k, m in self.members.items() if not hasattr(m, method)]:
+        lacking = [
+            k for k, member in self.members.items() if not hasattr(member, method)
+        ]
+        if lacking:
             raise AttributeError(
                 f"This mixture has no {method}, because its member {lacking[0]!r} has "
                 "none. Use chi, or estimate the figure from sample."
             )
         return [getattr(member, method) for member in self.members.values()]
 
-    def _mean(self, method: str, *arguments: object, **options: object) -> Any:
+    def _mean(self, method: str, X: TableLike) -> Any:
         """Return the weighted mean of what a method gives for each member."""
         pairs = zip(self.weights, self._each(method), strict=True)
-        return sum(w * call(*arguments, **options) for w, call in pairs)
+        return sum(weight * call(X) for weight, call in pairs)
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density at each row."""
-        scores = [member.score_samples(X) for member in self.members.values()]
-        return special.logsumexp(np.transpose(scores), axis=1, b=self.weights)
+        log_densities = [member.score_samples(X) for member in self.members.values()]
+        return special.logsumexp(np.transpose(log_densities), axis=1, b=self.weights)
 
     def cdf(self, X: TableLike) -> FloatArray:
         """Compute P(U1 <= u1, U2 <= u2)."""
@@ -91,18 +90,25 @@ class Mixture(Model):
         """Compute the coefficient of tail dependence, which the slowest tail sets."""
         return max(eta(tail=tail) for eta in self._each("eta"))
 
-    def joint_exceedance(self, *levels: ArrayLike, **options: object) -> Any:
+    def joint_exceedance(
+        self, *levels: ArrayLike, tail: str = DEFAULT_TAIL, **options: object
+    ) -> Any:
         """Compute the chance that the variables pass their levels together."""
-        return self._mean("joint_exceedance", *levels, **options)
+        total = 0.0
+        methods = self._each("joint_exceedance")
+        for weight, method in zip(self.weights, methods, strict=True):
+            total = total + weight * method(*levels, tail=tail, **options)
+            # The first member has warned of an unnamed tail, if there was cause.
+            tail = read_tail(tail).name
+        return total
 
     def summary(self) -> Any:
         """Tabulate the members' weights."""
         return tabulate("Mixture of copulas", [self.weights_.to_frame()], [])
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
-        pairs = zip(
-            self.members.values(), rng.multinomial(n_rows, self.weights), strict=True
-        )
+        counts = rng.multinomial(n_rows, self.weights)
+        pairs = zip(self.members.values(), counts, strict=True)
         return mixed([member.draw(int(n), rng) for member, n in pairs if n], rng)
 
     def column_names(self) -> list[Hashable]:
@@ -112,19 +118,18 @@ class Mixture(Model):
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         members = list(self.members.values())
-        masses = np.zeros(len(self.members))
+        log_masses = np.zeros(len(self.members))
         # Every copula gives one column the same law.
         if (conditions.points | conditions.ranges).sum() > 1:
-            masses += [m.log_mass(conditions, rng) for m in members]
+            log_masses += [m.log_mass(conditions, rng) for m in members]
         elif conditions.ranges.any():
-            masses += np.log(np.min(conditions.high - conditions.low))
-        total = float(special.logsumexp(masses, b=self.weights))
-        shares = self.weights * np.exp(masses - total)
-        pairs = zip(
-            members, rng.multinomial(n_rows, shares / shares.sum()), strict=True
-        )
+            log_masses += np.log(np.min(conditions.high - conditions.low))
+        log_total = float(special.logsumexp(log_masses, b=self.weights))
+        shares = self.weights * np.exp(log_masses - log_total)
+        counts = rng.multinomial(n_rows, shares / shares.sum())
+        pairs = zip(members, counts, strict=True)
         draws = [m.sample_given(conditions, int(n), rng).u for m, n in pairs if n]
-        return Conditioned(mixed(draws, rng), total)
+        return Conditioned(mixed(draws, rng), log_total)
 
     def sample_each(
         self, given: FloatArray, rng: np.random.Generator

@@ -1,4 +1,4 @@
-"""How a pool's weights follow its members' forecast scores."""
+"""How a pool's weights follow its members' forecast densities."""
 
 from collections.abc import Hashable, Mapping, Sequence
 
@@ -11,80 +11,83 @@ from skcopula.core import CopulaState, Model
 from skcopula.dynamic.pool._mixture import Mixture, mixed
 
 
-def pooled(scores: FloatArray, weights: FloatArray) -> FloatArray:
-    """Return the mixture's log density, from a column for each member."""
-    return special.logsumexp(scores, axis=1, b=weights)
+def pooled(log_densities: FloatArray, weights: FloatArray) -> FloatArray:
+    """Return the mixture's log density. Both arguments are (n_rows, n_members)."""
+    return special.logsumexp(log_densities, axis=1, b=weights)
 
 
 class PoolState(CopulaState):
-    """The members' steps by name, and a row of their weights for each path."""
+    """The members' states by name, and their weights, (n_paths, n_members).
+
+    With p the members' densities at a row, and q = w'p the pool's, the weights w become
+    0.998 w (0.6 + 0.4 p / q) + 0.002 / n_members.
+    """
 
     def __init__(
         self,
-        steps: Mapping[str, CopulaState],
+        states: Mapping[str, CopulaState],
         weights: FloatArray,
         columns: Sequence[Hashable],
     ):
-        self.steps = steps
+        self.states = states
         self.weights = weights
         self.columns = columns
 
     def copula(self) -> Model:
         """Return the mixture of the members' copulas."""
         (weights,) = self.weights
-        return Mixture(
-            {k: step.copula() for k, step in self.steps.items()}, weights, self.columns
-        )
+        members = {name: state.copula() for name, state in self.states.items()}
+        return Mixture(members, weights, self.columns)
 
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return a row for each path, from a member that its weights choose."""
         if len(self.weights) == 1:
             counts = rng.multinomial(n_paths, self.weights[0])
-            pairs = zip(self.steps.values(), counts, strict=True)
-            return mixed([step.draw(int(n), rng) for step, n in pairs if n], rng)
-        chosen = (self.weights.cumsum(axis=1)[:, :-1] < rng.random((n_paths, 1))).sum(
-            axis=1
-        )
-        steps = iter(self.steps.values())
-        u = next(steps).draw(n_paths, rng)
-        for k, step in enumerate(steps, start=1):
-            u[chosen == k] = step.draw(n_paths, rng)[chosen == k]
+            pairs = zip(self.states.values(), counts, strict=True)
+            return mixed([state.draw(int(n), rng) for state, n in pairs if n], rng)
+        cuts = self.weights.cumsum(axis=1)[:, :-1]
+        chosen = (cuts < rng.random((n_paths, 1))).sum(axis=1)
+        states = iter(self.states.values())
+        u = next(states).draw(n_paths, rng)
+        for k, state in enumerate(states, start=1):
+            u[chosen == k] = state.draw(n_paths, rng)[chosen == k]
         return u
 
-    def _each(
-        self, method: str, u: FloatArray
+    def _gather(
+        self, updates: list[tuple[FloatArray, CopulaState]]
     ) -> tuple[FloatArray, dict[str, CopulaState]]:
-        """Return a column of scores and a later step from each member."""
-        scores, steps = zip(
-            *(getattr(s, method)(u) for s in self.steps.values()), strict=True
-        )
-        return np.column_stack(scores), dict(zip(self.steps, steps, strict=True))
+        """Split the members' updates into log densities (n, n_members) and states."""
+        log_densities, states = zip(*updates, strict=True)
+        by_name = dict(zip(self.states, states, strict=True))
+        return np.column_stack(log_densities), by_name
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return each path's log density at its own row, and the step after it."""
-        scores, steps = self._each("update_paths", u)
-        weights = self.weights + np.zeros(scores.shape)
-        return pooled(scores, weights), PoolState(
-            steps, reweighted(weights, scores), self.columns
-        )
+        """Return each path's log density at its own row, and the state after it."""
+        updates = [state.update_paths(u) for state in self.states.values()]
+        log_densities, states = self._gather(updates)
+        weights = self.weights + np.zeros(log_densities.shape)
+        after = PoolState(states, reweighted(weights, log_densities), self.columns)
+        return pooled(log_densities, weights), after
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return the log densities of a single path's next rows, and the step after."""
-        scores, steps = self._each("update_rows", u)
-        weights = weight_path(self.weights[0], scores)
-        return pooled(scores, weights[:-1]), PoolState(
-            steps, weights[-1:], self.columns
-        )
+        """Return the log densities of one path's next rows, and the state after."""
+        updates = [state.update_rows(u) for state in self.states.values()]
+        log_densities, states = self._gather(updates)
+        weights = weight_path(self.weights[0], log_densities)
+        after = PoolState(states, weights[-1:], self.columns)
+        return pooled(log_densities, weights[:-1]), after
 
     def correlation(self) -> FloatArray:
         """Return the weighted mean of the members' matrices."""
-        matrices = [step.correlation() for step in self.steps.values()]
+        matrices = [state.correlation() for state in self.states.values()]
         return np.tensordot(self.weights[0], matrices, 1)
 
     def correlations(self, u: FloatArray) -> FloatArray:
-        """Return that for each of a path's next rows."""
-        weights = weight_path(self.weights[0], self._each("update_rows", u)[0])[:-1]
-        pairs = zip(weights.T, self.steps.values(), strict=True)
-        return sum(
-            (w[:, None, None] * s.correlations(u) for w, s in pairs), np.zeros(())
-        )
+        """Return the `correlation` before each row, (n_rows, n_columns, n_columns)."""
+        states = self.states.values()
+        log_densities = np.column_stack([state.update_rows(u)[0] for state in states])
+        weights = weight_path(self.weights[0], log_densities)[:-1]
+        total = np.zeros(())
+        for weight, state in zip(weights.T, states, strict=True):
+            total = total + weight[:, None, None] * state.correlations(u)
+        return total
