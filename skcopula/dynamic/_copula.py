@@ -190,8 +190,9 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
             self._with(dynamics, history, weights)
         if not self.converged_:
             warn(
-                f"The fit of {self.display_name} did not converge. The data may not identify "
-                "every constant: hold the memory with fixed=, or give more rows.",
+                f"The fit of {self.display_name} did not converge. The data may not "
+                "identify every constant: hold the memory with fixed=, or give more "
+                "rows.",
                 ConvergenceWarning,
             )
         return self
@@ -336,7 +337,7 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         self._read_numbers(record)
         fit = record["fit"]
         history = self._read_history(fit, store)
-        (static, fixed) = store.read_setting(fit["settings"])
+        static, fixed = store.read_setting(fit["settings"])
         size = len(history.values)
         weights = check.check_weights(fit["weights"], size) if size else np.empty(0)
         self._with(dynamics_of(static).read(static, fixed, record), history, weights)

@@ -7,9 +7,7 @@ from skcopula.multivariate.matrix import (
     MatrixUncertainty,
     MultivariateCopula,
     correlations,
-    parts_of,
     pattern_of,
-    with_matrix,
 )
 from skcopula.multivariate.vine import VineCopula
 
@@ -24,9 +22,7 @@ __all__ = [
     "blocks",
     "correlations",
     "lookup_for",
-    "parts_of",
     "pattern_of",
     "readings_of",
     "whitener",
-    "with_matrix",
 ]

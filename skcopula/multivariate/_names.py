@@ -16,11 +16,12 @@ _MOST_FOR_A_VINE = 10
 
 def _many_named(n_columns: int, name: str) -> list[Model]:
     """Return the model of many columns, or the group of them, with this name."""
-    groups: dict[str, list[Model]] = {k: [MultivariateCopula(k)] for k in _FAMILIES}
-    matrices = [model for (model,) in groups.values()]
+    matrices: list[Model] = [MultivariateCopula(family) for family in _FAMILIES]
+    groups = {name: [model] for name, model in zip(_FAMILIES, matrices, strict=True)}
     groups |= {"vine": [VineCopula()], "all": [*matrices, VineCopula()]}
     groups["default"] = groups["all"] if n_columns <= _MOST_FOR_A_VINE else matrices
-    if (models := groups.get(name.lower().replace("_", "-"))) is None:
+    models = groups.get(name.lower().replace("_", "-"))
+    if models is None:
         raise ValueError(
             f"There is no model {name!r} for {n_columns} columns. Choose among "
             f"{', '.join(groups)}, or put families of pairs in a VineCopula."

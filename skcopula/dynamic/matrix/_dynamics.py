@@ -11,7 +11,7 @@ from skcopula._typing import FloatArray, Record
 from skcopula.core import CopulaState, collecting
 from skcopula.dynamic._dynamics import Dynamics, Trajectory
 from skcopula.dynamic.matrix._likelihood import (
-    MovingLikelihood,
+    DccLikelihood,
     check_variance,
     constants,
     search,
@@ -20,24 +20,20 @@ from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
 from skcopula.dynamic.matrix._state import MatrixState
 from skcopula.estimation import Uncertainty
 from skcopula.families.likelihood import Regions
-from skcopula.multivariate import (
-    AveragePairLikelihood,
-    MatrixUncertainty,
-    MultivariateCopula,
-    parts_of,
-    pattern_of,
-    with_matrix,
-)
+from skcopula.multivariate import MatrixUncertainty, MultivariateCopula
 
 # A trajectory keeps the state after every so many rows.
 _STRIDE = 128
 
 
-def _state_after(steps: list[CopulaState], u: FloatArray, n_rows: int) -> CopulaState:
-    """Run on from the last step that a trajectory has kept."""
+def _state_after(
+    checkpoints: list[CopulaState], u: FloatArray, n_rows: int
+) -> CopulaState:
+    """Return the state after so many rows of ``u``, from the checkpoint before it."""
     if n_rows == len(u):
-        return steps[-1]
-    return steps[n_rows // _STRIDE].after_rows(u[n_rows - n_rows % _STRIDE : n_rows])
+        return checkpoints[-1]
+    index, n_since = divmod(n_rows, _STRIDE)
+    return checkpoints[index].after_rows(u[n_rows - n_since : n_rows])
 
 
 class MatrixDynamics(Dynamics):
@@ -58,7 +54,7 @@ class MatrixDynamics(Dynamics):
         self._fixed = dict(fixed or {})
         self._recursion = recursion
         self._names = None if names is None else list(names)
-        build = partial(with_matrix, recursion.law, self._names)
+        build = partial(MultivariateCopula.from_law, recursion.law, self._names)
         self.first = MatrixState(recursion, build, recursion.target)
         self.family = recursion.law.family()
         self.converged = True
@@ -66,7 +62,7 @@ class MatrixDynamics(Dynamics):
         moving = {"gain": recursion.gain, "memory": recursion.memory}
         self.params = pd.Series({**build(recursion.target).params_, **moving})
         self.at_bound = pd.Series(False, self.params.index)
-        self._last_values: tuple[Trajectory, FloatArray] | None = None
+        self._last_log_density: tuple[Trajectory, FloatArray] | None = None
 
     @classmethod
     def fit(
@@ -80,10 +76,8 @@ class MatrixDynamics(Dynamics):
         """Take the pattern of S from a static fit, and then fit the constants."""
         n_moving = len(constants(fixed).free)
         static = clone(estimator).fit(pd.DataFrame(u, columns=names), None, weights)
-        law, corr = parts_of(static)
-        objective = MovingLikelihood(
-            AveragePairLikelihood(type(law), pattern_of(corr), u, weights), fixed
-        )
+        law, corr = static.law_and_matrix()
+        objective = DccLikelihood(law, corr, fixed, u, weights)
         space = objective.space
         theta = static.params_.to_numpy()
         converged = True
@@ -103,7 +97,7 @@ class MatrixDynamics(Dynamics):
     ) -> "MatrixDynamics":
         """Return the recursion around a static model that has parameters."""
         constants({"gain": gain, "memory": memory})
-        recursion = recursion_of(*parts_of(model), gain, memory)
+        recursion = recursion_of(*model.law_and_matrix(), gain, memory)
         return cls(model, None, recursion, model.corr_.columns.tolist())
 
     def record(self) -> Record:
@@ -129,7 +123,7 @@ class MatrixDynamics(Dynamics):
         moving = {name: params.pop(name) for name in ("gain", "memory")}
         constants(moving)
         static = estimator.from_params(estimator.family, corr=record["corr"], **params)
-        recursion = recursion_of(*parts_of(static), **moving)
+        recursion = recursion_of(*static.law_and_matrix(), **moving)
         dynamics = cls(estimator, fixed, recursion, record["labels"])
         dynamics.n_params = float(record["n_params"])
         dynamics.converged = bool(record["converged"])
@@ -144,43 +138,38 @@ class MatrixDynamics(Dynamics):
     def trajectory(self, u: FloatArray) -> Trajectory:
         """Run through some rows."""
         parts = [slice(first, first + _STRIDE) for first in range(0, len(u), _STRIDE)]
-        steps: list[CopulaState] = [self.first]
-        values, rho = np.empty((2, len(u)))
-        for rows, (part, run) in zip(
-            parts, self.first.runs(u, parts, True), strict=True
-        ):
-            values[rows] = part
+        checkpoints: list[CopulaState] = [self.first]
+        log_density = np.empty(len(u))
+        rho = np.empty(len(u))
+        runs = self.first.runs(u, parts, densities=True)
+        for rows, (part, run) in zip(parts, runs, strict=True):
+            log_density[rows] = part
             rho[rows] = run.rho
-            steps.append(MatrixState(self._recursion, self.first.build, run.end))
-        trajectory = Trajectory(
-            self._recursion.law.theta(rho), rho, partial(_state_after, steps, u)
-        )
-        self._last_values = trajectory, values
+            checkpoints.append(MatrixState(self._recursion, self.first.build, run.end))
+        state_after = partial(_state_after, checkpoints, u)
+        trajectory = Trajectory(self._recursion.law.theta(rho), rho, state_after)
+        self._last_log_density = trajectory, log_density
         return trajectory
 
     def fitted_contributions(self, trajectory: Trajectory, u: FloatArray) -> FloatArray:
-        """Return the log densities of a trajectory's rows, which it found on its way."""
-        if self._last_values and self._last_values[0] is trajectory:
-            return self._last_values[1]
+        """Return the log densities of a trajectory's rows, kept from its run."""
+        if self._last_log_density and self._last_log_density[0] is trajectory:
+            return self._last_log_density[1]
         return self.first.update_rows(u)[0]
 
     def contributions(
-        self, step: CopulaState, u: FloatArray, regions: Regions | None
+        self, state: CopulaState, u: FloatArray, regions: Regions | None
     ) -> FloatArray:
-        """Return the log densities of the rows after one of its steps."""
+        """Return the log densities of the rows that follow a state."""
         if regions is not None:
             raise TypeError("A moving matrix has no censored likelihood. Use score.")
-        return step.update_rows(u)[0]
+        return state.update_rows(u)[0]
 
     def uncertainty(
         self, u: FloatArray, weights: FloatArray, known_margins: bool
     ) -> Uncertainty:
         """Return how sure the constants are, given the rows of their fit."""
-        ridge = AveragePairLikelihood(
-            type(self._recursion.law), pattern_of(self._recursion.target), u, weights
-        )
-        objective = MovingLikelihood(ridge, self._fixed)
+        target = self._recursion.target
+        objective = DccLikelihood(self._recursion.law, target, self._fixed, u, weights)
         theta = objective.space.theta(objective.space.point(self.params.to_numpy()))
-        return MatrixUncertainty(
-            objective, theta[None], known_margins, self._recursion.target
-        )
+        return MatrixUncertainty(objective, theta[None], known_margins, target)

@@ -10,7 +10,7 @@ from skcopula._typing import FloatArray
 from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
 from skcopula.dynamic.pair import CONSTANTS
 from skcopula.estimation import Objective, Space, climb_all
-from skcopula.multivariate import AveragePairLikelihood, Latent
+from skcopula.multivariate import AveragePairLikelihood, Latent, pattern_of
 
 _LARGEST_GAIN = 0.3
 _SHORTEST_MEMORY = 0.5
@@ -49,87 +49,103 @@ def check_variance(law: Latent) -> None:
 
 
 @dataclass
-class _Memo:
+class _MarginCache:
     """The quantiles and the log margins of the last two shapes."""
 
     margins: dict[bytes, tuple[FloatArray, FloatArray]] = field(default_factory=dict)
 
     def of(self, law: Latent, u: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return those of a family, with the log margins added up."""
-        if (found := self.margins.pop(key := law.shape.tobytes(), None)) is None:
+        """Return the quantiles (n_rows, n_columns), and each row's log margins."""
+        key = law.shape.tobytes()
+        if key not in self.margins:
             x, log_margins = law.margin(u)
-            found = x, log_margins.sum(axis=1)
-        self.margins = dict([*list(self.margins.items())[-1:], (key, found)])
-        return found
+            self.margins[key] = x, log_margins.sum(axis=1)
+        # The newest goes last, and the oldest of three is dropped.
+        self.margins[key] = self.margins.pop(key)
+        if len(self.margins) > 2:
+            del self.margins[next(iter(self.margins))]
+        return self.margins[key]
 
 
-class MovingLikelihood(Objective):
+class DccLikelihood(Objective):
     """The log-likelihood of consecutive rows, with the pattern of S held.
 
     The parameters are those of the average pair of S, then the gain and the memory.
+    ``law`` gives the family, and ``corr`` the pattern. The scores ``u`` have shape
+    (n_rows, n_columns), and the ``weights`` (n_rows,).
     """
 
-    def __init__(self, ridge: AveragePairLikelihood, fixed: Mapping[str, float] | None):
-        self.ridge = ridge
-        self.weights = ridge.weights
-        self._memo = _Memo()
-        own = {p.name: p for p in ridge.space.parameters}
+    def __init__(
+        self,
+        law: Latent,
+        corr: FloatArray,
+        fixed: Mapping[str, float] | None,
+        u: FloatArray,
+        weights: FloatArray,
+    ):
+        average_pair = AveragePairLikelihood(type(law), pattern_of(corr), u, weights)
+        self.average_pair = average_pair
+        self.weights = weights
+        self._margins = _MarginCache()
+        own = {p.name: p for p in average_pair.space.parameters}
         moving = constants(fixed)
         self._is_static = not len(moving.free)
         if "nu" in own:
             own["nu"] = own["nu"]._replace(lower=_LEAST_NU)
-        names = ridge.kind.family().names
-        self.space = Space((*map(own.__getitem__, names), *moving.parameters), fixed)
-        #: Where the ridge's parameters are among these.
-        self._places = [names.index(name) for name in ridge.space.names]
+        names = average_pair.law_type.family().names
+        static = [own[name] for name in names]
+        self.space = Space((*static, *moving.parameters), fixed)
+        #: Where the average pair's parameters are among these.
+        self._places = [names.index(name) for name in average_pair.space.names]
 
     def recursion(self, theta: FloatArray) -> DccRecursion:
         """Return the recursion at these parameters."""
         *shape, rho = theta[self._places]
-        law = self.ridge.kind(np.array(shape))
-        return recursion_of(law, self.ridge.corr(rho), theta[-2], theta[-1])
+        law = self.average_pair.law_type(np.array(shape))
+        return recursion_of(law, self.average_pair.corr(rho), theta[-2], theta[-1])
 
     def values(self, theta: FloatArray) -> FloatArray:
         """Return each row's log density, or the static one if that gave the fit."""
         if self._is_static:
-            return self.ridge.values(theta[self._places])
+            return self.average_pair.values(theta[self._places])
         recursion = self.recursion(theta)
-        x, log_margins = self._memo.of(recursion.law, self.ridge.u)
-        return (
-            recursion.run(recursion.target, x, densities=True).log_joint - log_margins
-        )
+        x, log_margins = self._margins.of(recursion.law, self.average_pair.u)
+        run = recursion.run(recursion.target, x, densities=True)
+        return run.log_joint - log_margins
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
-        """Return those, then their differences over a step that quadrature allows."""
+        """Return each row's log density and its gradient, (n_rows, 1 + n_free).
+
+        The gradient is a finite difference, over a step above the quadrature's noise.
+        """
         values = self.values(self.space.theta(point))
         steps = self.space.steps(point, _STEP)
         # The last coordinates go first, since they leave the margins as they are.
-        slopes = [
+        gradients = [
             (self.values(self.space.theta(point + step)) - values) / step.sum()
             for step in np.diag(steps)[::-1]
         ]
-        return np.column_stack([values, *slopes[::-1]])
+        return np.column_stack([values, *gradients[::-1]])
 
     def rank_effects(self, point: FloatArray) -> FloatArray:
         """Return what each row adds to the gradient by moving the others' ranks.
 
-        They are those of the static model. The slopes in the gain and the memory are
+        They are those of the static model. The gradients in the gain and the memory are
         products with the state's moves, whose mean is zero, and so have none.
         """
         theta = self.space.theta(point)
         effects = np.zeros((len(self.weights), len(theta)))
-        static = self.ridge.space.point(theta[self._places])
-        effects[:, self._places] = self.ridge.rank_effects(static)
+        static = self.average_pair.space.point(theta[self._places])
+        effects[:, self._places] = self.average_pair.rank_effects(static)
         return effects[:, self.space.free]
 
 
-def search(objective: MovingLikelihood, static: FloatArray) -> tuple[FloatArray, bool]:
+def search(objective: DccLikelihood, static: FloatArray) -> tuple[FloatArray, bool]:
     """Return the best constants from a static fit's, and whether their climb ended."""
     space = objective.space
-    n_columns = len(objective.ridge.pattern)
-    objective = objective.weighted(
-        objective.weights / min(1.0, objective.weights.mean())
-    )
+    n_columns = len(objective.average_pair.pattern)
+    unit = min(1.0, objective.weights.mean())
+    objective = objective.weighted(objective.weights / unit)
     starts = [
         space.point(np.r_[static, gain * math.sqrt(2 / n_columns), memory])
         for gain, memory in _STARTS

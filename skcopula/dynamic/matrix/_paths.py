@@ -30,13 +30,13 @@ class Shared:
         return np.linalg.cholesky(self.matrix).astype(np.float64)
 
     @cached_property
-    def white(self) -> FloatArray:
+    def whitening(self) -> FloatArray:
         """The W with WW' the inverse."""
         return np.ascontiguousarray(whitener(self.matrix)[0])
 
 
 class Paths(NamedTuple):
-    """Each path's Q. Later steps refer to the same terms, and so cost little memory."""
+    """Each path's Q. Later states share its terms, and so cost little memory."""
 
     shared: Shared
     #: A factor for each earlier row, and its vectors by path, term and column.
@@ -59,11 +59,10 @@ class Paths(NamedTuple):
         return Paths(self.shared, terms, self.scales[rows])
 
     def stacked(self) -> FloatArray:
-        """Return all the terms' vectors, times their factors, in one array."""
+        """Return the terms' vectors times their factors, (n_paths, rank, n_columns)."""
         none = np.empty((len(self.scales), 0, self.scales.shape[1]))
-        return np.concatenate(
-            [none, *(f * vectors for f, vectors in self.terms)], axis=1
-        )
+        scaled = [factor * vectors for factor, vectors in self.terms]
+        return np.concatenate([none, *scaled], axis=1)
 
     def draw(self, rng: np.random.Generator) -> FloatArray:
         """Return standard normal scores with each path's correlations."""
@@ -79,23 +78,26 @@ class Paths(NamedTuple):
         By Woodbury's identity, the inverse of its Q is W (I - C'C) W'.
         """
         stacked = self.stacked()
-        white = self.shared.white
-        terms = (stacked.reshape(-1, len(white)) @ white).reshape(stacked.shape)
+        whitening = self.shared.whitening
+        terms = (stacked.reshape(-1, len(whitening)) @ whitening).reshape(stacked.shape)
         roots = np.linalg.cholesky(terms @ terms.swapaxes(1, 2) + np.eye(self.rank))
         own = np.log(roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
         own -= np.log(self.scales).sum(axis=1)
-        return np.linalg.inv(roots) @ terms, own - np.log(np.diag(white)).sum()
+        return np.linalg.inv(roots) @ terms, own - np.log(np.diag(whitening)).sum()
 
     def moved(
         self, shocks: FloatArray, intercept: FloatArray, gain: float, decay: float
     ) -> "Paths":
-        """Return the paths after rows whose M are these vectors' outer products."""
+        """Return the paths after one more row each.
+
+        ``shocks`` is (n_paths, n_terms, n_columns), and its outer products add up to
+        each path's M. ``intercept`` is (1 - a - b) S, and ``decay`` is b.
+        """
         squares = np.einsum("pki,pki->pi", shocks, shocks)
         sizes = np.minimum(self.scales, LARGEST_SHOCK)
         sizes /= np.maximum(np.sqrt(squares) / LARGEST_SHOCK, 1.0)
-        diagonal = (
-            np.diag(intercept) + decay * self.scales**2 + gain * sizes**2 * squares
-        )
+        diagonal = np.diag(intercept) + decay * self.scales**2
+        diagonal += gain * sizes**2 * squares
         terms = [(factor * math.sqrt(decay), vectors) for factor, vectors in self.terms]
         terms.append((math.sqrt(gain), shocks * sizes[:, None]))
         shared = Shared(intercept + decay * self.shared.matrix)

@@ -1,4 +1,13 @@
-"""Aielli's cDCC for each family of many columns, along one path or many."""
+"""Aielli's cDCC for each family of many columns, along one path or many.
+
+With S the long-run matrix, a the gain and a + b the memory::
+
+    Q[t + 1] = (1 - a - b) S + b Q[t] + a D[t] M[t] D[t]
+
+D[t] holds the roots of Q[t]'s diagonal, and M[t] is the outer product of row t's
+standardised values. The copula of row t has Q[t] scaled to a unit diagonal. The
+quantiles ``x`` of the scores have shape (n_rows, n_columns) throughout.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -22,10 +31,10 @@ from skcopula.multivariate import Elliptical, Laplace, Latent
 class Run(NamedTuple):
     """What some consecutive rows of quantiles do to a state."""
 
-    log_joint: FloatArray
-    rho: FloatArray  #: the mean correlation before each row
+    log_joint: FloatArray  #: (n_rows,), if densities were asked for
+    rho: FloatArray  #: (n_rows,), the mean correlation before each row
     states: FloatArray  #: Q before each row, if it was asked for
-    end: FloatArray
+    end: FloatArray  #: Q after the last row
 
 
 class DccRecursion(ABC):
@@ -40,7 +49,7 @@ class DccRecursion(ABC):
         self.intercept = (1 - memory) * target
 
     @abstractmethod
-    def _follow(
+    def _run_kernel(
         self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """Run a kernel, and return the log joint densities and mean correlations."""
@@ -49,7 +58,11 @@ class DccRecursion(ABC):
     def observe(
         self, paths: Paths, x: FloatArray, densities: bool
     ) -> tuple[FloatArray, FloatArray]:
-        """Return each path's log joint density if wanted, and the roots of its M."""
+        """Take one row for each path.
+
+        Returns the log joint densities (n_paths,) if they are wanted, and vectors
+        (n_paths, n_terms, n_columns) whose outer products add up to each path's M.
+        """
 
     def run(
         self, state: FloatArray, x: FloatArray, densities: bool, keep: bool = False
@@ -62,12 +75,11 @@ class DccRecursion(ABC):
         recursion = Recursion(
             intercept, self.gain, self.decay, moving, factor, moment, scales, spare
         )
-        states = np.empty((len(x) * keep, *moving.shape))
-        order = len(state)
-        values, rho = self._follow(
-            recursion, np.ascontiguousarray(x), densities, states
-        )
-        return Run(values, rho, extracted(states, order), extracted(moving, order))
+        states = np.empty((len(x) if keep else 0, *moving.shape))
+        x = np.ascontiguousarray(x)
+        log_joint, rho = self._run_kernel(recursion, x, densities, states)
+        size = len(state)
+        return Run(log_joint, rho, extracted(states, size), extracted(moving, size))
 
 
 class _EllipticalDcc(DccRecursion):
@@ -80,9 +92,10 @@ class _EllipticalDcc(DccRecursion):
         """One over the quantiles' standard deviation."""
         return math.sqrt(1 - 2 / self.law.nu)
 
-    def _follow(
+    def _run_kernel(
         self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
+        # The mean correlation, half the log determinant, and the squared distance.
         out = np.empty((len(x), 3 if densities else 1))
         room = aligned(len(recursion.state), WIDTH)
         follow_elliptical(recursion, x, self._unit, room, out, states)
@@ -93,14 +106,14 @@ class _EllipticalDcc(DccRecursion):
     def observe(
         self, paths: Paths, x: FloatArray, densities: bool
     ) -> tuple[FloatArray, FloatArray]:
-        values = np.empty(0)
+        log_joint = np.empty(0)
         if densities:
             corrections, half_log_dets = paths.inverse()
-            y = (x * paths.scales) @ paths.shared.white
+            y = (x * paths.scales) @ paths.shared.whitening
             removed = (np.einsum("pki,pi->pk", corrections, y) ** 2).sum(axis=1)
             distances = np.maximum((y * y).sum(axis=1) - removed, 0.0)
-            values = self.law.log_radial(distances, x.shape[1]) - half_log_dets
-        return values, self._unit * x[:, None]
+            log_joint = self.law.log_radial(distances, x.shape[1]) - half_log_dets
+        return log_joint, self._unit * x[:, None]
 
 
 class _LaplaceDcc(DccRecursion):
@@ -108,16 +121,18 @@ class _LaplaceDcc(DccRecursion):
 
     law: Laplace
 
-    def _follow(
+    def _run_kernel(
         self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         f = integrand(self.law.deltas, x.shape[1], recursion.factor)
-        (edges, work) = self.law.quadrature(x)
+        edges, work = self.law.quadrature(x)
+        # The mean correlation, and the log density. It goes in as a rough one under
+        # S, against which the kernel judges whether Q has run away.
         out = np.empty((len(x), 2))
-        out[:, 1] = self.law.rough(x.shape[1])(self.law.shape).log_joint(x, self.target)
-        follow_laplace(
-            recursion, f, self.law.integrand(self.target), work, x, edges, out, states
-        )
+        rough = self.law.rough(x.shape[1])(self.law.shape)
+        out[:, 1] = rough.log_joint(x, self.target)
+        long_run = self.law.integrand(self.target)
+        follow_laplace(recursion, f, long_run, work, x, edges, out, states)
         return out[:, 1], out[:, 0]
 
     def observe(
@@ -125,12 +140,12 @@ class _LaplaceDcc(DccRecursion):
     ) -> tuple[FloatArray, FloatArray]:
         corrections, half_log_dets = paths.inverse()
         f = self.law.integrand(paths.shared.matrix)
-        values = np.empty(len(x))
+        log_joint = np.empty(len(x))
         shocks = np.empty((len(x), 2, x.shape[1]))
         rough_rows(
-            f, np.ascontiguousarray(x), paths.scales, corrections, values, shocks
+            f, np.ascontiguousarray(x), paths.scales, corrections, log_joint, shocks
         )
-        return values - half_log_dets, shocks
+        return log_joint - half_log_dets, shocks
 
 
 def recursion_of(

@@ -33,59 +33,65 @@ class MatrixState(CopulaState):
     def runs(
         self, u: FloatArray, parts: list[slice], densities: bool, keep: bool = False
     ) -> Iterator[tuple[FloatArray, Run]]:
-        """Yield each part's run, after its log copula densities if they are wanted."""
+        """Run through consecutive parts of the scores ``u``, (n_rows, n_columns).
+
+        For each part, yield its log copula densities, if they are wanted, and its run.
+        """
         state = self.state
         for rows in parts:
             x, log_margins = self.recursion.law.margin(u[rows])
-            state = (run := self.recursion.run(state, x, densities, keep)).end
-            yield run.log_joint - (log_margins.sum(axis=1) if densities else 0.0), run
+            run = self.recursion.run(state, x, densities, keep)
+            state = run.end
+            log_margin = log_margins.sum(axis=1) if densities else 0.0
+            yield run.log_joint - log_margin, run
 
-    def _through(
+    def _run_rows(
         self, u: FloatArray, densities: bool
     ) -> tuple[FloatArray, CopulaState]:
-        """Return the log densities if they are wanted, and the step after the rows."""
-        values = [np.empty(0)]
+        """Return the log densities if they are wanted, and the state after the rows."""
+        log_densities = [np.empty(0)]
         state = self.state
         for part, run in self.runs(u, blocks(*u.shape), densities):
-            values.append(part)
+            log_densities.append(part)
             state = run.end
-        return np.concatenate(values), MatrixState(self.recursion, self.build, state)
+        return np.concatenate(log_densities), MatrixState(
+            self.recursion, self.build, state
+        )
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return the exact log densities of the next rows, and the step after."""
-        return self._through(u, densities=True)
+        """Return the exact log densities of the next rows, and the state after."""
+        return self._run_rows(u, densities=True)
 
     def after_rows(self, u: FloatArray) -> CopulaState:
-        """Return only that step."""
-        return self._through(u, densities=False)[1]
+        """Return the state after one path's next rows."""
+        return self._run_rows(u, densities=False)[1]
 
     def _branches(self, n_paths: int) -> CopulaState:
         """Return so many paths that are all in this state."""
         return _PathsState(self.recursion, Paths.at(self.state, n_paths))
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return each path's log density at its own row, and the step after it."""
-        return (
-            self.update_rows(u)
-            if len(u) == 1
-            else self._branches(len(u)).update_paths(u)
-        )
+        """Return each path's log density at its own row, and the state after it."""
+        if len(u) == 1:
+            return self.update_rows(u)
+        return self._branches(len(u)).update_paths(u)
 
     def after_paths(self, u: FloatArray) -> CopulaState:
-        """Return only that step."""
-        return (
-            self.after_rows(u) if len(u) == 1 else self._branches(len(u)).after_paths(u)
-        )
+        """Return the state after a row for each path."""
+        if len(u) == 1:
+            return self.after_rows(u)
+        return self._branches(len(u)).after_paths(u)
 
     def correlation(self) -> FloatArray:
         """Return about the correlations of the next row's normal scores."""
         return self.recursion.law.correlation(correlations(self.state))
 
     def correlations(self, u: FloatArray) -> FloatArray:
-        """Return those for each of the next rows."""
+        """Return the `correlation` before each row, (n_rows, n_columns, n_columns)."""
         result = np.empty((len(u), *self.state.shape))
         parts = blocks(len(u), self.state.size)
-        for rows, (_, run) in zip(parts, self.runs(u, parts, False, True), strict=True):
+        runs = self.runs(u, parts, densities=False, keep=True)
+        for rows, (_, run) in zip(parts, runs, strict=True):
             result[rows] = self.recursion.law.correlation(correlations(run.states))
         return result
 
@@ -111,25 +117,27 @@ class _PathsState(CopulaState):
             u[rows] = self.recursion.law.scores(self.paths.take(rows).draw(rng), rng)
         return u
 
-    def _move(self, u: FloatArray, densities: bool) -> tuple[FloatArray, CopulaState]:
-        """Return the log densities if they are wanted, and the step after this one."""
+    def _update(self, u: FloatArray, densities: bool) -> tuple[FloatArray, CopulaState]:
+        """Return the log densities if they are wanted, and the state after this one."""
         recursion = self.recursion
-        values = []
+        log_densities = []
         shocks = []
         # Small blocks stay in the processor's cache.
         for rows in blocks(len(u), u.shape[1] * (16 + self.paths.rank)):
             x, log_margins = recursion.law.margin(u[rows])
             joint, roots = recursion.observe(self.paths.take(rows), x, densities)
-            values.append(joint - log_margins.sum(axis=1) if densities else joint)
+            log_densities.append(
+                joint - log_margins.sum(axis=1) if densities else joint
+            )
             shocks.append(roots)
         constants = recursion.intercept, recursion.gain, recursion.decay
         moved = self.paths.moved(np.concatenate(shocks), *constants)
-        return np.concatenate(values), _PathsState(recursion, moved)
+        return np.concatenate(log_densities), _PathsState(recursion, moved)
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return each path's log density at its own row, and the step after it."""
-        return self._move(u, densities=True)
+        """Return each path's log density at its own row, and the state after it."""
+        return self._update(u, densities=True)
 
     def after_paths(self, u: FloatArray) -> CopulaState:
-        """Return only that step."""
-        return self._move(u, densities=False)[1]
+        """Return the state after a row for each path."""
+        return self._update(u, densities=False)[1]

@@ -153,7 +153,7 @@ def search(objective: DrivenLikelihood) -> tuple[FloatArray, bool]:
     and from there all the constants are climbed together.
     """
     curve = objective.curve
-    (u, _, weights) = objective.sample
+    u, _, weights = objective.sample
     unit = min(1.0, float(weights.mean()))
     objective = objective.weighted(weights / unit)
     static = classified(*merged(u, weights / unit), curve.family.regions)

@@ -200,7 +200,7 @@ class ScoreDrivenState(PairState):
                 u = ScoreDrivenState(recursion, cell).draw(size, rng)
                 batches[key] = (u, recursion.knot_values(cell.repeat(size), u))
                 used[key] = 0
-            (u, values) = batches[key]
+            u, values = batches[key]
             k = used[key]
             rows[i] = u[k]
             used[key] = k + 1

@@ -26,10 +26,14 @@ _MOST_SCORES = 4e8
 def _regression(
     corr: FloatArray, known: IntArray, other: IntArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the slopes of some normal coordinates on others, and what remains."""
+    """Regress some normal coordinates on the ``known`` ones.
+
+    Returns the coefficients (n_known, n_other), and the residual covariance.
+    """
     across = corr[np.ix_(known, other)]
-    slopes = np.asarray(np.linalg.solve(corr[np.ix_(known, known)], across), float)
-    return slopes, corr[np.ix_(other, other)] - across.T @ slopes
+    within = corr[np.ix_(known, known)]
+    coefficients = np.asarray(np.linalg.solve(within, across), float)
+    return coefficients, corr[np.ix_(other, other)] - across.T @ coefficients
 
 
 class Proposal:
@@ -39,7 +43,7 @@ class Proposal:
     """
 
     def __init__(self, law: Latent, corr: FloatArray, conditions: Conditions):
-        (low, high) = conditions
+        low, high = conditions
         self.law = law
         self.points = np.flatnonzero(conditions.points)
         # The least likely ranges go first, where they cost nothing.
@@ -50,43 +54,52 @@ class Proposal:
         ends = x[:, self.ranges]
         is_open = np.array([low == 0, high == 1])[:, self.ranges]
         self.ends = np.where(is_open, [[-np.inf], [np.inf]], ends)
-        self.slopes, rest = _regression(corr, self.points, self.ranges)
-        self.box = Box(rest)
-        self.white = np.empty((0, 0))
+        self.coefficients, covariance = _regression(corr, self.points, self.ranges)
+        self.box = Box(covariance)
+        self.whitening = np.empty((0, 0))
         half_log_det = 0.0
         if len(self.points):
-            self.white, half_log_det = whitener(corr[np.ix_(self.points, self.points)])
+            known_corr = corr[np.ix_(self.points, self.points)]
+            self.whitening, half_log_det = whitener(known_corr)
         self.constant = -half_log_det - len(self.x) * np.log(2 * np.pi) / 2
         self.constant -= log_margins[0, self.points].sum()
-        self._tabulate(np.unique(law.landmarks(np.r_[self.x, ends[~is_open]])))
+        self._tabulate(np.unique(law.common_grid(np.r_[self.x, ends[~is_open]])))
 
     def _given(self, v: FloatArray) -> tuple[FloatArray, ...]:
-        """Return the log density of V and the points, their Z, and the centred box."""
+        """Condition on n values of the common term V.
+
+        Returns the log density of V with the known scores (n,), the Z of those
+        (n, n_points), and the two ends of the centred box, each (n, n_ranges).
+        """
         column = v[:, None]
         z = self.law.to_normal(self.x, column)
-        density = self.law.log_stretch(self.x, column) - (z @ self.white) ** 2 / 2
-        low, high = self.law.to_normal(self.ends[:, None], column) - z @ self.slopes
-        return density.sum(axis=1) + self.law.common_log_pdf(v), z, low, high
+        terms = self.law.log_jacobian(self.x, column) - (z @ self.whitening) ** 2 / 2
+        means = z @ self.coefficients
+        low, high = self.law.to_normal(self.ends[:, None], column) - means
+        return terms.sum(axis=1) + self.law.common_log_pdf(v), z, low, high
 
     def _bounds(self, v: FloatArray) -> FloatArray:
-        """Return rows of v, the largest log weight there, and the box's tilts."""
-        density, _, low, high = self._given(v)
+        """Return a table (n, 2 + n_ranges): v, the largest log weight, the tilts."""
+        log_density, _, low, high = self._given(v)
         tilts, largest = self.box.tilts(low, high)
-        return np.column_stack([v, density + largest, tilts])
+        return np.column_stack([v, log_density + largest, tilts])
 
     def _tabulate(self, v: FloatArray) -> None:
-        """Refine a grid until the step function above its values wastes little."""
+        """Refine a sorted grid of V until a step function above the weights is tight.
+
+        Sets the `_bounds` of the grid as ``table``, each cell's chance as ``shares``.
+        """
         table = self._bounds(v)
         for _ in range(60):
             v = table[:, 0]
-            g = table[:, 1]
-            heights = np.maximum(g[:-1], g[1:])
-            rises = np.diff(g)
+            log_heights = table[:, 1]
+            heights = np.maximum(log_heights[:-1], log_heights[1:])
+            rises = np.diff(log_heights)
             self.shares = special.softmax(heights + np.log(np.diff(v)))
             # Beside a local maximum, the true one may lie within either cell.
             around = np.r_[0.0, rises, 0.0]
-            at_peak = (around[:-1] >= 0) & (around[1:] <= 0)
-            steep = at_peak & (around[:-1] - around[1:] > 0.02)
+            is_maximum = (around[:-1] >= 0) & (around[1:] <= 0)
+            steep = is_maximum & (around[:-1] - around[1:] > 0.02)
             coarse = self.shares * np.minimum(np.abs(rises), 1) > _WASTE
             coarse |= (steep[:-1] | steep[1:]) & (heights > heights.max() - 30)
             coarse &= np.diff(v) > 1e-9
@@ -107,19 +120,24 @@ class Proposal:
         cells = rng.choice(len(self.shares), size, p=self.shares)
         spans = self.table[cells + 1] - self.table[cells]
         between = self.table[cells] + rng.random((size, 1)) * spans
-        density, z, low, high = self._given(v := between[:, 0])
-        boxed, weights = self.box.draw(low, high, between[:, 2:], rng)
-        weights += self.constant + density - np.log(self.shares[cells] / spans[:, 0])
-        return np.column_stack([v, z, boxed + z @ self.slopes]), weights
+        v = between[:, 0]
+        log_density, z, low, high = self._given(v)
+        boxed, log_weights = self.box.draw(low, high, between[:, 2:], rng)
+        log_proposal = np.log(self.shares[cells] / spans[:, 0])
+        log_weights += self.constant + log_density - log_proposal
+        return np.column_stack([v, z, boxed + z @ self.coefficients]), log_weights
 
 
 def _accepted(
     proposal: Proposal, n_rows: int, rng: np.random.Generator
 ) -> tuple[FloatArray, float]:
-    """Return so many exact draws, and the log of the proposals' mean weight."""
+    """Return exact draws by rejection, and the log of the proposals' mean weight.
+
+    A draw is kept if its weight over a uniform number, its mark, exceeds the bound.
+    """
     width = 1 + len(proposal.points) + len(proposal.ranges)
     kept = np.empty((0, width))
-    marks = np.empty(0)
+    log_marks = np.empty(0)
     bound = proposal.bound
     tried = 0
     log_total = -np.inf
@@ -131,14 +149,14 @@ def _accepted(
                 "Give fewer ranges or exact values, or ask for fewer draws."
             )
         size = blocks(max(int(1.2 * needed), _FEWEST_PROPOSALS), width)[0].stop
-        draws, weights = proposal.draw(size, rng)
+        draws, log_weights = proposal.draw(size, rng)
         tried += size
-        log_total = np.logaddexp(log_total, special.logsumexp(weights))
+        log_total = np.logaddexp(log_total, special.logsumexp(log_weights))
         # Should a weight pass the bound, the earlier draws face the higher one too.
-        bound = max(bound, weights.max())
-        marks = np.r_[marks, weights + rng.standard_exponential(size)]
-        kept = np.vstack([kept, draws])[marks > bound]
-        marks = marks[marks > bound]
+        bound = max(bound, log_weights.max())
+        log_marks = np.r_[log_marks, log_weights + rng.standard_exponential(size)]
+        kept = np.vstack([kept, draws])[log_marks > bound]
+        log_marks = log_marks[log_marks > bound]
     return kept[:n_rows], float(log_total - np.log(tried))
 
 
@@ -155,15 +173,18 @@ def draw_the_rest(
     draws: FloatArray,
     rng: np.random.Generator,
 ) -> FloatArray:
-    """Return whole rows of scores, from rows of V and the Z of the known columns."""
+    """Return whole rows of scores, of shape (n_rows, n_columns).
+
+    ``draws`` has shape (n_rows, 1 + n_known): V, and then the Z of the known columns.
+    """
     free = np.setdiff1d(np.arange(len(corr)), known)
-    slopes, rest = _regression(corr, known, free)
-    root = np.linalg.cholesky(rest)
+    coefficients, covariance = _regression(corr, known, free)
+    root = np.linalg.cholesky(covariance)
     u = np.empty((len(draws), len(corr)))
     for rows in blocks(*u.shape):
         common = draws[rows, :1]
         z = draws[rows, 1:]
-        others = z @ slopes + rng.standard_normal((len(z), len(free))) @ root.T
+        others = z @ coefficients + rng.standard_normal((len(z), len(free))) @ root.T
         x = law.from_normal(np.hstack([z, others]), common)
         u[rows, np.r_[known, free]] = inside(law.cdf(x))
     return u
@@ -177,7 +198,7 @@ def sample_given(
     rng: np.random.Generator,
 ) -> Conditioned:
     """Return independent draws that meet the conditions, and how likely those were."""
-    (low, high) = conditions
+    low, high = conditions
     narrow = _too_narrow(conditions)
     if not (conditions.points | conditions.ranges).any():
         return Conditioned(law.sample(corr, n_rows, rng), 0.0)

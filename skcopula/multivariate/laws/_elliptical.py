@@ -9,7 +9,7 @@ from scipy import linalg, special
 from skcopula._kernels.distributions import skew_margin, student
 from skcopula._typing import FloatArray
 from skcopula.families import GaussianCopula, StudentTCopula
-from skcopula.multivariate.laws._latent import Latent, Slopes
+from skcopula.multivariate.laws._latent import Derivatives, Latent
 
 _NU_STEP = 1e-4
 
@@ -28,35 +28,41 @@ class Elliptical(Latent):
     nu: float
 
     @abstractmethod
-    def log_radial(self, distance: FloatArray, order: int) -> FloatArray:
+    def log_radial(self, distance: FloatArray, n_columns: int) -> FloatArray:
         """Return the log density at squared distances, for a determinant of 1."""
 
     @abstractmethod
     def _by_shape(self, u: FloatArray, corr: FloatArray) -> FloatArray:
-        """Return the log copula density's derivatives in the shape."""
+        """Return the log density's derivatives in the shape, (n_rows, n_shape)."""
 
     def log_joint(self, x: FloatArray, corr: FloatArray) -> FloatArray:
-        white, half_log_det = whitener(corr)
-        return self.log_radial(((x @ white) ** 2).sum(axis=1), len(corr)) - half_log_det
+        whitening, half_log_det = whitener(corr)
+        return (
+            self.log_radial(((x @ whitening) ** 2).sum(axis=1), len(corr))
+            - half_log_det
+        )
 
-    def slopes(
+    def derivatives(
         self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
-    ) -> Slopes:
-        (x, log_margins) = self.margin(u)
-        (white, half_log_det) = whitener(corr)
-        distance = ((y := x @ white) ** 2).sum(axis=1)
-        values = self.log_radial(distance, len(corr)) - half_log_det
-        # The mean of (Z / X) ** 2, given the row.
-        ratio = student.shrinkage(distance, self.nu, len(corr)) ** 2 + np.zeros(len(u))
-        pull = y @ white.T
-        return Slopes(
-            values - log_margins.sum(axis=1),
-            self._by_shape(u, corr),
-            -ratio[:, None] * pull,
-            ratio * distance,
-            ratio * pull.sum(axis=1) ** 2,
-            ratio * (pull**2).sum(axis=1),
-            np.empty((0, 0)) if weights is None else (x.T * (weights * ratio)) @ x,
+    ) -> Derivatives:
+        x, log_margins = self.margin(u)
+        whitening, half_log_det = whitener(corr)
+        n_columns = len(corr)
+        whitened = x @ whitening
+        distance = (whitened**2).sum(axis=1)
+        log_joint = self.log_radial(distance, n_columns) - half_log_det
+        # E[(Z / X) ** 2] given the row, which is 1 for the Gaussian.
+        ratio = student.shrinkage(distance, self.nu, n_columns) ** 2 + np.zeros(len(u))
+        precision_x = whitened @ whitening.T
+        moment = np.empty((0, 0)) if weights is None else (x.T * (weights * ratio)) @ x
+        return Derivatives(
+            log_density=log_joint - log_margins.sum(axis=1),
+            by_shape=self._by_shape(u, corr),
+            by_x=-ratio[:, None] * precision_x,
+            distance=ratio * distance,
+            squared_sum=ratio * precision_x.sum(axis=1) ** 2,
+            squared_norm=ratio * (precision_x**2).sum(axis=1),
+            moment=moment,
         )
 
 
@@ -71,30 +77,31 @@ class Gaussian(Elliptical):
         return [[correlation]]
 
     def margin(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
-        return (x := special.ndtri(u)), student.log_pdf(x, np.inf)
+        x = special.ndtri(u)
+        return x, student.log_pdf(x, np.inf)
 
     def cdf(self, x: FloatArray) -> FloatArray:
         return special.ndtr(x)
 
-    def log_radial(self, distance: FloatArray, order: int) -> FloatArray:
-        return -(distance + order * math.log(2 * math.pi)) / 2
+    def log_radial(self, distance: FloatArray, n_columns: int) -> FloatArray:
+        return -(distance + n_columns * math.log(2 * math.pi)) / 2
 
     def _by_shape(self, u: FloatArray, corr: FloatArray) -> FloatArray:
         return np.empty((len(u), 0))
 
-    def common(self, eta: FloatArray) -> FloatArray:
+    def common_from_normal(self, eta: FloatArray) -> FloatArray:
         return eta
 
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
         return student.log_pdf(v, np.inf)
 
-    def landmarks(self, x: FloatArray) -> FloatArray:
+    def common_grid(self, x: FloatArray) -> FloatArray:
         return np.linspace(-9, 9, 19)
 
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
         return x + np.zeros_like(v)
 
-    def log_stretch(self, x: FloatArray, v: FloatArray) -> FloatArray:
+    def log_jacobian(self, x: FloatArray, v: FloatArray) -> FloatArray:
         return np.zeros(np.broadcast_shapes(x.shape, v.shape))
 
     def from_normal(self, z: FloatArray, v: FloatArray) -> FloatArray:
@@ -121,19 +128,19 @@ class Student(Elliptical):
     def cdf(self, x: FloatArray) -> FloatArray:
         return np.exp(student.log_cdf(x, self.nu))
 
-    def log_radial(self, distance: FloatArray, order: int) -> FloatArray:
-        peak = special.gammaln(order / 2) - special.betaln(self.nu / 2, order / 2)
-        peak -= order / 2 * math.log(self.nu * math.pi)
-        return peak + student.log_decay(distance, self.nu, order)
+    def log_radial(self, distance: FloatArray, n_columns: int) -> FloatArray:
+        log_constant = special.gammaln(n_columns / 2) - special.betaln(
+            self.nu / 2, n_columns / 2
+        )
+        log_constant -= n_columns / 2 * math.log(self.nu * math.pi)
+        return log_constant + student.log_decay(distance, self.nu, n_columns)
 
     def _by_shape(self, u: FloatArray, corr: FloatArray) -> FloatArray:
-        above, below = (
-            Student(self.shape * (1 + step)).log_pdf(u, corr)
-            for step in (_NU_STEP, -_NU_STEP)
-        )
+        above = Student(self.shape * (1 + _NU_STEP)).log_pdf(u, corr)
+        below = Student(self.shape * (1 - _NU_STEP)).log_pdf(u, corr)
         return (above - below)[:, None] / (2 * _NU_STEP * self.nu)
 
-    def common(self, eta: FloatArray) -> FloatArray:
+    def common_from_normal(self, eta: FloatArray) -> FloatArray:
         half = self.nu / 2
         tail = special.ndtr(-np.minimum(np.abs(eta), 25))
         gamma = np.empty_like(eta)
@@ -147,16 +154,16 @@ class Student(Elliptical):
 
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
         half = self.nu / 2
-        peak = math.log(2) + half * (math.log(half) - 1) - special.gammaln(half)
-        return peak + half * (2 * v - np.expm1(2 * v))
+        log_constant = math.log(2) + half * (math.log(half) - 1) - special.gammaln(half)
+        return log_constant + half * (2 * v - np.expm1(2 * v))
 
-    def landmarks(self, x: FloatArray) -> FloatArray:
+    def common_grid(self, x: FloatArray) -> FloatArray:
         return np.arange(-40 - math.ceil(np.log1p(np.abs(x).max())), 7.0)
 
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
         return x * np.exp(v)
 
-    def log_stretch(self, x: FloatArray, v: FloatArray) -> FloatArray:
+    def log_jacobian(self, x: FloatArray, v: FloatArray) -> FloatArray:
         return v + np.zeros_like(x)
 
     def from_normal(self, z: FloatArray, v: FloatArray) -> FloatArray:

@@ -35,7 +35,7 @@ class _Tilt(NamedTuple):
     shift: float  #: in standard deviations of that sum
 
 
-class _Forced:
+class _ForcedSampler:
     """Draws in which at least one column is below the level."""
 
     def __init__(self, law: Latent, corr: FloatArray, level: float):
@@ -45,35 +45,39 @@ class _Forced:
         self.corr = corr[np.ix_(order, order)]
         self.x = law.margin(np.array([level]))[0]
         self.root = np.linalg.cholesky(self.corr)
-        self.deviation = np.sqrt(corr.sum())
-        self.loadings = self.corr.sum(axis=0) / self.deviation
+        self.sum_deviation = np.sqrt(corr.sum())
+        self.loadings = self.corr.sum(axis=0) / self.sum_deviation
 
     def draw(
         self, tilt: _Tilt, size: int, rng: np.random.Generator
     ) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
-        """Return the counts, the log weights, and the two things that are tilted."""
+        """Return four arrays (size,), with an entry for each draw.
+
+        They are the count of columns below the level, the log weight, the common term's
+        normal score, and the standardised sum of Z.
+        """
         noise = special.ndtri((np.arange(size) + rng.random(size)) / size)
         rows = np.arange(size)
         eta = tilt.mean + tilt.spread * noise
-        cuts = self.law.to_normal(self.x, self.law.common(eta))
-        gaps = cuts[:, None] - tilt.shift * self.loadings
+        cuts = self.law.to_normal(self.x, self.law.common_from_normal(eta))
+        limits = cuts[:, None] - tilt.shift * self.loadings
         forced = rng.integers(len(self.corr), size=size)
-        log_chance = special.log_ndtr(gaps[rows, forced])
+        log_chance = special.log_ndtr(limits[rows, forced])
         below = special.ndtri_exp(log_chance - rng.standard_exponential(size))
-        z = rng.standard_normal(gaps.shape) @ self.root.T
+        z = rng.standard_normal(limits.shape) @ self.root.T
         z += (below - z[rows, forced])[:, None] * self.corr[forced]
-        passed = z <= gaps
+        passed = z <= limits
         passed[rows, forced] = True
         # A column is forced with equal chances, so this is the draws' density ratio.
         ratios = np.where(passed, log_chance[:, None], np.inf)
         if tilt.shift:
-            ratios[passed] = special.log_ndtr(gaps[passed])
+            ratios[passed] = special.log_ndtr(limits[passed])
         least = ratios.min(axis=1)
-        weights = least - np.log(np.exp(least[:, None] - ratios).mean(axis=1))
-        total = z.sum(axis=1) / self.deviation + tilt.shift
-        weights += tilt.shift * (tilt.shift / 2 - total)
-        weights += (noise**2 - eta**2) / 2 + np.log(tilt.spread)
-        return passed.sum(axis=1), weights, eta, total
+        log_weights = least - np.log(np.exp(least[:, None] - ratios).mean(axis=1))
+        z_sum = z.sum(axis=1) / self.sum_deviation + tilt.shift
+        log_weights += tilt.shift * (tilt.shift / 2 - z_sum)
+        log_weights += (noise**2 - eta**2) / 2 + np.log(tilt.spread)
+        return passed.sum(axis=1), log_weights, eta, z_sum
 
     def tilt(self, k: int, rng: np.random.Generator) -> _Tilt:
         """Return a tilt for at least k columns, by way of ever larger counts."""
@@ -81,16 +85,19 @@ class _Forced:
         count = 1
         settled = 0
         for _ in range(40):
-            counts, weights, eta, total = self.draw(tilt, _PILOT, rng)
+            counts, log_weights, eta, z_sum = self.draw(tilt, _PILOT, rng)
             hits = counts >= count
             if hits.any():
-                shares = special.softmax(weights[hits])
+                shares = special.softmax(log_weights[hits])
                 mean = shares @ eta[hits]
                 spread = max(1.2 * np.sqrt(shares @ (eta[hits] - mean) ** 2), 1.0)
                 # Forcing a column already moves the sum some of the way.
-                moved = shares @ total[hits] - total.mean()
-                tilt = _Tilt(mean, spread, min(tilt.shift + moved, 0.0) * (count > 1))
-            if (settled := settled + (count == k)) == 3:
+                moved = shares @ z_sum[hits] - z_sum.mean()
+                shift = min(tilt.shift + moved, 0.0) if count > 1 else 0.0
+                tilt = _Tilt(mean, spread, shift)
+            if count == k:
+                settled += 1
+            if settled == 3:
                 break
             count = min(max(int(np.quantile(counts, 0.9)), count + 1), k)
         return tilt
@@ -99,20 +106,24 @@ class _Forced:
         self, tilt: _Tilt, k: int, size: int, rng: np.random.Generator
     ) -> FloatArray:
         """Return log weights whose mean is the chance of at least k columns."""
-        counts, weights, _, _ = self.draw(tilt, size, rng)
-        return np.where(counts >= k, weights, -np.inf)
+        counts, log_weights, _, _ = self.draw(tilt, size, rng)
+        return np.where(counts >= k, log_weights, -np.inf)
 
 
 def _mean_weight(draw: Callable[[], FloatArray], width: int) -> tuple[float, float]:
-    """Return the mean of weights that come as logarithms, and its relative error."""
+    """Return the mean weight and its relative standard error.
+
+    ``draw`` gives a batch of log weights, each at the cost of ``width`` scores.
+    """
     log_sums = np.full(2, -np.inf)
     count = 0
     error = np.inf
     while error > _PRECISION and count * max(width, 20) < _MOST_SCORES:
-        weights = draw()
-        count += len(weights)
-        if (weights := weights[weights > -np.inf]).size:
-            both = special.logsumexp([weights, 2 * weights], axis=1)
+        log_weights = draw()
+        count += len(log_weights)
+        log_weights = log_weights[log_weights > -np.inf]
+        if log_weights.size:
+            both = special.logsumexp([log_weights, 2 * log_weights], axis=1)
             log_sums = np.logaddexp(log_sums, both)
             error = np.sqrt(max(np.exp(log_sums[1] - 2 * log_sums[0]) - 1 / count, 0))
     return float(np.exp(log_sums[0]) / count), float(error)
@@ -129,7 +140,7 @@ def at_least(law: Latent, corr: FloatArray, level: float, k: int) -> float:
         box = Proposal(law, corr, Conditions(np.zeros(width), np.full(width, level)))
         chance, error = _mean_weight(lambda: box.draw(_BATCH, rng)[1], 8 * width)
     else:
-        forced = _Forced(law, corr, level)
+        forced = _ForcedSampler(law, corr, level)
         draw = partial(forced.log_weights, forced.tilt(k, rng), k, _BATCH, rng)
         chance, error = _mean_weight(draw, width)
     if error > _POOR_PRECISION:

@@ -15,13 +15,16 @@ from skcopula._kernels.numerics.triangular import aligned, embedded, extracted
 from skcopula._typing import FloatArray
 from skcopula.families import AsymLaplaceCopula
 from skcopula.families.base import median_correlation
-from skcopula.multivariate.laws._latent import Latent, Slopes
+from skcopula.multivariate.laws._latent import Derivatives, Latent
 
 _ROUGH_KINKS = 7
 
 
 def _quantile(z: FloatArray, below: float, above: float) -> FloatArray:
-    """Return the values of an asymmetric Laplace law that have these normal scores."""
+    """Return the values of an asymmetric Laplace law that have these normal scores.
+
+    ``below`` and ``above`` are the scales of its two exponential tails.
+    """
     tail = np.maximum(special.ndtr(-np.abs(z)), 1e-300)
     lower = z < special.ndtri(below / (below + above))
     beyond = np.where(lower == (z < 0), tail, 1 - tail)
@@ -30,19 +33,22 @@ def _quantile(z: FloatArray, below: float, above: float) -> FloatArray:
 
 
 def _log_pdf(w: FloatArray, below: float, above: float) -> FloatArray:
-    """Return the log density of that law."""
+    """Return the log density of the asymmetric Laplace law with these tail scales."""
     return np.minimum(w / below, -w / above) - math.log(below + above)
 
 
 class Laplace(Latent):
-    """X is R + W. The common term is R, and Z holds the normal scores of W."""
+    """X is R + W. The common term is R, and Z holds the normal scores of W.
+
+    The density is an integral over R, which docs/model.md gives under "The integrals".
+    """
 
     pair = AsymLaplaceCopula
 
     def __init__(self, shape: FloatArray):
         super().__init__(shape)
         self.deltas = float(shape[0]), float(shape[1])
-        self._own = 1 - self.deltas[0], 1 - self.deltas[1]
+        self._w_scales = 1 - self.deltas[0], 1 - self.deltas[1]
 
     @classmethod
     def starts(cls, correlation: float, least: float) -> list[list[float]]:
@@ -51,8 +57,8 @@ class Laplace(Latent):
         starts = [[0.2, 0.2, correlation]]
         for rho in (least, (least + correlation) / 2):
             share = np.clip((correlation - rho) / (1 - rho), 1e-2, 1 - 1e-4)
-            for tilt in (0.0, -0.6, 0.6):
-                logits = special.logit(share) / 2 + np.array([tilt, -tilt])
+            for skew in (0.0, -0.6, 0.6):
+                logits = special.logit(share) / 2 + np.array([skew, -skew])
                 starts.append([*special.expit(logits), rho])
         return starts
 
@@ -62,16 +68,20 @@ class Laplace(Latent):
 
     def quadrature(self, x: FloatArray) -> tuple[FloatArray, Workspace]:
         """Return the edges of each row's integral, and room to compute it."""
-        return (edges := edges_of(x)), workspace(edges.shape[1], EXACT)
+        edges = edges_of(x)
+        return edges, workspace(edges.shape[1], EXACT)
 
     def reflected(self) -> Self:
         return type(self)(self.shape[::-1])
 
     def _quantiles(self, u: FloatArray) -> FloatArray:
-        """Return the quantiles and the log density, each with both derivatives."""
-        return laplace_margin.quantiles(u, *self.deltas)[:, : u.size].reshape(
-            6, *u.shape
-        )
+        """Return the margins' table, of shape (6, n_rows, n_columns).
+
+        It holds the quantile, its derivatives in the two deltas, and the same three of
+        the log density.
+        """
+        table = laplace_margin.quantiles(u, *self.deltas)
+        return table[:, : u.size].reshape(6, *u.shape)
 
     def margin(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
         table = self._quantiles(u)
@@ -86,54 +96,64 @@ class Laplace(Latent):
         return integrand(self.deltas, len(matrix), embedded(factor))
 
     def _integrals(
-        self, x: FloatArray, corr: FloatArray, slopes: bool, weights: FloatArray | None
+        self,
+        x: FloatArray,
+        corr: FloatArray,
+        gradient: bool,
+        weights: FloatArray | None,
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Return what `static_rows` writes, with the determinant put in."""
+        """Integrate over R, for rows ``x`` of shape (n_rows, n_columns).
+
+        Returns a table (n_rows, 6), and ``by_x`` and ``moment`` as in `Derivatives`.
+        The table has the log joint density, its derivatives in the two deltas, and the
+        three quadratic forms. Derivatives are found only with ``gradient``.
+        """
         f = self.integrand(corr)
-        (edges, work) = self.quadrature(x)
+        edges, work = self.quadrature(x)
         out = np.zeros((len(x), 6))
-        by_x = np.zeros(x.shape if slopes else (0, 0))
+        by_x = np.zeros(x.shape if gradient else (0, 0))
         moment = np.zeros((0, 0)) if weights is None else aligned(*f.factor.shape)
         counts = np.empty(0) if weights is None else np.array(weights)
         static_rows(f, work, x, edges, counts, out, by_x, moment)
         out[:, 0] -= np.log(np.diag(f.factor)).sum()
-        return out, by_x, extracted(moment, len(moment) and len(corr))
+        return out, by_x, extracted(moment, 0 if weights is None else len(corr))
 
     def log_joint(self, x: FloatArray, corr: FloatArray) -> FloatArray:
         return self._integrals(x, corr, False, None)[0][:, 0]
 
-    def slopes(
+    def derivatives(
         self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
-    ) -> Slopes:
+    ) -> Derivatives:
         table = self._quantiles(u)
         out, by_x, moment = self._integrals(table[0], corr, True, weights)
         out[:, :3] -= table[3:].sum(axis=2).T
         by_deltas = out[:, 1:3] + np.einsum("kij,ij->ik", table[1:3], by_x)
-        distance, along, length = out[:, 3:].T
-        return Slopes(out[:, 0], by_deltas, by_x, distance, along, length, moment)
+        distance, squared_sum, squared_norm = out[:, 3:].T
+        return Derivatives(
+            out[:, 0], by_deltas, by_x, distance, squared_sum, squared_norm, moment
+        )
 
-    def common(self, eta: FloatArray) -> FloatArray:
+    def common_from_normal(self, eta: FloatArray) -> FloatArray:
         return _quantile(eta, *self.deltas)
 
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
         return _log_pdf(v, *self.deltas)
 
-    def landmarks(self, x: FloatArray) -> FloatArray:
+    def common_grid(self, x: FloatArray) -> FloatArray:
         return edges_of(x[None])[0]
 
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
-        (below, above) = self._own
+        below, above = self._w_scales
         w = x - v
         log_tail = _log_pdf(w, below, above) + np.log(np.where(w < 0, below, above))
         return np.where(w < 0, 1, -1) * special.ndtri_exp(log_tail)
 
-    def log_stretch(self, x: FloatArray, v: FloatArray) -> FloatArray:
-        return _log_pdf(x - v, *self._own) - student.log_pdf(
-            self.to_normal(x, v), np.inf
-        )
+    def log_jacobian(self, x: FloatArray, v: FloatArray) -> FloatArray:
+        z = self.to_normal(x, v)
+        return _log_pdf(x - v, *self._w_scales) - student.log_pdf(z, np.inf)
 
     def from_normal(self, z: FloatArray, v: FloatArray) -> FloatArray:
-        return v + _quantile(z, *self._own)
+        return v + _quantile(z, *self._w_scales)
 
     @cached_property
     def _common_share(self) -> float:
@@ -145,11 +165,14 @@ class Laplace(Latent):
 
 
 class _RoughLaplace(Laplace):
-    """Integrates across most kinks, each of which is slight among many columns."""
+    """A cheaper density, whose panels end at only a few of the integrand's kinks.
+
+    Each column puts a kink in the integrand, but among many columns each is slight.
+    """
 
     def quadrature(self, x: FloatArray) -> tuple[FloatArray, Workspace]:
         ranks = np.linspace(0, x.shape[1] - 1, _ROUGH_KINKS).round().astype(np.intp)
-        edges = np.delete(
-            edges_of(np.sort(x)[:, ranks]), [1, 3, 5, 7, -8, -6, -4, -2], 1
-        )
+        edges = edges_of(np.sort(x)[:, ranks])
+        # Every other panel of the two tails is merged with its neighbour.
+        edges = np.delete(edges, [1, 3, 5, 7, -8, -6, -4, -2], axis=1)
         return np.ascontiguousarray(edges), workspace(edges.shape[1], ROUGH)

@@ -1,7 +1,14 @@
 """What the three families of many columns have in common.
 
-Each is the copula of X, whose coordinates rise with correlated standard normal ones, Z,
-and all depend on one further number, the common term V.
+Each is the copula of a latent vector X, made of correlated standard normal variables Z
+and one further number that all columns share, the common term V::
+
+    Gaussian     X = Z
+    Student-t    X = Z exp(-V)
+    Laplace      X = V + W(Z)
+
+Throughout, the scores ``u`` and the values ``x`` and ``z`` have shape (n_rows,
+n_columns), and ``corr``, the correlation matrix of Z, has shape (n_columns, n_columns).
 """
 
 from abc import ABC, abstractmethod
@@ -18,23 +25,24 @@ from skcopula.families.base import BaseCopula, Family
 _BLOCK = 2**19
 
 
-class Slopes(NamedTuple):
-    """Each row's log density and its derivatives, with P the inverse matrix.
+class Derivatives(NamedTuple):
+    """Each row's log copula density and its derivatives, with P the inverse matrix.
 
-    Means are given the row. Its slope in the matrix is (P E[ZZ'] P - P) / 2.
+    Expectations are given the row. The derivative in the matrix is
+    (P E[ZZ'] P - P) / 2, and the three quadratic forms give it along single directions.
     """
 
-    values: FloatArray
-    by_shape: FloatArray  #: a column for each parameter of the shape
-    by_x: FloatArray  #: those of the joint log density of X
-    distance: FloatArray  #: E[Z'PZ]
-    along: FloatArray  #: E[(1'PZ)**2]
-    length: FloatArray  #: E[Z'PPZ]
-    moment: FloatArray  #: the weighted sum of E[ZZ'], if weights were given
+    log_density: FloatArray  #: (n_rows,)
+    by_shape: FloatArray  #: (n_rows, n_shape)
+    by_x: FloatArray  #: (n_rows, n_columns), of the joint log density of X
+    distance: FloatArray  #: (n_rows,), E[Z'PZ]
+    squared_sum: FloatArray  #: (n_rows,), E[(1'PZ)**2]
+    squared_norm: FloatArray  #: (n_rows,), E[Z'PPZ]
+    moment: FloatArray  #: the weighted sum of E[ZZ'], or empty without weights
 
 
 def blocks(n_rows: int, width: int) -> list[slice]:
-    """Split rows into blocks of a moderate size."""
+    """Split rows of ``width`` numbers each into blocks that bound the memory."""
     size = max(_BLOCK // width, 1)
     return [slice(first, min(first + size, n_rows)) for first in range(0, n_rows, size)]
 
@@ -65,7 +73,7 @@ class Latent(ABC):
 
     @classmethod
     def shape_parameters(cls) -> tuple[Parameter, ...]:
-        """Return the other parameters."""
+        """Return a pair's parameters other than rho, which all pairs share."""
         return tuple(p for p in cls.family().parameters if p.name != "rho")
 
     @classmethod
@@ -75,7 +83,7 @@ class Latent(ABC):
         return rho.limits or (rho.lower, rho.upper)
 
     def theta(self, rho: FloatArray) -> FloatArray:
-        """Return a row of a pair's parameters for each rho."""
+        """Return a pair's parameters, (n, n_params), for each of n values of rho."""
         shapes = np.tile(self.shape, (len(rho), 1))
         return np.insert(shapes, self.rho_index(), rho.clip(*self.rho_limits()), axis=1)
 
@@ -86,7 +94,10 @@ class Latent(ABC):
     @classmethod
     @abstractmethod
     def starts(cls, correlation: float, least: float) -> list[list[float]]:
-        """Return shapes to climb from, each followed by a rho of at least ``least``."""
+        """Return starts for a search, each a shape and a rho of at least ``least``.
+
+        ``correlation`` is the mean correlation of the data's normal scores.
+        """
 
     def reflected(self) -> Self:
         """Return the family of one minus the scores, which has the same matrix."""
@@ -105,13 +116,13 @@ class Latent(ABC):
         """Return the log density of rows of X."""
 
     @abstractmethod
-    def slopes(
+    def derivatives(
         self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
-    ) -> Slopes:
-        """Return the log copula density with its derivatives."""
+    ) -> Derivatives:
+        """Return the log copula density with its derivatives. Weights are (n_rows,)."""
 
     @abstractmethod
-    def common(self, eta: FloatArray) -> FloatArray:
+    def common_from_normal(self, eta: FloatArray) -> FloatArray:
         """Return the values of V that have these normal scores."""
 
     @abstractmethod
@@ -119,24 +130,24 @@ class Latent(ABC):
         """Return the log density of V."""
 
     @abstractmethod
-    def landmarks(self, x: FloatArray) -> FloatArray:
-        """Return values of V that span and mark its law, given X near these values."""
+    def common_grid(self, x: FloatArray) -> FloatArray:
+        """Return a grid that covers the law of V, given X near the 1-d values ``x``."""
 
     @abstractmethod
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
         """Return Z, for X and V that broadcast together."""
 
     @abstractmethod
-    def log_stretch(self, x: FloatArray, v: FloatArray) -> FloatArray:
+    def log_jacobian(self, x: FloatArray, v: FloatArray) -> FloatArray:
         """Return the log of the derivative of `to_normal` in x."""
 
     @abstractmethod
     def from_normal(self, z: FloatArray, v: FloatArray) -> FloatArray:
-        """Return X."""
+        """Return X, for Z and V that broadcast together."""
 
     def draw_common(self, size: int, rng: np.random.Generator) -> FloatArray:
         """Return draws of V."""
-        return self.common(rng.standard_normal(size))
+        return self.common_from_normal(rng.standard_normal(size))
 
     def log_pdf(self, u: FloatArray, corr: FloatArray) -> FloatArray:
         """Return the log copula density."""
@@ -162,5 +173,5 @@ class Latent(ABC):
         return u
 
     def correlation(self, corr: FloatArray) -> FloatArray:
-        """Return about the correlations of the normal scores, for any matrices."""
+        """Return roughly the normal scores' correlations, for a stack of matrices."""
         return corr

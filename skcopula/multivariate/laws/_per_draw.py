@@ -55,14 +55,14 @@ def sample_each(
     scores = inside(given[:, known])
     x, _ = law.margin(scores)
     known_corr = corr[np.ix_(known, known)]
-    white, _ = whitener(known_corr)
+    whitening, _ = whitener(known_corr)
 
     def log_density(common: FloatArray, rows: IntArray) -> FloatArray:
         z = law.to_normal(x[rows], common[:, None])
-        terms = law.log_stretch(x[rows], common[:, None]) - (z @ white) ** 2 / 2
+        terms = law.log_jacobian(x[rows], common[:, None]) - (z @ whitening) ** 2 / 2
         return terms.sum(axis=1) + law.common_log_pdf(common)
 
-    grid = np.unique(law.landmarks(np.array([x.min(), x.max()])))
+    grid = np.unique(law.common_grid(np.array([x.min(), x.max()])))
     common = _slice_sample(log_density, grid, len(x), rng)[:, None]
     draws = np.hstack([common, law.to_normal(x, common)])
     u = draw_the_rest(law, corr, known, draws, rng)

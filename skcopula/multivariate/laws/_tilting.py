@@ -13,7 +13,7 @@ from skcopula._typing import FloatArray
 # Below this width, a density hardly bends across a range.
 _NARROW = 1e-5
 _FAR = 1e7
-_BOLD_STEPS = 30
+_UNDAMPED_STEPS = 30
 
 
 def _lower_side(low: FloatArray, high: FloatArray) -> tuple[FloatArray, ...]:
@@ -21,11 +21,8 @@ def _lower_side(low: FloatArray, high: FloatArray) -> tuple[FloatArray, ...]:
     low = low.clip(-_FAR, _FAR - 1)
     high = high.clip(1 - _FAR, _FAR)
     sign = np.where(low + high > 0, -1.0, 1.0)
-    return (
-        sign,
-        np.minimum(sign * low, sign * high),
-        np.maximum(sign * low, sign * high),
-    )
+    ends = sign * low, sign * high
+    return sign, np.minimum(*ends), np.maximum(*ends)
 
 
 def log_chance(low: FloatArray, high: FloatArray) -> FloatArray:
@@ -49,7 +46,7 @@ def truncated(low: FloatArray, high: FloatArray, levels: FloatArray) -> FloatArr
 
 
 def _moments(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return that variable's mean and variance."""
+    """Return the mean and variance of a standard normal variable in a range."""
     sign, low, high = _lower_side(low, high)
     width = np.maximum(high - low, _NARROW)
     # The chance and the lower end's density, both over the density at the upper end.
@@ -64,43 +61,48 @@ def _moments(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]
 
 
 class Box:
-    """A centred normal law, for boxes that are given by a row of each of their ends."""
+    """A centred normal law, cut to boxes whose ends each have shape (n_boxes, n_dims).
+
+    With L the Cholesky factor of the covariance, ``scales`` is its diagonal, and
+    ``lower_factor`` is what lies below that once each row is divided by its scale.
+    """
 
     def __init__(self, covariance: FloatArray):
         root = np.linalg.cholesky(covariance)
         self.scales = np.diag(root)
-        self.links = np.tril(root / self.scales[:, None], -1)
+        self.lower_factor = np.tril(root / self.scales[:, None], -1)
 
     def tilts(self, low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return each box's shifts, and the largest log weight that they can give."""
-        low, high, identity = (
-            low / self.scales,
-            high / self.scales,
-            np.eye(low.shape[1]),
-        )
-        coupling = (identity + self.links) @ (identity + self.links).T - identity
+        low = low / self.scales
+        high = high / self.scales
+        identity = np.eye(low.shape[1])
+        coupling = (identity + self.lower_factor) @ (identity + self.lower_factor).T
+        coupling -= identity
         # Newton's method finds how far the saddle point moves each range. Its first
         # steps find which ranges bind. A later one that does not help is halved.
-        moves, steps, means = np.zeros((3, *low.shape))
-        misses = np.full(len(low), np.inf)
+        offsets, steps, means = np.zeros((3, *low.shape))
+        residual_norms = np.full(len(low), np.inf)
         rows = np.arange(len(low))
         for count in range(200 if low.size else 0):
-            trial = moves[rows] + steps[rows]
+            trial = offsets[rows] + steps[rows]
             mean, variance = _moments(low[rows] - trial, high[rows] - trial)
             residual = mean @ coupling - trial
-            miss = np.linalg.norm(residual, axis=1)
-            better = (miss < misses[rows]) | (count < _BOLD_STEPS)
+            norm = np.linalg.norm(residual, axis=1)
+            better = (norm < residual_norms[rows]) | (count < _UNDAMPED_STEPS)
             steps[rows] /= 2
             taken = rows[better]
-            moves[taken], means[taken] = trial[better], mean[better]
-            misses[taken] = miss[better]
+            offsets[taken] = trial[better]
+            means[taken] = mean[better]
+            residual_norms[taken] = norm[better]
             jacobian = identity + coupling * (1 - variance[better, None, :])
             steps[taken] = np.linalg.solve(jacobian, residual[better, :, None])[..., 0]
-            if not len(rows := rows[np.abs(steps[rows]).max(axis=1) > 1e-5]):
+            rows = rows[np.abs(steps[rows]).max(axis=1) > 1e-5]
+            if not len(rows):
                 break
-        tilts = means @ self.links
-        weights = log_chance(low - moves, high - moves) - tilts * (tilts / 2 + means)
-        return tilts, weights.sum(axis=1)
+        tilts = means @ self.lower_factor
+        log_chances = log_chance(low - offsets, high - offsets)
+        return tilts, (log_chances - tilts * (tilts / 2 + means)).sum(axis=1)
 
     def draw(
         self,
@@ -111,10 +113,10 @@ class Box:
     ) -> tuple[FloatArray, FloatArray]:
         """Return a draw in each box, and its log importance weight."""
         noise = np.empty(low.shape, order="F")
-        weights = np.zeros(len(low))
+        log_weights = np.zeros(len(low))
         for k, (scale, tilt) in enumerate(zip(self.scales, tilts.T, strict=True)):
-            move = noise[:, :k] @ self.links[k, :k] + tilt
-            ends = low[:, k] / scale - move, high[:, k] / scale - move
+            offset = noise[:, :k] @ self.lower_factor[k, :k] + tilt
+            ends = low[:, k] / scale - offset, high[:, k] / scale - offset
             noise[:, k] = tilt + truncated(*ends, rng.random(len(low)))
-            weights += log_chance(*ends) + tilt * (tilt / 2 - noise[:, k])
-        return (noise + noise @ self.links.T) * self.scales, weights
+            log_weights += log_chance(*ends) + tilt * (tilt / 2 - noise[:, k])
+        return (noise + noise @ self.lower_factor.T) * self.scales, log_weights

@@ -1,11 +1,7 @@
 """The copula with one correlation matrix, and its fit."""
 
 from skcopula.multivariate.matrix._average_pair import AveragePairLikelihood, pattern_of
-from skcopula.multivariate.matrix._copula import (
-    MultivariateCopula,
-    parts_of,
-    with_matrix,
-)
+from skcopula.multivariate.matrix._copula import MultivariateCopula
 from skcopula.multivariate.matrix._shrinkage import correlations
 from skcopula.multivariate.matrix._uncertainty import MatrixUncertainty
 
@@ -14,7 +10,5 @@ __all__ = [
     "MatrixUncertainty",
     "MultivariateCopula",
     "correlations",
-    "parts_of",
     "pattern_of",
-    "with_matrix",
 ]

@@ -1,7 +1,7 @@
 """The likelihood in the shape and the mean correlation, with the matrix's pattern held.
 
 A family's common term and the mean correlation can stand in for each other, so these
-few parameters hold the likelihood's ridge, and all its rival maxima.
+subsample parameters hold the likelihood's ridge, and all its rival maxima.
 """
 
 from collections.abc import Sequence
@@ -40,22 +40,32 @@ def pattern_of(corr: FloatArray) -> FloatArray:
 
 
 def common_variance(matrix: FloatArray) -> tuple[float, FloatArray]:
-    """Return the most that all entries can lose together, and the weights it is of."""
-    pull = np.linalg.solve(matrix + 1e-10 * np.eye(len(matrix)), np.ones(len(matrix)))
-    return float(1 / pull.sum()), pull / pull.sum()
+    """Return the largest c that leaves ``matrix - c`` positive semi-definite.
+
+    It is the variance of the minimum-variance portfolio, whose weights come second.
+    """
+    weights = np.linalg.solve(
+        matrix + 1e-10 * np.eye(len(matrix)), np.ones(len(matrix))
+    )
+    return float(1 / weights.sum()), weights / weights.sum()
 
 
 class AveragePairLikelihood(Objective):
-    """The parameters are the shape, then rho, which scales one minus each entry."""
+    """The log-likelihood of weighted rows, in the shape and the mean correlation rho.
+
+    The ``pattern`` is a correlation matrix (n_columns, n_columns). As rho varies, one
+    minus each of its entries is scaled by the same factor. The scores ``u`` have shape
+    (n_rows, n_columns), and the ``weights`` (n_rows,).
+    """
 
     def __init__(
         self,
-        kind: type[Latent],
+        law_type: type[Latent],
         pattern: FloatArray,
         u: FloatArray,
         weights: FloatArray,
     ):
-        self.kind = kind
+        self.law_type = law_type
         self.pattern = pattern
         self.u = u
         self.weights = weights
@@ -64,7 +74,7 @@ class AveragePairLikelihood(Objective):
         self.least = (1 - FLOOR) * (1 - (1 - self.mean) / max(1 - common, 1e-9))
         self.least = min(max(self.least, FLOOR - 1), 1 - 2 * FLOOR)
         rho = Parameter("rho", self.least, 1 - FLOOR, BELOW_ONE)
-        self.space = Space((*kind.shape_parameters(), rho), None)
+        self.space = Space((*law_type.shape_parameters(), rho), None)
 
     def corr(self, rho: float) -> FloatArray:
         """Return the matrix with this mean correlation."""
@@ -73,26 +83,27 @@ class AveragePairLikelihood(Objective):
 
     def values(self, theta: FloatArray) -> FloatArray:
         """Return each row's log density."""
-        return self.kind(theta[:-1]).log_pdf(self.u, self.corr(theta[-1]))
+        return self.law_type(theta[:-1]).log_pdf(self.u, self.corr(theta[-1]))
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
-        """Return those, then their gradients in the `Space`."""
+        """Return each row's log density and its gradient, (n_rows, 1 + n_params)."""
         theta = self.space.theta(point)
-        law = self.kind(theta[:-1])
+        law = self.law_type(theta[:-1])
         corr = self.corr(theta[-1])
         inverse = np.linalg.inv(corr)
-        jets = np.empty((len(self.u), 1 + len(theta)))
+        terms = np.empty((len(self.u), 1 + len(theta)))
         # The matrix moves in the direction (1 - FLOOR) 11' + FLOOR I - corr.
         offset = (1 - FLOOR) * inverse.sum() + FLOOR * inverse.trace() - len(corr)
         for rows in blocks(*self.u.shape):
-            s = law.slopes(self.u[rows], corr)
-            by_rho = (1 - FLOOR) * s.along + FLOOR * s.length - s.distance - offset
+            part = law.derivatives(self.u[rows], corr)
+            quadratic = (1 - FLOOR) * part.squared_sum + FLOOR * part.squared_norm
+            by_rho = quadratic - part.distance - offset
             by_rho /= 2 * max(1 - FLOOR - theta[-1], 1e-9)
-            jets[rows] = np.column_stack([s.values, s.by_shape, by_rho])
-        return np.column_stack([jets[:, 0], jets[:, 1:] @ self.space.jacobian(theta)])
+            terms[rows] = np.column_stack([part.log_density, part.by_shape, by_rho])
+        return np.column_stack([terms[:, 0], terms[:, 1:] @ self.space.jacobian(theta)])
 
     def stand_ins(self) -> Sequence[StandIn]:
-        """Return the likelihood of a few rows, evenly spread from low to high."""
+        """Return the likelihood of a subsample rows, evenly spread from low to high."""
         size = max(_STAND_IN_SCORES // len(self.pattern), _STAND_IN_ROWS)
         if len(self.u) < 2 * size:
             return []
@@ -100,19 +111,19 @@ class AveragePairLikelihood(Objective):
         total = self.weights.sum()
         marks = (np.arange(size) + 0.5) * (total / size)
         rows = order[self.weights[order].cumsum().searchsorted(marks)]
-        few = AveragePairLikelihood(
-            self.kind, self.pattern, self.u[rows], np.full(size, total / size)
+        subsample = AveragePairLikelihood(
+            self.law_type, self.pattern, self.u[rows], np.full(size, total / size)
         )
-        return [StandIn(few.within(self.space), 2 * total / np.sqrt(size))]
+        return [StandIn(subsample.within(self.space), 2 * total / np.sqrt(size))]
 
     def _by_scores(self, point: FloatArray) -> FloatArray:
-        """Return the derivatives of each row's log density in its scores."""
+        """Return the log density's derivatives in the scores, (n_rows, n_columns)."""
         theta = self.space.theta(point)
         u = self.u
-        law = self.kind(theta[:-1])
+        law = self.law_type(theta[:-1])
         step = _STEP * u * (1 - u)
         rise = law.margin(inside(u + step))[1] - law.margin(inside(u - step))[1]
-        by_x = law.slopes(u, self.corr(theta[-1])).by_x
+        by_x = law.derivatives(u, self.corr(theta[-1])).by_x
         return by_x * np.exp(-law.margin(u)[1]) - rise / (2 * step)
 
     def rank_effects(self, point: FloatArray) -> FloatArray:
@@ -121,9 +132,8 @@ class AveragePairLikelihood(Objective):
         for k, step in enumerate(10 * _STEP * np.eye(len(point))):
             ahead = np.minimum(point + step, self.space.upper)
             behind = np.maximum(point - step, self.space.lower)
-            mixed[k] = (self._by_scores(ahead) - self._by_scores(behind)) / (
-                ahead[k] - behind[k]
-            )
+            rise = self._by_scores(ahead) - self._by_scores(behind)
+            mixed[k] = rise / (ahead[k] - behind[k])
         return rank_effects(
             lambda u: np.einsum("kij,ij->ik", mixed, u - self.u), self.u, self.weights
         )

@@ -25,24 +25,26 @@ from skcopula.multivariate.matrix._screen import (
 from skcopula.multivariate.matrix._search import Estimate, search
 from skcopula.multivariate.matrix._shrinkage import mean_correlation
 
-_KINDS: dict[str, type[Latent]] = {
+_LAW_TYPES: dict[str, type[Latent]] = {
     "asym-laplace": Laplace,
     "student-t": Student,
     "gaussian": Gaussian,
 }
 
 
-def _kind(family: str) -> type[Latent]:
+def _law_type(family: str) -> type[Latent]:
     """Return the family that the user named."""
-    return _KINDS[check.check_choice(family, "family", _KINDS)]
+    return _LAW_TYPES[check.check_choice(family, "family", _LAW_TYPES)]
 
 
 def _family_of(law: Latent) -> str:
     """Return the name of a family."""
-    return next(name for name, kind in _KINDS.items() if isinstance(law, kind))
+    return next(
+        name for name, law_type in _LAW_TYPES.items() if isinstance(law, law_type)
+    )
 
 
-def _amount(shrinkage: float | str) -> float | None:
+def _read_shrinkage(shrinkage: float | str) -> float | None:
     """Return the shrinkage that the user gave, or None for "auto"."""
     if isinstance(shrinkage, str) and shrinkage == "auto":
         return None
@@ -54,12 +56,13 @@ def _amount(shrinkage: float | str) -> float | None:
     return float(shrinkage)
 
 
-def _given(
+def _read_law(
     family: str, matrix: FloatArray, params: Mapping[str, float]
 ) -> tuple[Latent, FloatArray]:
     """Return a family and a matrix from values that the user or a file gave."""
-    shape = (kind := _kind(family)).shape_parameters()
-    given = Space(kind.family().parameters, params).fixed
+    law_type = _law_type(family)
+    shape = law_type.shape_parameters()
+    given = Space(law_type.family().parameters, params).fixed
     if missing := [p.name for p in shape if p.name not in given]:
         raise ValueError(f"The family {family!r} also needs {', '.join(missing)}.")
     mean = mean_correlation(matrix)
@@ -68,7 +71,7 @@ def _given(
             f"rho is the mean of corr off its diagonal, which is {mean:g}, not "
             f"{given['rho']:g}. Leave it out."
         )
-    return kind(np.array([given[p.name] for p in shape])), matrix
+    return law_type(np.array([given[p.name] for p in shape])), matrix
 
 
 class MultivariateCopula(EstimatedMatrix):
@@ -154,8 +157,15 @@ class MultivariateCopula(EstimatedMatrix):
             A model that has `params_` and `corr_`, but no other results of a fit.
         """
         names = list(corr.columns) if isinstance(corr, pd.DataFrame) else None
-        matrix = check_corr(corr, _kind(family).rho_limits())
-        return cls(family)._with(*_given(family, matrix, params), names)
+        matrix = check_corr(corr, _law_type(family).rho_limits())
+        return cls(family)._with(*_read_law(family, matrix, params), names)
+
+    @classmethod
+    def from_law(
+        cls, law: Latent, names: Sequence[Hashable] | None, corr: FloatArray
+    ) -> Self:
+        """Return the model of a law and a valid correlation matrix, with no checks."""
+        return cls(_family_of(law))._with(law, corr, names)
 
     @property
     def display_name(self) -> str:
@@ -187,22 +197,21 @@ class MultivariateCopula(EstimatedMatrix):
         ConvergenceWarning
             If the search stopped short of a maximum.
         """
-        kind = _kind(self.family)
-        amount = _amount(self.shrinkage)
+        law_type = _law_type(self.family)
+        amount = _read_shrinkage(self.shrinkage)
         with check.unchanged_on_failure(self):
-            u = check.validate_scores(
-                self, X := as_pandas(X), reset=True, n_columns=None
-            )
+            X = as_pandas(X)
+            u = check.validate_scores(self, X, reset=True, n_columns=None)
             weights = check.check_weights(sample_weight, len(u))
             u, weights = merged(check.off_the_edges(u), weights)
             names = list(getattr(X, "columns", range(u.shape[1])))
             check_columns(u, weights, names)
             warn_of_weak_columns(u, weights, names)
-            self._with_fit(search(kind, u, weights, amount), u, weights, names)
+            self._with_fit(search(law_type, u, weights, amount), u, weights, names)
         if not self.converged_:
             warn(
-                f"The fit of {self.display_name} did not converge. The data may not identify "
-                "every parameter: give more rows, or a larger shrinkage.",
+                f"The fit of {self.display_name} did not converge. The data may not "
+                "identify every parameter: give more rows, or a larger shrinkage.",
                 ConvergenceWarning,
             )
         return self
@@ -214,31 +223,34 @@ class MultivariateCopula(EstimatedMatrix):
         weights: FloatArray,
         names: Sequence[Hashable] | None,
     ) -> Self:
-        """Set every result, from an estimate and its distinct rows."""
-        law, corr, self.shrinkage_, self.n_params_, self.converged_, _ = estimate
+        """Set every result, from an estimate and its rows (n_rows, n_columns)."""
+        law, corr, *_ = estimate
         self._with(law, corr, names)
+        self.shrinkage_ = estimate.shrinkage
+        self.n_params_ = estimate.n_params
+        self.converged_ = estimate.converged
         self._estimate = estimate
         self._u = u
         self._weights = weights
         values = check.check_finite(law.log_pdf(u, corr), self.display_name)
         self.loglik_ = float(weights @ values)
         self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
-        space = self._ridge().space
+        space = self._average_pair_likelihood().space
         flags = space.at_bound(self.params_[space.names].to_numpy())
         self.at_bound_ = pd.Series(flags, space.names)[self.params_.index]
         return self
 
     def describe(self) -> Description:
-        self._parts()
+        self.law_and_matrix()
         flags = getattr(self, "at_bound_", {})
         on_bounds = [name for name, flag in flags.items() if flag]
         return Description(self.display_name, self.params_.to_dict(), [], on_bounds)
 
     def replicator(self, levels: list[float]) -> Replicator:
-        return _AveragePair(self, levels, _average_pair(self))
+        return _AveragePairReplicator(self, levels, _average_pair(self))
 
     def to_record(self, store: Store) -> Record:
-        law, corr = self._parts()
+        law, corr = self.law_and_matrix()
         record: Record = {
             "family": _family_of(law),
             "params": self.params_.drop("rho").to_dict(),
@@ -259,19 +271,17 @@ class MultivariateCopula(EstimatedMatrix):
     def from_record(self, record: Record, store: Store) -> Self:
         # One day of a moving matrix may be beyond the limits of a pair.
         matrix = check_corr(record["corr"], (-1.0, 1.0))
-        law, corr = _given(record["family"], matrix, record["params"])
+        law, corr = _read_law(record["family"], matrix, record["params"])
         if (fit := record.get("fit")) is None:
             return self._with(law, corr, record["labels"])
         u = check.off_the_edges(check.check_scores(fit["scores"], len(corr)))
         weights = check.check_weights(fit["weights"], len(u))
         parameters = *law.shape_parameters(), law.family().parameters[law.rho_index()]
         rivals = read_parameters(parameters, fit["rivals"]).reshape(-1, len(parameters))
-        figures = (
-            float(fit["shrinkage"]),
-            float(fit["n_params"]),
-            bool(fit["converged"]),
-        )
-        estimate = Estimate(law, corr, *figures, rivals)
+        shrinkage = float(fit["shrinkage"])
+        n_params = float(fit["n_params"])
+        converged = bool(fit["converged"])
+        estimate = Estimate(law, corr, shrinkage, n_params, converged, rivals)
         return self._with_fit(estimate, u, weights, record["labels"])
 
 
@@ -280,25 +290,13 @@ def _plain_label(label: Hashable) -> str | int:
     return int(label) if isinstance(label, int | np.integer) else str(label)
 
 
-def parts_of(model: MultivariateCopula) -> tuple[Latent, FloatArray]:
-    """Return a model's family at its shape, and its matrix."""
-    return model._parts()
-
-
-def with_matrix(
-    law: Latent, names: Sequence[Hashable] | None, corr: FloatArray
-) -> MultivariateCopula:
-    """Return the model of a matrix that is known to be one."""
-    return MultivariateCopula(_family_of(law))._with(law, corr, names)
-
-
 def _average_pair(model: Model) -> Model:
     """Return the copula of a pair that has the mean correlation."""
     assert isinstance(model, MultivariateCopula)
-    return _kind(model.family).pair.from_params(**model.params_)
+    return _law_type(model.family).pair.from_params(**model.params_)
 
 
-class _AveragePair(CloneReplicator):
+class _AveragePairReplicator(CloneReplicator):
     """Refits all the columns, and measures the average pair."""
 
     def static(self, model: Model) -> Model:

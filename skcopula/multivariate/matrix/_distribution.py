@@ -11,11 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, TableLike
 from skcopula.core import CopulaState, Model, StaticState, check, inside
-from skcopula.core.conditions import (
-    Conditioned,
-    Conditions,
-    column_of,
-)
+from skcopula.core.conditions import Conditioned, Conditions, column_of
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 from skcopula.estimation import limit
 from skcopula.families.base import BaseCopula, chi_at
@@ -47,7 +43,7 @@ class MatrixCopula(Model):
         self.params_ = pd.Series(theta, law.family().names)
         return self
 
-    def _parts(self) -> tuple[Latent, FloatArray]:
+    def law_and_matrix(self) -> tuple[Latent, FloatArray]:
         """Return the family and the matrix, once there are any."""
         check_is_fitted(
             self, msg="This %(name)s has no parameters yet. Call fit or from_params."
@@ -55,18 +51,18 @@ class MatrixCopula(Model):
         return self._law, self._corr
 
     def next_state(self) -> CopulaState:
-        law, corr = self._parts()
+        law, corr = self.law_and_matrix()
         return StaticState(self, partial(law.correlation, corr))
 
     def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
-        return sample_given(*self._parts(), conditions, n_rows, rng)
+        return sample_given(*self.law_and_matrix(), conditions, n_rows, rng)
 
     def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
-        return sample_each(*self._parts(), given, rng)
+        return sample_each(*self.law_and_matrix(), given, rng)
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density.
@@ -81,18 +77,17 @@ class MatrixCopula(Model):
         ndarray of shape (n_samples,)
             The log density at each point.
         """
-        law, corr = self._parts()
+        law, corr = self.law_and_matrix()
         u = check.validate_scores(self, X, reset=False, n_columns=len(corr))
-        return check.check_finite(
-            law.log_pdf(check.off_the_edges(u), corr), self.display_name
-        )
+        log_density = law.log_pdf(check.off_the_edges(u), corr)
+        return check.check_finite(log_density, self.display_name)
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
-        law, corr = self._parts()
+        law, corr = self.law_and_matrix()
         return law.sample(corr, n_rows, rng)
 
     def column_names(self) -> list[Hashable]:
-        self._parts()
+        self.law_and_matrix()
         return list(self.corr_.columns)
 
     def pair(self, a: Hashable, b: Hashable) -> BaseCopula:
@@ -109,8 +104,10 @@ class MatrixCopula(Model):
             An `AsymLaplaceCopula`, a `StudentTCopula` or a `GaussianCopula`, whose
             ``rho`` is their entry of ``corr_``.
         """
-        law, corr = self._parts()
-        i, j = (column_of(key, list(self.corr_.columns), "A column") for key in (a, b))
+        law, corr = self.law_and_matrix()
+        names = self.column_names()
+        i = column_of(a, names, "A column")
+        j = column_of(b, names, "A column")
         if i == j:
             raise ValueError(
                 f"{a!r} and {b!r} are one column. Name two different ones."
@@ -139,7 +136,7 @@ class MatrixCopula(Model):
         DataWarning
             If no tail is named and a level is above 1/2.
         """
-        (law, corr) = self._parts()
+        law, corr = self.law_and_matrix()
         corner = read_tail(tail, t)
         level = None if t is None else check.check_level(t, "t")
         family = law.family()
@@ -184,7 +181,7 @@ class MatrixCopula(Model):
             If the standard error is above 5% of the value, or if no tail is named and a
             level is above 1/2.
         """
-        (law, corr) = self._parts()
+        law, corr = self.law_and_matrix()
         corner = read_tail(tail, t)
         if corner.is_opposite:
             raise ValueError(

@@ -13,7 +13,11 @@ _TOLERANCE = 1e-7
 
 
 def _at(exact: Callable[[float], float], rho: FloatArray) -> FloatArray:
-    """Return a chance at increasing rhos, interpolated wherever they are many."""
+    """Return a chance at sorted, distinct rhos (n,), interpolated if they are many.
+
+    Its logarithm is a Chebyshev series in arctanh(rho). A range that the series does
+    not fit is halved.
+    """
     z = np.arctanh(rho)
     if len(rho) <= 2 * _DEGREE or np.ptp(z) < 1e-9:
         return np.array([exact(float(value)) for value in rho])
@@ -37,5 +41,7 @@ def pairwise(
     # Entries that differ only by rounding are one.
     rho, places = np.unique(corr[above].round(13), return_inverse=True)
     result = np.full(corr.shape, diagonal)
-    result[above] = result.T[above] = _at(exact, rho)[places]
+    values = _at(exact, rho)[places]
+    result[above] = values
+    result.T[above] = values
     return result

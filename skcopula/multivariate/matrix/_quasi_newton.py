@@ -19,7 +19,11 @@ _ON_BOUND = 1e-7
 
 
 class Ascent:
-    """A point that climbs. The coordinates without bounds have a curvature near 1."""
+    """The state of one maximisation, which can go on with another objective.
+
+    ``point`` has shape (n,). Its first m coordinates have the ``curvature`` (m, m) and
+    the bounds in ``box``, each (m,). The others are free, with a curvature near 1.
+    """
 
     def __init__(
         self,
@@ -34,29 +38,35 @@ class Ascent:
         self._size = len(curvature)
         self._history: deque[tuple[FloatArray, FloatArray]] = deque(maxlen=_MEMORY)
 
+    def _room(self, direction: FloatArray) -> FloatArray:
+        """Return how far each bounded coordinate can go in a direction, (m,)."""
+        lower, upper = self._box
+        bounded = self.point[: self._size]
+        return np.where(direction[: self._size] < 0, bounded - lower, upper - bounded)
+
     def _direction(self, gradient: FloatArray) -> FloatArray:
         """Return the quasi-Newton step, holding any coordinate that a bound stops."""
-        (lower, upper) = self._box
-        first = self.point[: self._size]
         held = np.zeros(self._size, dtype=bool)
-        heading = gradient
+        direction = gradient
         while True:
-            pushed = (
-                np.where(heading[: self._size] < 0, first - lower, upper - first)
-                < _ON_BOUND
-            )
-            if heading is not gradient and not (pushed & ~held).any():
-                return heading
-            held |= pushed
-            heading = self._solve(gradient, np.flatnonzero(~held))
+            blocked = self._room(direction) < _ON_BOUND
+            if direction is not gradient and not (blocked & ~held).any():
+                return direction
+            held |= blocked
+            direction = self._solve(gradient, np.flatnonzero(~held))
 
     def _solve(self, gradient: FloatArray, free: IntArray) -> FloatArray:
-        """Apply the inverse curvature, by the two-loop recursion."""
+        """Apply the inverse curvature to a gradient, by L-BFGS's two-loop recursion.
+
+        Of the bounded coordinates, only those in ``free`` move. As is usual, s is an
+        earlier step and y is the fall in the gradient over it.
+        """
         mask = np.ones(len(gradient))
         mask[: self._size] = 0.0
         mask[free] = 1.0
         pairs = [(s * mask, y * mask) for s, y in self._history]
-        terms = [(s, y, product) for s, y in pairs if (product := s @ y) > 0]
+        products = [(s, y, s @ y) for s, y in pairs]
+        terms = [(s, y, product) for s, y, product in products if product > 0]
         step = gradient * mask
         shares = []
         for s, y, product in reversed(terms):
@@ -69,10 +79,7 @@ class Ascent:
 
     def _shortened(self, step: FloatArray) -> FloatArray:
         """Return a step that is not too long, and ends at the first bound it meets."""
-        (lower, upper) = self._box
-        first = self.point[: self._size]
-        room = np.where(step[: self._size] < 0, first - lower, upper - first)
-        room = room.clip(_ON_BOUND, _LONGEST_STEP)
+        room = self._room(step).clip(_ON_BOUND, _LONGEST_STEP)
         return step / max((np.abs(step[: self._size]) / room).max(), 1.0)
 
     def climb(
@@ -80,35 +87,36 @@ class Ascent:
         objective: Callable[[FloatArray], tuple[float, FloatArray]],
         tolerance: float,
     ) -> bool:
-        """Climb until steps promise less than this, and return whether they came to."""
+        """Go on until a step would gain less than this, and say if it converged."""
         self.value, gradient = objective(self.point)
         size = self._size
         gained = 0.0
         for _ in range(_MOST_STEPS):
             step = self._direction(gradient)
-            promise = step @ gradient / 2
-            if not (promise > tolerance or gained > 10 * tolerance):
-                return bool(np.isfinite(promise + self.value))
+            predicted_gain = step @ gradient / 2
+            if not (predicted_gain > tolerance or gained > 10 * tolerance):
+                return bool(np.isfinite(predicted_gain + self.value))
             step = self._shortened(step)
             for _ in range(_MOST_HALVINGS):
                 trial = self.point + step
                 trial[:size] = trial[:size].clip(*self._box)
-                value, slope = objective(trial)
+                value, trial_gradient = objective(trial)
                 fall = (trial - self.point) @ gradient + self.value - value
                 if value > self.value or step @ gradient < tolerance:
                     break
-                step *= np.clip(
-                    np.nan_to_num(step @ gradient / (2 * abs(fall))), 0.1, 0.5
-                )
+                # Backtrack to the top of the parabola through both values.
+                fraction = np.nan_to_num(step @ gradient / (2 * abs(fall)))
+                step *= np.clip(fraction, 0.1, 0.5)
             if not value > self.value:
                 # Rounding may stall a climb, but only right beside its maximum.
-                if (near := promise < max(0.01, 10 * tolerance)) or not self._history:
+                near = predicted_gain < max(0.01, 10 * tolerance)
+                if near or not self._history:
                     return bool(near)
                 self._history.clear()
                 continue
-            self._history.append((trial - self.point, gradient - slope))
+            self._history.append((trial - self.point, gradient - trial_gradient))
             gained = value - self.value
             self.point = trial
             self.value = value
-            gradient = slope
+            gradient = trial_gradient
         return False

@@ -6,10 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray
-from skcopula.core import (
-    check,
-    tabulate,
-)
+from skcopula.core import check, tabulate
 from skcopula.estimation import Objective, Uncertainty
 from skcopula.families.base import (
     FitSummary,
@@ -35,32 +32,30 @@ class EstimatedMatrix(MatrixCopula):
     _weights: FloatArray
     shrinkage_: float
 
-    def _ridge(self) -> AveragePairLikelihood:
+    def _average_pair_likelihood(self) -> AveragePairLikelihood:
         """Return the likelihood of `params_`, with the matrix's pattern held."""
-        law, corr = self._parts()
+        law, corr = self.law_and_matrix()
         if not hasattr(self, "_estimate"):
             raise ValueError(
                 "This model's parameters were given, not estimated, so it has no data "
                 "to say how sure they are. Call fit first."
             )
-        return AveragePairLikelihood(
-            type(law), pattern_of(corr), self._u, self._weights
-        )
+        pattern = pattern_of(corr)
+        return AveragePairLikelihood(type(law), pattern, self._u, self._weights)
 
     def _uncertainty(self, known_margins: bool) -> tuple[pd.Series, Uncertainty]:
         """Return `params_` in the order of their likelihood, and how sure they are."""
-        ridge = self._ridge()
+        average_pair = self._average_pair_likelihood()
         family = self._law.family()
-        peaks = pd.DataFrame(self._estimate.rivals, columns=ridge.space.names)
-        objective: Objective = ridge
+        rivals = pd.DataFrame(self._estimate.rivals, columns=average_pair.space.names)
+        objective: Objective = average_pair
         if self.n_features_in_ == 2:
             objective = family.likelihood().on(classified(self._u, self._weights, None))
         space = objective.space
-        rows = [self.params_[space.names], *peaks[space.names].to_numpy()]
-        inside_box = space.theta(space.point(np.array(rows)))
-        return rows[0], MatrixUncertainty(
-            objective, inside_box, known_margins, self._corr
-        )
+        params = self.params_[space.names]
+        maxima = np.array([params, *rivals[space.names].to_numpy()])
+        maxima = space.theta(space.point(maxima))  # clipped to the search's bounds
+        return params, MatrixUncertainty(objective, maxima, known_margins, self._corr)
 
     def conf_int(
         self, alpha: float = 0.05, *, known_margins: bool = False
@@ -83,7 +78,7 @@ class EstimatedMatrix(MatrixCopula):
             A row for each parameter, with the columns ``lower`` and ``upper``.
         """
         alpha = check.check_level(alpha, "alpha")
-        self._parts()
+        self.law_and_matrix()
         params, uncertainty = self._uncertainty(known_margins)
         rows = dict(zip(params.index, uncertainty.intervals(alpha), strict=True))
         return interval_table({name: rows[name] for name in self.params_.index})
@@ -104,11 +99,10 @@ class EstimatedMatrix(MatrixCopula):
             It prints as text, renders in notebooks, and has ``as_latex()``.
         """
         alpha = check.check_level(alpha, "alpha")
-        corr = self._parts()[1]
-        matrices = {"rho": corr} | {
-            f"chi, {tail}": self.chi(tail=tail).to_numpy()
-            for tail in ("lower", "upper")
-        }
+        corr = self.law_and_matrix()[1]
+        matrices = {"rho": corr}
+        for tail in ("lower", "upper"):
+            matrices[f"chi, {tail}"] = self.chi(tail=tail).to_numpy()
         above = np.triu_indices(len(corr), 1)
         pairs = pd.DataFrame({name: m[above] for name, m in matrices.items()})
         ranges = pairs.agg(["min", "mean", "max"]).T.add_suffix(" of pairs")
@@ -121,9 +115,8 @@ class EstimatedMatrix(MatrixCopula):
         if not hasattr(self, "_estimate"):
             notes = ["The parameters were given, not fitted to data.", *classes]
             return tabulate(title, [self.params_.to_frame("estimate"), ranges], notes)
-        figures = fit_figures(self, self._weights.sum()) | {
-            "shrinkage": self.shrinkage_
-        }
+        figures = fit_figures(self, self._weights.sum())
+        figures["shrinkage"] = self.shrinkage_
         params, uncertainty = self._uncertainty(known_margins)
         fit = FitSummary(figures, uncertainty, known_margins, None)
         title, tables, notes = fit.tables(title, params, alpha)

@@ -1,4 +1,7 @@
-"""Whether scores can bear a fit of many columns, and whether a matrix is one."""
+"""Whether scores can bear a fit of many columns, and whether a matrix is valid.
+
+The scores ``u`` are distinct rows (n_rows, n_columns), with ``weights`` (n_rows,).
+"""
 
 from collections.abc import Hashable, Sequence
 
@@ -19,7 +22,8 @@ _MOST_NAMED = 5
 def _listed(items: Sequence[str]) -> str:
     """Join the first few of some names."""
     more = len(items) - _MOST_NAMED
-    return ", ".join(items[:_MOST_NAMED]) + f", and {more} more" * (more > 0)
+    listed = ", ".join(items[:_MOST_NAMED])
+    return f"{listed}, and {more} more" if more > 0 else listed
 
 
 def _named(names: Sequence[Hashable], flags: BoolArray) -> str:
@@ -31,7 +35,8 @@ def check_columns(
     u: FloatArray, weights: FloatArray, names: Sequence[Hashable]
 ) -> None:
     """Refuse distinct, weighted rows that say nothing about some column."""
-    if len(u) > 1 and (constant := np.ptp(u, axis=0) == 0).any():
+    constant = np.ptp(u, axis=0) == 0
+    if len(u) > 1 and constant.any():
         raise ValueError(
             f"Column {_named(names, constant)} of X is constant, as a strictly pegged "
             "currency is, so it has no dependence to fit. Drop it."
@@ -48,20 +53,22 @@ def warn_of_weak_columns(
         return
     counts = weights / min(1.0, weights.mean())
     n_values = 1 + np.count_nonzero(np.diff(np.sort(u, axis=0), axis=0), axis=0)
+    tied = n_values < 0.8 * len(u)
     piled = counts.max() > max(10 * np.median(counts), 0.01 * counts.sum())
+    lopsided = np.ptp(u, axis=0) < 0.5
     if counts.sum() < _FEW_ROWS:
         warn(
             f"Only {counts.sum():.0f} rows: the fit says little about the tails. "
             "Use some hundreds."
         )
-    elif (tied := n_values < 0.8 * len(u)).any() or piled:
+    elif tied.any() or piled:
         warn(
             f"X has heavy ties in {_named(names, tied) or 'all columns at once'}, as "
             "pegged currencies, stale prices and filled holidays give. A density "
             "assumes continuous margins, so the estimates may be biased. Drop such "
             "columns, or the rows on which nothing moved."
         )
-    elif (lopsided := np.ptp(u, axis=0) < 0.5).any():
+    elif lopsided.any():
         warn(
             f"X is far from uniform in {_named(names, lopsided)}, so the fit will "
             "mislead. Turn it into scores with PseudoObservations."
@@ -98,12 +105,14 @@ def check_corr(corr: ArrayLike, limits: tuple[float, float]) -> FloatArray:
             "covariance matrix by the standard deviations."
         )
     matrix = np.where(is_diagonal, 1.0, (matrix + matrix.T) / 2)
-    if (largest := np.abs(matrix[~is_diagonal]).max()) > limits[1] + 1e-12:
+    largest = np.abs(matrix[~is_diagonal]).max()
+    if largest > limits[1] + 1e-12:
         raise ValueError(
             f"corr has an entry of size {largest:g}, which is out of range. Give "
             f"values between {limits[0]:g} and {limits[1]:g}."
         )
-    if (least := np.linalg.eigvalsh(matrix)[0]) < 1e-12:
+    least = np.linalg.eigvalsh(matrix)[0]
+    if least < 1e-12:
         raise ValueError(
             f"corr must be positive definite, but its least eigenvalue is {least:.3g}. "
             "Shrink it toward the identity matrix."

@@ -19,7 +19,7 @@ _AMOUNTS = np.r_[0.0, 0.002, 0.005, np.arange(1, 101) / 100]
 _FACTORS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 30)
 # A residual correlation keeps half its size where its square is this over the rows.
 _NOISE = 35.0
-_CALM_NU = 20.0
+_ROBUST_NU = 20.0
 # So much of the identity keeps the matrices of duplicates, or of few rows, regular.
 _JITTER = 1e-4
 
@@ -52,21 +52,24 @@ def symmetric_order(rows: FloatArray) -> IntArray:
     return np.lexsort([*cells.T, cells.sum(axis=1)])
 
 
-def _regular(scatter: FloatArray) -> FloatArray:
+def _regular_correlations(scatter: FloatArray) -> FloatArray:
     """Return the correlations of a sum of outer products, never singular."""
     identity = np.eye(len(scatter))
-    return (1 - _JITTER) * correlations(
-        scatter + 1e-100 * identity
-    ) + _JITTER * identity
+    corr = correlations(scatter + 1e-100 * identity)
+    return (1 - _JITTER) * corr + _JITTER * identity
 
 
-def _denoised(rest: FloatArray, n_rows: int) -> tuple[FloatArray, float]:
-    """Return residual correlations with the small ones faded, and how many are left."""
+def _denoised(residual: FloatArray, n_rows: int) -> tuple[FloatArray, float]:
+    """Fade the small entries of a residual correlation matrix.
+
+    Each entry r becomes r (1 + c) r**2 / (r**2 + c), with c the level of noise. Also
+    returns the effective number of entries that are left.
+    """
     # Factors leave slightly negative correlations behind, so only large ones count.
-    cut = np.where(rest > 0, _NOISE / n_rows, 10.0)
-    square = rest**2
+    cut = np.where(residual > 0, _NOISE / n_rows, 10.0)
+    square = residual**2
     kept = (1 + cut) * square / (square + cut)
-    values, vectors = np.linalg.eigh(rest * kept)
+    values, vectors = np.linalg.eigh(residual * kept)
     # A pair counts as far as its entry follows its own correlation.
     slopes = np.minimum(kept * (square + 3 * cut) / (square + cut), 1)
     matrix = correlations((vectors * np.maximum(values, _JITTER)) @ vectors.T)
@@ -75,34 +78,43 @@ def _denoised(rest: FloatArray, n_rows: int) -> tuple[FloatArray, float]:
 
 def _targets(corr: FloatArray, n_rows: int) -> Iterator[tuple[FloatArray, float]]:
     """Yield each candidate target, with its effective number of parameters."""
-    order = len(corr)
-    (values, vectors) = np.linalg.eigh(corr)
-    for k in [k for k in _FACTORS if k == 1 or 3 * k <= order]:
+    n_columns = len(corr)
+    values, vectors = np.linalg.eigh(corr)
+    for k in [k for k in _FACTORS if k == 1 or 3 * k <= n_columns]:
         sizes = np.sqrt(np.maximum(values[-k:] - values[:-k].mean(), 0))
-        common = (loadings := vectors[:, -k:] * sizes) @ loadings.T
-        rest, kept = _denoised(correlations(corr - common), n_rows)
+        loadings = vectors[:, -k:] * sizes
+        common = loadings @ loadings.T
+        residual, kept = _denoised(correlations(corr - common), n_rows)
         if k == 1:
             rho = max(mean_correlation(corr), 0.0)
-            yield rho + (1 - rho) * rest, 1 + kept
+            yield rho + (1 - rho) * residual, 1 + kept
         own = np.sqrt(1 - np.diag(common))
-        yield common + np.outer(own, own) * rest, k * (order - (k - 1) / 2) + kept
+        yield (
+            common + np.outer(own, own) * residual,
+            k * (n_columns - (k - 1) / 2) + kept,
+        )
 
 
-def _calmed(z: FloatArray, weights: FloatArray) -> FloatArray:
-    """Return rows of scores with the wild ones scaled down, as in a Student-t fit."""
-    order = z.shape[1]
+def _downweighted(z: FloatArray, weights: FloatArray) -> FloatArray:
+    """Scale down outliers among normal scores (n_rows, n_columns), as a t fit does."""
+    n_columns = z.shape[1]
     share = z.shape[1] / sum(z.shape)
-    rough = (1 - share) * _regular((z.T * weights) @ z) + share * np.eye(order)
+    rough = (1 - share) * _regular_correlations((z.T * weights) @ z) + share * np.eye(
+        n_columns
+    )
     distances = (z @ np.linalg.inv(rough) * z).sum(axis=1)
-    distances *= order / np.average(distances, weights=weights)
-    z = z / np.sqrt(_CALM_NU + distances)[:, None]
+    distances *= n_columns / np.average(distances, weights=weights)
+    z = z / np.sqrt(_ROBUST_NU + distances)[:, None]
     return z / np.sqrt(np.average(z * z, axis=0, weights=weights))
 
 
 def _losses(
     corr: FloatArray, n_rows: int, test: FloatArray, amounts: FloatArray
 ) -> FloatArray:
-    """Return the Gaussian deviance of a test matrix, by target and amount."""
+    """Return the Gaussian deviance of a test matrix, of shape (n_targets, n_amounts).
+
+    With C = (1 - amount) corr + amount target, it is log det C + trace(inv(C) test).
+    """
     losses = []
     for target, _ in _targets(corr, n_rows):
         values, vectors = linalg.eigh(corr, target)
@@ -113,27 +125,27 @@ def _losses(
 
 
 def choose(z: FloatArray, weights: FloatArray, amount: float | None) -> Shrinkage:
-    """Return the best target for distinct rows of scores, and amount unless given."""
+    """Choose the target, and the amount unless it is given, by cross-validation.
+
+    ``z`` has distinct rows of normal scores (n_rows, n_columns), and each a weight.
+    """
     amounts = _AMOUNTS if amount is None else np.array([amount])
     order = symmetric_order(z)
     # A fold trains on fewer rows than the fit has, and so needs more of the target.
     in_folds = amounts / (1 - (1 - amounts) / _FOLDS)
-    z, folds = (
-        _calmed(z, weights),
-        [order[k::_FOLDS] for k in range(min(_FOLDS, len(z)))],
-    )
+    z = _downweighted(z, weights)
+    folds = [order[k::_FOLDS] for k in range(min(_FOLDS, len(z)))]
     scatters = [(z[rows].T * weights[rows]) @ z[rows] for rows in folds]
     losses = []
     for k, rows in enumerate(folds):
-        train = _regular(np.delete(scatters, k, 0).sum(axis=0))
+        train = _regular_correlations(np.delete(scatters, k, 0).sum(axis=0))
         count = weights[rows].sum()
         losses.append(count * _losses(train, len(z), scatters[k] / count, in_folds))
     best, place = np.unravel_index(np.sum(losses, axis=0).argmin(), losses[0].shape)
-    corr = _regular(np.sum(scatters, axis=0))
+    corr = _regular_correlations(np.sum(scatters, axis=0))
     share = float(amounts[place])
     target, n_target = next(islice(_targets(corr, len(z)), best, None))
     n_pairs = len(corr) * (len(corr) - 1) / 2
     n_params = (1 - share) * n_pairs + share * min(n_target, n_pairs)
-    return Shrinkage(
-        target, share, (1 - share) * corr + share * target, float(n_params)
-    )
+    matrix = (1 - share) * corr + share * target
+    return Shrinkage(target, share, matrix, float(n_params))

@@ -15,20 +15,23 @@ def _pattern_variance(corr: FloatArray) -> float:
 
     It is that of normal data with any matrix, less that with the pattern known.
     """
-    order = len(corr)
+    n_columns = len(corr)
     inverse = np.linalg.inv(corr)
-    slope = (1 - np.diag(corr.sum(axis=1))) @ corr / (order * (order - 1))
-    pull = inverse.sum(axis=1)
-    lost_to_scales = pull @ np.linalg.solve(np.eye(order) + inverse * corr, pull)
-    information = pull.sum() ** 2 / 2 - lost_to_scales
+    slope = (1 - np.diag(corr.sum(axis=1))) @ corr / (n_columns * (n_columns - 1))
+    row_sums = inverse.sum(axis=1)
+    lost_to_scales = row_sums @ np.linalg.solve(
+        np.eye(n_columns) + inverse * corr, row_sums
+    )
+    information = row_sums.sum() ** 2 / 2 - lost_to_scales
     known = (1 - mean_correlation(corr)) ** 2 / information
     return max(float(2 * np.vdot(slope, slope.T) - known), 0.0)
 
 
 class MatrixUncertainty(Uncertainty):
-    """That of a likelihood which holds the matrix's pattern, with rho's widened.
+    """The uncertainty of a likelihood that holds the pattern, with rho's widened.
 
-    The pattern is nearly orthogonal to the other parameters.
+    The pattern is nearly orthogonal to the other parameters. ``peaks`` has a row of
+    parameters for each local maximum, the best first.
     """
 
     def __init__(
@@ -41,14 +44,13 @@ class MatrixUncertainty(Uncertainty):
         super().__init__(objective, peaks, known_margins)
         self._rho = self.space.names.index("rho")
         self._least = -1 / (len(corr) - 1)
-        self._added = (
-            (len(corr) > 2) * _pattern_variance(corr) / objective.weights.sum()
-        )
+        variance = _pattern_variance(corr) if len(corr) > 2 else 0.0
+        self._added_variance = variance / objective.weights.sum()
 
     def covariance(self) -> FloatArray:
         """Return the covariance of all parameters."""
         matrix = super().covariance()
-        matrix[self._rho, self._rho] += self._added
+        matrix[self._rho, self._rho] += self._added_variance
         return matrix
 
     def intervals(self, alpha: float) -> list[Interval]:
@@ -58,7 +60,7 @@ class MatrixUncertainty(Uncertainty):
         lower, upper, method = result[self._rho]
         # A Wald interval is wider already, through the covariance.
         if method == "profile":
-            reach = special.ndtri(alpha / 2) * math.sqrt(self._added)
+            reach = special.ndtri(alpha / 2) * math.sqrt(self._added_variance)
             lower = max(rho - math.hypot(rho - lower, reach), self._least)
             upper = min(rho + math.hypot(upper - rho, reach), 1.0)
             result[self._rho] = Interval(lower, upper, method)

@@ -94,7 +94,7 @@ class Cascade:
     def invert(self, k: int, column: int, chances: FloatArray) -> FloatArray:
         """Take a column down through one of its edges, and return its scores there."""
         edge = self.structure.edges[k]
-        (law, given) = self._facing(k, column)
+        law, given = self._facing(k, column)
         self._scores[column, edge.given | {edge.partner(column)}] = chances
         if law is not None:
             found = law.hinv(np.column_stack([given, chances]))
