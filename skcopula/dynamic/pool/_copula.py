@@ -45,13 +45,6 @@ def _fit_member(
     return model, model.score_samples(X)
 
 
-def _chosen(member: Model) -> Any:
-    """Return the model that a member forecasts with: a comparison's best, or itself."""
-    while hasattr(member, "best_estimator_"):
-        member = member.best_estimator_
-    return member
-
-
 class PooledCopula(Composite, SequentialModel):
     """A mixture of copulas, weighted by how well each has forecast the rows before.
 
@@ -196,7 +189,7 @@ class PooledCopula(Composite, SequentialModel):
         self._first = PoolState(initial, path[:1], self.column_names())
         self._last = PoolState(latest, path[-1:], self.column_names())
         self.loglik_ = float(counts @ pooled(log_densities, path[:-1]))
-        models = [_chosen(member) for member in members.values()]
+        models = members.values()
         # A member whose parameters were given has none of a fit's results.
         self.n_params_ = sum(getattr(model, "n_params_", 0) for model in models)
         self.converged_ = all(getattr(model, "converged_", True) for model in models)
