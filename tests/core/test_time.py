@@ -3,7 +3,6 @@
 import json
 from datetime import timedelta, timezone
 from functools import cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -193,7 +192,7 @@ def test_a_zone_keeps_its_summer_time(has_key, tmp_path):
         zone.__class__ = ZoneOfAFile
     sk.save(local().fit(pd.DataFrame(SCORES, ZONED.tz_convert(zone))), tmp_path / "m")
     index = sk.load(tmp_path / "m").params_.index
-    assert_index_equal(index, ZONED.tz_convert(ZoneInfo("America/New_York")))
+    assert_index_equal(index, ZONED.tz_convert("America/New_York"))
 
 
 @pytest.mark.parametrize("time", [10**12, -(10**12), 253_402_300_799, 2**62, 10**30])
