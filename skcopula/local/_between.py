@@ -12,14 +12,17 @@ from skcopula._kernels.numerics.tracking import ENDED
 from skcopula._typing import FloatArray
 from skcopula.estimation import ascend
 from skcopula.local._branch import Branch
-from skcopula.local._course import Segment
+from skcopula.local._segment import Segment
 
 # The neighbours' parameters are tried again once they have moved so far.
 _MOVED = 0.03
 
 
-def _checks(neighbours: FloatArray) -> list[int]:
-    """Return the targets at which the neighbours may be at another maximum."""
+def _targets_to_climb_at(neighbours: FloatArray) -> list[int]:
+    """Return the targets at which the neighbours may be at another maximum.
+
+    ``neighbours`` is as in `solve_between`.
+    """
     found = []
     tried = neighbours[0, 0].tolist()
     for i, (earlier, later) in enumerate(neighbours.tolist()):
@@ -30,27 +33,28 @@ def _checks(neighbours: FloatArray) -> list[int]:
     return found
 
 
-def trace_between(course: Segment, neighbours: FloatArray) -> FloatArray:
-    """Return the parameters at a course's targets, or NaN where none were found.
+def solve_between(segment: Segment, neighbours: FloatArray) -> FloatArray:
+    """Return the parameters at a segment's targets, or NaN where none were found.
 
-    ``neighbours`` holds the known points before and after each target.
+    ``neighbours``, of shape (n_targets, 2, n_free), holds the known maxima before and
+    after each target. The result has shape (n_targets, n_params).
     """
     best: Branch | None = None
-    space = course.likelihood.space
+    space = segment.likelihood.space
+    box = (space.lower, space.upper)
     last = -1
-    for i in _checks(neighbours):
+    for i in _targets_to_climb_at(neighbours):
         if best and best.follow(last + 1, i)[1] == ENDED:
             best = None
-        surface = course.likelihood.on(course.window_sample(course.window(i)))
+        surface = segment.likelihood.on(segment.window_sample(segment.window(i)))
         last = i
         is_jump = math.dist(*neighbours[i]) > _MOVED
-        for point in neighbours[i, : 1 + is_jump]:
+        for point in neighbours[i] if is_jump else neighbours[i, :1]:
             known = [best.peak()] if best else []
-            peak = ascend(
-                surface.totals, point, (space.lower, space.upper), 1e-3, known
-            )
-            if peak and peak.value > course.values[i]:
-                (best := Branch(course, i, peak)).follow(i, i)
+            peak = ascend(surface.totals, point, box, 1e-3, known)
+            if peak and peak.value > segment.values[i]:
+                best = Branch(segment, i, peak)
+                best.follow(i, i)
                 if i:
                     best.copy().follow(i - 1, 0)
-    return np.where(course.converged[:, None], space.theta(course.points), np.nan)
+    return np.where(segment.converged[:, None], space.theta(segment.points), np.nan)

@@ -14,22 +14,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import Composite, Store, as_copula, check, name_of, tabulate, warn
-from skcopula.core.tables import format_label, is_foreign, read_times
+from skcopula.core.tables import Clock, History, format_label, is_foreign, read_times
 from skcopula.estimation import criteria, merged
 from skcopula.families import AsymLaplaceCopula
-from skcopula.families.base import (
-    BaseCopula,
-    read_parameters,
-    static_pair,
-)
-from skcopula.families.likelihood import (
-    Censoring,
-    check_fittable,
-    classified,
-    warn_of_weak_data,
-)
-from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days
-from skcopula.local._results import CopulaPath
+from skcopula.families.base import BaseCopula, read_parameters, static_pair
+from skcopula.families.likelihood import Censoring, check_fittable, warn_of_weak_data
+from skcopula.local._likelihood import LocalLikelihood, warn_of_first_days
+from skcopula.local._results import LocalResults
 from skcopula.local._windows import Windows, read_kernel
 
 
@@ -38,23 +29,26 @@ def _estimator(estimator: BaseCopula | None) -> BaseCopula:
     return AsymLaplaceCopula() if estimator is None else static_pair(estimator)
 
 
-def pose(
-    model: "BaseLocalCopula", data: Data, bandwidth: float | timedelta
+def _local_likelihood(
+    model: "BaseLocalCopula", clock: Clock, u: FloatArray, weights: FloatArray
 ) -> LocalLikelihood:
-    """Return the local likelihood of some data, under a model's settings."""
+    """Return the likelihood under a model's settings, at an infinite bandwidth.
+
+    ``clock``, ``u``, of shape (n_rows, 2), and ``weights`` are in the user's order.
+    """
     causal = check.check_choice(model.causal, "causal", (True, False))
-    width = data.clock.length(bandwidth, "bandwidth")
-    data = data.take(data.clock.order())
     estimator = clone(_estimator(model.estimator))
     family = estimator.as_family()
-    sample = classified(data.u, data.weights, family.regions)
-    windows = Windows(data.clock.times, read_kernel(model.kernel), width, bool(causal))
+    history = History.of(clock, u)
+    order = clock.order()
+    kernel = read_kernel(model.kernel)
+    windows = Windows(history.clock.times, kernel, np.inf, bool(causal))
     return LocalLikelihood(
-        estimator, family, sample, data.clock.labels, windows, bandwidth
+        estimator, family, history, weights[order], np.argsort(order), windows, np.inf
     )
 
 
-class BaseLocalCopula(Composite, CopulaPath):
+class BaseLocalCopula(Composite, LocalResults):
     """Fits a path at a bandwidth that the subclass provides."""
 
     estimator: BaseCopula | None
@@ -65,7 +59,8 @@ class BaseLocalCopula(Composite, CopulaPath):
     def _default_parts(self) -> dict[str, Any]:
         return {"estimator": _estimator(None)}
 
-    def _choose_bandwidth(self, data: Data) -> Any:
+    def _choose_bandwidth(self, local: LocalLikelihood) -> Any:
+        """Return the bandwidth to fit at, as a user would give it."""
         raise NotImplementedError
 
     @property
@@ -100,18 +95,19 @@ class BaseLocalCopula(Composite, CopulaPath):
             If the search stopped short of a maximum at some times.
         """
         with check.unchanged_on_failure(self):
-            data = self._check_data(X, sample_weight)
-            self._fit_path(data, self._choose_bandwidth(data))
+            local = self._read_rows(X, sample_weight)
+            self._fit_path(local.at_bandwidth(self._choose_bandwidth(local)))
         warn_of_first_days(self.params_.to_numpy(), "Their parameters are NaN.")
         return self
 
-    def _check_data(self, X: TableLike, sample_weight: ArrayLike | None) -> Data:
+    def _read_rows(self, X: TableLike, weights: ArrayLike | None) -> LocalLikelihood:
+        """Check the training rows, and return their likelihood."""
         regions = _estimator(self.estimator).as_family().likelihood().regions
         u = check.off_the_edges(check.validate_scores(self, X, reset=True))
-        weights = check.check_weights(sample_weight, len(u))
-        data = Data(u.copy(), weights.copy(), read_times(X, len(u)))
-        lost = is_foreign(X) and data.clock.kind == "rows"
-        if lost and get_config()["transform_output"] == "polars":
+        weights = check.check_weights(weights, len(u))
+        clock = read_times(X, len(u))
+        has_no_dates = is_foreign(X) and clock.kind == "rows"
+        if has_no_dates and get_config()["transform_output"] == "polars":
             warn(
                 "X has no dates, so the bandwidth counts rows. transform_output="
                 "'polars' drops the index of a pandas frame: give the dates as a "
@@ -120,20 +116,20 @@ class BaseLocalCopula(Composite, CopulaPath):
         distinct = merged(u, weights)
         check_fittable(*distinct, regions)
         warn_of_weak_data(*distinct, regions)
-        return data
+        return _local_likelihood(self, clock, u, weights)
 
-    def _fit_path(self, data: Data, bandwidth: float | timedelta) -> None:
-        local = pose(self, data, bandwidth)
+    def _fit_path(self, local: LocalLikelihood) -> None:
+        """Fit at every time, and set the results."""
         rows = local.fitted_rows()
         local.check_windows(rows)
         path = local.solve(local.windows.times[rows], self.n_jobs, self.progress)
         settings = LocalCopula(
             local.estimator,
-            bandwidth=bandwidth,
+            bandwidth=local.bandwidth,
             kernel=self.kernel,
             causal=self.causal,
         )
-        self._with_path(data, settings, path.theta, bool(path.converged.all()))
+        self._with_path(local, settings, path.theta, bool(path.converged.all()))
         if not self.converged_:
             first = format_label(local.labels[rows[path.converged.argmin()]])
             warn(
@@ -144,30 +140,35 @@ class BaseLocalCopula(Composite, CopulaPath):
             )
 
     def _with_path(
-        self, data: Data, settings: "LocalCopula", theta: FloatArray, converged: bool
+        self,
+        local: LocalLikelihood,
+        settings: "LocalCopula",
+        theta: FloatArray,
+        converged: bool,
     ) -> Self:
-        """Set every result, from the parameters at the times that have a fit."""
-        local = pose(settings, data, settings.bandwidth)
-        times, first_rows, positions = np.unique(local.windows.times, True, True)
+        """Set every result. ``theta`` has a row for each time that has a fit."""
+        times, first_rows, time_of_row = np.unique(
+            local.windows.times, return_index=True, return_inverse=True
+        )
         index = local.labels[first_rows]
-        (u, _, weights) = local.sample
+        u = local.history.values
+        weights = local.weights
         likelihood = local.family.likelihood()
         sizes = local.window_sizes(times)
         space = likelihood.space
         path = np.full((len(times), len(space.names)), np.nan)
         path[len(times) - len(theta) :] = theta
 
-        self._data = data
         self._local = local
         self._fitted_as = settings
         self.params_ = pd.DataFrame(path, index, space.names)
         self.converged_ = converged
         self.at_bound_ = pd.DataFrame(space.at_bound(path), index, space.names)
         self.effective_size_ = pd.Series(sizes.size, index, name="effective_size")
-        values = local.contributions(path[positions], u, likelihood.regions)
+        values = local.contributions(path[time_of_row], u, likelihood.regions)
         self.loglik_ = float(weights @ values)
         # Each row's share of its own window is how much the fit can adapt to it.
-        shares = 0.0 if settings.causal else np.sum(weights / sizes.total[positions])
+        shares = 0 if settings.causal else np.sum(weights / sizes.total[time_of_row])
         self.n_params_ = float(len(space.free) * shares)
         self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
         return self
@@ -188,42 +189,42 @@ class BaseLocalCopula(Composite, CopulaPath):
             "AIC": self.aic_,
             "converged": "yes" if self.converged_ else "NO",
         }
-        ranges = self._ranges()
-        notes = self._class_histories()
-        return tabulate(
-            self.display_name, [pd.DataFrame([fit], ["fit"]), ranges], notes
-        )
+        tables = [pd.DataFrame([fit], ["fit"]), self._ranges()]
+        return tabulate(self.display_name, tables, self._class_histories())
 
     def share_censoring(self, censoring: Censoring | None) -> Censoring | None:
         self.estimator = _estimator(self.estimator)
         return as_copula(self.estimator).share_censoring(censoring)
 
     def to_record(self, store: Store) -> Record:
-        u, weights, clock = self._data
+        # The file has the rows in the user's order.
+        rows = self._local.positions
+        clock, u = self._local.history
+        times = None if clock.kind == "rows" else store.write_index(clock.labels[rows])
         fit = {
             "converged": self.converged_,
             # The settings may have changed since the fit.
             "settings": store.write_setting(self._fitted_as),
-            "times": None if clock.kind == "rows" else store.write_index(clock.labels),
-            "scores": u.tolist(),
-            "weights": weights.tolist(),
+            "times": times,
+            "scores": u[rows].tolist(),
+            "weights": self._local.weights[rows].tolist(),
         }
         path = self.params_.dropna().to_numpy().tolist()
         return {"names": self._local.family.names, "path": path, "fit": fit}
 
     def from_record(self, record: Record, store: Store) -> Self:
         fit = record["fit"]
-        then = store.read_setting(fit["settings"])
+        settings = store.read_setting(fit["settings"])
         u = check.off_the_edges(check.check_scores(fit["scores"]))
         weights = check.check_weights(fit["weights"], len(u))
         times = fit["times"]
         table = u if times is None else pd.DataFrame(u, store.read_index(times))
-        data = Data(u, weights, read_times(table, len(u)))
-        local = pose(then, data, then.bandwidth)
+        local = _local_likelihood(settings, read_times(table, len(u)), u, weights)
+        local = local.at_bandwidth(settings.bandwidth)
         theta = read_parameters(local.family.parameters, record["path"])
         if len(theta) != len(local.fitted_rows()):
             raise ValueError("the path does not have a row for each time")
-        return self._with_path(data, then, theta, bool(fit["converged"]))
+        return self._with_path(local, settings, theta, bool(fit["converged"]))
 
 
 class LocalCopula(BaseLocalCopula):
@@ -306,11 +307,11 @@ class LocalCopula(BaseLocalCopula):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _choose_bandwidth(self, data: Data) -> Any:
+    def _choose_bandwidth(self, local: LocalLikelihood) -> Any:
         return self.bandwidth
 
     def fit_to_forecast(self, X: TableLike) -> BaseCopula:
-        local = pose(self, self._check_data(X, None), self.bandwidth)
+        local = self._read_rows(X, None).at_bandwidth(self.bandwidth)
         rows = local.fitted_rows()[-1:]
         local.check_windows(rows)
         theta = local.solve(local.windows.times[rows]).theta[0]

@@ -1,5 +1,6 @@
 """The choice of a bandwidth by cross-validation."""
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
@@ -14,8 +15,8 @@ from skcopula.core.parallel import Outcome, attempt, relay_warnings, run
 from skcopula.core.tables import Clock
 from skcopula.families.base import BaseCopula
 from skcopula.families.likelihood import CensoredScorer, Regions
-from skcopula.local._copula import BaseLocalCopula, pose
-from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days
+from skcopula.local._copula import BaseLocalCopula
+from skcopula.local._likelihood import LocalLikelihood, warn_of_first_days
 from skcopula.local._path import ROUGH
 from skcopula.local._windows import KERNELS, Kernel, read_kernel
 
@@ -37,6 +38,7 @@ def _default_grid(clock: Clock, kernel: Kernel) -> list[float]:
 
 
 def _area(kernel: Kernel) -> float:
+    """Return the integral of a kernel over the lags."""
     lags = np.linspace(-1, 1, 2001) * min(kernel.reach, 40)
     return float(kernel(lags).mean() * (lags[-1] - lags[0]))
 
@@ -44,21 +46,28 @@ def _area(kernel: Kernel) -> float:
 def _leave_one_out(local: LocalLikelihood, regions: Regions | None) -> float:
     """Return the mean log contribution of the rows, each under a fit without it."""
     fitted = local.fitted_rows()
-    (u, _, weights) = local.sample
+    u = local.history.values
     local.check_windows(fitted)
     rows = np.arange(fitted[0], len(u))
     path = local.solve(local.windows.times[rows], left_out=rows, effort=ROUGH)
     values = local.contributions(path.theta, u[rows], regions)
-    return float(np.average(values, weights=weights[rows]))
+    return float(np.average(values, weights=local.weights[rows]))
 
 
-def _hold_out(local: LocalLikelihood, regions: Regions | None, test: Data) -> float:
-    """Return what ``LocalCopula.score`` would, with no fit at the training times."""
-    local.check_windows(local.fitted_rows())
-    theta = local.theta_at(test.clock.times)
+def _hold_out(
+    local: LocalLikelihood, regions: Regions | None, train: IntArray, test: IntArray
+) -> float:
+    """Return the mean log contribution of the test rows, under a fit to the others.
+
+    That is what ``LocalCopula.score`` gives, but only the test rows' times are fitted.
+    """
+    training = local.take(train)
+    training.check_windows(training.fitted_rows())
+    rows = local.positions[test]
+    theta = training.theta_at(local.windows.times[rows])
     warn_of_first_days(theta, "They are held out, and scored as independent.")
-    values = local.contributions(theta, test.u, regions)
-    return float(np.average(values, weights=test.weights))
+    values = training.contributions(theta, local.history.values[rows], regions)
+    return float(np.average(values, weights=local.weights[rows]))
 
 
 class LocalCopulaCV(BaseLocalCopula):
@@ -135,9 +144,9 @@ class LocalCopulaCV(BaseLocalCopula):
         self.n_jobs = n_jobs
         self.progress = progress
 
-    def _choose_bandwidth(self, data: Data) -> Any:
-        grid = self._grid(data.clock)
-        splits = self._splits(data.u)
+    def _choose_bandwidth(self, local: LocalLikelihood) -> Any:
+        grid = self._grid(local.history.clock)
+        splits = self._splits(local.history.values[local.positions])
         if not (self.scoring is None or isinstance(self.scoring, CensoredScorer)):
             raise ValueError(
                 f"scoring must be None or a censored_scorer, not {self.scoring!r}. For "
@@ -146,11 +155,10 @@ class LocalCopulaCV(BaseLocalCopula):
         regions = self.scoring.regions if self.scoring else None
         tasks: list[tuple[Any, ...]] = []
         for width in grid:
+            candidate = local.at_bandwidth(width)
             if not splits:
-                tasks.append((_leave_one_out, pose(self, data, width), regions))
-            for train, test in splits:
-                local = pose(self, data.take(train), width)
-                tasks.append((_hold_out, local, regions, data.take(test)))
+                tasks.append((_leave_one_out, candidate, regions))
+            tasks += [(_hold_out, candidate, regions, *split) for split in splits]
         outcomes = run(attempt, tasks, self.n_jobs, self.progress, "Bandwidths")
         self._tabulate(grid, outcomes)
         relay_warnings(outcomes)
@@ -170,6 +178,7 @@ class LocalCopulaCV(BaseLocalCopula):
         return self
 
     def _grid(self, clock: Clock) -> list[Any]:
+        """Return the candidate bandwidths."""
         if self.bandwidths is None:
             return _default_grid(clock, read_kernel(self.kernel))
         if np.ndim(self.bandwidths) != 1 or not len(self.bandwidths):
@@ -180,36 +189,38 @@ class LocalCopulaCV(BaseLocalCopula):
         return list(self.bandwidths)
 
     def _splits(self, u: FloatArray) -> list[tuple[IntArray, IntArray]]:
+        """Split the rows of ``u``, in the user's order. Leave-one-out has no splits."""
         if self.cv is None or isinstance(self.cv, LeaveOneOut):
             return []
-        if splits := list(check_cv(self.cv).split(u)):
-            return splits
-        raise ValueError(
-            "cv gives no split. Pass a splitter, or None for leave-one-out."
-        )
+        splits = list(check_cv(self.cv).split(u))
+        if not splits:
+            raise ValueError(
+                "cv gives no split. Pass a splitter, or None for leave-one-out."
+            )
+        return splits
 
     def _tabulate(self, grid: list[Any], outcomes: list[Outcome]) -> None:
+        """Set ``cv_results_``, from the outcomes of each bandwidth's splits in turn."""
         size = len(outcomes) // len(grid)
         groups = [outcomes[i : i + size] for i in range(0, len(outcomes), size)]
         errors = [next((o.error for o in group if o.error), "") for group in groups]
         if all(errors):
             raise ValueError(f"No bandwidth could be fitted. The last: {errors[-1]}")
-        if failed := [
-            str(width) for width, error in zip(grid, errors, strict=True) if error
-        ]:
+        failed = [str(width) for width in itertools.compress(grid, errors)]
+        if failed:
             warn(
                 f"The bandwidths {', '.join(failed)} could not be fitted, and are left "
                 "out of the choice. The column 'error' of cv_results_ says why."
             )
-        scores = pd.Series(
+        means = pd.Series(
             np.nan if error else np.mean([outcome.value for outcome in group])
             for group, error in zip(groups, errors, strict=True)
         )
-        ranks = scores.rank(ascending=False, method="min", na_option="bottom")
+        ranks = means.rank(ascending=False, method="min", na_option="bottom")
         self.cv_results_ = pd.DataFrame(
             {
                 "bandwidth": grid,
-                "mean_test_score": scores,
+                "mean_test_score": means,
                 "rank_test_score": ranks.astype(int),
                 "error": errors,
             }

@@ -8,13 +8,13 @@ import pandas as pd
 
 from skcopula._typing import FloatArray, IntArray
 from skcopula.core import inside, warn
-from skcopula.core.tables import Clock, format_label
+from skcopula.core.tables import History, format_label
 from skcopula.families import GaussianCopula
 from skcopula.families.base import BaseCopula, Family
-from skcopula.families.likelihood import MIN_ROWS, REST, Regions, Sample
-from skcopula.local._between import trace_between
-from skcopula.local._course import Targets
-from skcopula.local._path import CLOSE, Effort, Trace, Tracer
+from skcopula.families.likelihood import MIN_ROWS, REST, Regions, Sample, classified
+from skcopula.local._between import solve_between
+from skcopula.local._path import CLOSE, Effort, PathFit, PathSolver
+from skcopula.local._segment import Targets
 from skcopula.local._windows import Windows
 
 #: A causal path starts once so many rows lie behind it, and so many in the tails.
@@ -22,18 +22,6 @@ WARM_UP = 30
 _WARM_UP_TAIL = 5
 # Fits that are this many bandwidths apart show the way for those between them.
 _CLOSE_GAP = 0.1
-
-
-class Data(NamedTuple):
-    """Checked scores with their weights and times."""
-
-    u: FloatArray
-    weights: FloatArray
-    clock: Clock
-
-    def take(self, rows: IntArray) -> "Data":
-        """Return some of the rows."""
-        return Data(self.u[rows], self.weights[rows], self.clock.take(rows))
 
 
 class WindowSizes(NamedTuple):
@@ -44,43 +32,78 @@ class WindowSizes(NamedTuple):
 
 
 class LocalLikelihood(NamedTuple):
-    """All that a local fit depends on. The rows are in the order of time."""
+    """All that a local fit depends on.
+
+    At a time t, the fit maximises the sum over the rows i of
+    ``weights[i] * kernel((time[i] - t) / bandwidth) * log_contribution(u[i], theta)``.
+    """
 
     estimator: BaseCopula
     family: Family
-    sample: Sample
-    labels: pd.Index
+    history: History
+    weights: FloatArray  #: of the history's rows
+    positions: IntArray  #: where the user's first, second, ... row is in the history
     windows: Windows
     bandwidth: float | timedelta  #: as the user gave it
 
+    @property
+    def sample(self) -> Sample:
+        """The history's rows, as the family's likelihood takes them."""
+        return classified(self.history.values, self.weights, self.family.regions)
+
+    @property
+    def labels(self) -> pd.Index:
+        """The times of the history's rows, as the user would name them."""
+        return self.history.clock.labels
+
+    def at_bandwidth(self, bandwidth: float | timedelta) -> "LocalLikelihood":
+        """Return the likelihood of the same rows at another bandwidth."""
+        width = self.history.clock.length(bandwidth, "bandwidth")
+        windows = self.windows._replace(bandwidth=width)
+        return self._replace(windows=windows, bandwidth=bandwidth)
+
+    def take(self, given_rows: IntArray) -> "LocalLikelihood":
+        """Return the likelihood of some rows, numbered as the user gave them."""
+        clock, u = self.history
+        rows = self.positions[given_rows]
+        order = clock.take(rows).order()
+        rows = rows[order]
+        return self._replace(
+            history=History(clock.take(rows), u[rows]),
+            weights=self.weights[rows],
+            positions=np.argsort(order),
+            windows=self.windows._replace(times=clock.times[rows]),
+        )
+
     def window_sizes(self, times: FloatArray) -> WindowSizes:
-        """Measure the windows at these times."""
-        counts = self.sample.weights / self._unit
-        seen = counts * (self.sample.kinds != REST)
+        """Measure the windows at some times, of shape (n_times,)."""
+        counts = self.weights / self._unit_weight
+        tail_counts = counts * (self.sample.kinds != REST)
         size, total = np.zeros((2, len(times)))
         for part in self.windows.parts(times):
             block = self.windows.around(times[part])
             kernel = block.weights
             rows = block.rows
-            total[part], squares = kernel @ counts[rows], kernel**2 @ counts[rows]
-            has_tail = kernel @ seen[rows] > 0
+            total[part] = kernel @ counts[rows]
+            squares = kernel**2 @ counts[rows]
+            has_tail = kernel @ tail_counts[rows] > 0
             np.divide(total[part] ** 2, squares, out=size[part], where=has_tail)
-        return WindowSizes(size, total * self._unit)
+        return WindowSizes(size, total * self._unit_weight)
 
     @property
-    def _unit(self) -> float:
+    def _unit_weight(self) -> float:
         """The weight of one row, if the weights are too small to be counts."""
-        weights = self.sample.weights
-        return min(1.0, float(weights[weights > 0].mean()))
+        return min(1.0, float(self.weights[self.weights > 0].mean()))
 
     def fitted_rows(self) -> IntArray:
         """Return the first row at each time that has a fit."""
         rows = np.unique(self.windows.times, return_index=True)[1]
         if not self.windows.causal:
             return rows
-        present = self.sample.weights > 0
+        present = self.weights > 0
         tail = present & (self.sample.kinds != REST)
-        before, tail_before = (np.cumsum(flags) - flags for flags in (present, tail))
+        before = np.cumsum(present) - present
+        tail_before = np.cumsum(tail) - tail
         rows = rows[(before[rows] >= WARM_UP) & (tail_before[rows] >= _WARM_UP_TAIL)]
         if not len(rows):
             raise ValueError(
@@ -94,9 +117,8 @@ class LocalLikelihood(NamedTuple):
         sizes = self.window_sizes(self.windows.times[rows])
         if (size := sizes.size.min()) < MIN_ROWS:
             label = format_label(self.labels[rows[sizes.size.argmin()]])
-            censored = (
-                "" if size or self.estimator.censoring is None else " in the tails"
-            )
+            lacks_tails = size == 0 and self.estimator.censoring is not None
+            censored = " in the tails" if lacks_tails else ""
             raise ValueError(
                 f"bandwidth={self.bandwidth} leaves the window at {label} almost "
                 f"empty: it is worth {size:.1f} rows{censored}, and a fit needs "
@@ -131,16 +153,19 @@ class LocalLikelihood(NamedTuple):
         progress: bool = False,
         left_out: IntArray | None = None,
         effort: Effort = CLOSE,
-    ) -> Trace:
-        """Fit at sorted times, each perhaps without one row."""
-        targets = Targets(
-            times, np.full(len(times), -1) if left_out is None else left_out
-        )
-        return self._tracer(effort).trace(targets, n_jobs, progress)
+    ) -> PathFit:
+        """Fit at sorted times, of shape (n_times,).
 
-    def _tracer(self, effort: Effort) -> Tracer:
-        sample = self.sample._replace(weights=self.sample.weights / self._unit)
-        return Tracer(self.family, sample, self.windows, effort)
+        ``left_out`` has that shape too, and gives a row for each fit to ignore.
+        """
+        if left_out is None:
+            left_out = np.full(len(times), -1)
+        return self._solver(effort).solve(Targets(times, left_out), n_jobs, progress)
+
+    def _solver(self, effort: Effort) -> PathSolver:
+        """Return the solver, with weights that count rows, as its tolerances assume."""
+        sample = self.sample._replace(weights=self.weights / self._unit_weight)
+        return PathSolver(self.family, sample, self.windows, effort)
 
     def theta_at(
         self,
@@ -148,13 +173,17 @@ class LocalLikelihood(NamedTuple):
         known: tuple[FloatArray, FloatArray] | None = None,
         n_jobs: int | None = None,
     ) -> FloatArray:
-        """Return the parameters that serve any times, given some that are ``known``."""
+        """Return the parameters, of shape (n_times, n_params), that serve any times.
+
+        ``known`` holds sorted times and their parameters, which need no new fit.
+        """
         wanted, rows = np.unique(self.serving_times(times), return_inverse=True)
         theta = np.full((len(wanted), len(self.family.parameters)), np.nan)
         missing = ~np.isnan(wanted)
         if known is not None:
-            found = np.isin(wanted, known[0])
-            theta[found] = known[1][known[0].searchsorted(wanted[found])]
+            known_times, known_theta = known
+            found = np.isin(wanted, known_times)
+            theta[found] = known_theta[known_times.searchsorted(wanted[found])]
             missing &= ~found
             theta[missing] = self._between(wanted[missing], *known)
             missing &= np.isnan(theta[:, 0])
@@ -165,7 +194,11 @@ class LocalLikelihood(NamedTuple):
     def _between(
         self, times: FloatArray, known_times: FloatArray, known: FloatArray
     ) -> FloatArray:
-        """Fit at those times that two known fits closely enclose. The rest are NaN."""
+        """Fit at those times that two known fits closely enclose. The rest are NaN.
+
+        ``known`` has a row of parameters for each of the sorted ``known_times``. The
+        result has shape (n_times, n_params).
+        """
         theta = np.full((len(times), known.shape[1]), np.nan)
         windows = self.windows
         after = known_times.searchsorted(times)
@@ -174,14 +207,14 @@ class LocalLikelihood(NamedTuple):
         if windows.causal or not is_close.any():
             return theta
         targets = Targets(times[is_close], np.full(is_close.sum(), -1))
-        course = self._tracer(CLOSE._replace(reach=0.1)).course(targets)
+        segment = self._solver(CLOSE._replace(reach=0.1)).segment(targets)
         rows = np.column_stack([after - 1, after])[is_close].ravel()
-        points = course.likelihood.space.point(known[rows])
-        theta[is_close] = trace_between(course, points.reshape(len(rows) // 2, 2, -1))
+        points = segment.likelihood.space.point(known[rows])
+        theta[is_close] = solve_between(segment, points.reshape(len(rows) // 2, 2, -1))
         return theta
 
     def draw(self, theta: FloatArray, rng: np.random.Generator) -> FloatArray:
-        """Draw a point for each row of parameters. Missing ones take the next."""
+        """Draw a point for each row of ``theta``. A row of NaN takes the next one's."""
         law = self.family.law(pd.DataFrame(theta).bfill().to_numpy())
         return inside(law.sample(len(theta), rng))
 
@@ -190,7 +223,8 @@ class LocalLikelihood(NamedTuple):
     ) -> FloatArray:
         """Return each row's log contribution under its own parameters.
 
-        A row with none, in the first days of a causal path, is scored as independent.
+        ``theta`` has shape (n_rows, n_params), and ``u`` (n_rows, 2). A row whose
+        parameters are NaN, before a causal path starts, is scored as independent.
         """
         values = np.empty(len(u))
         early = np.isnan(theta[:, 0])

@@ -5,7 +5,6 @@ import pandas as pd
 
 from skcopula._typing import FloatArray
 from skcopula.core.replicates import path_quantities, spread_rows
-from skcopula.families.likelihood import classified
 from skcopula.local._likelihood import LocalLikelihood
 
 
@@ -23,6 +22,7 @@ class PathReplicator:
         self.estimate = self._quantities(path[self.rows])
 
     def _quantities(self, theta: FloatArray) -> pd.Series:
+        """Return what gets intervals. ``theta`` has a row for each of ``rows``."""
         models = [self.local.estimator.with_parameters(row) for row in theta]
         times = self.local.labels[self.rows]
         return path_quantities(models, times, self.levels, self.tails)
@@ -32,9 +32,8 @@ class PathReplicator:
         return self.local.draw(self.path, rng)
 
     def measure(self, u: FloatArray) -> pd.Series:
-        """Refit to such points, and return the same quantities."""
-        sample = classified(u, self.local.sample.weights, self.local.family.regions)
-        local = self.local._replace(sample=sample)
+        """Refit to the points of a `draw`, and return the new ``estimate``."""
+        local = self.local._replace(history=self.local.history._replace(values=u))
         local.check_windows(self.rows)
         fitted = local.solve(local.windows.times[self.rows])
         if not fitted.converged.all():

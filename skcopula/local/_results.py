@@ -12,16 +12,15 @@ from skcopula.core.conditions import Conditioning
 from skcopula.core.tables import index_of, read_times
 from skcopula.families.base import BaseCopula, Family, MovingPair
 from skcopula.families.likelihood import Regions
-from skcopula.local._likelihood import Data, LocalLikelihood, warn_of_first_days
+from skcopula.local._likelihood import LocalLikelihood, warn_of_first_days
 from skcopula.local._replicates import PathReplicator
 
 
-class CopulaPath(MovingPair):
+class LocalResults(MovingPair):
     """A copula whose parameters follow a path in time."""
 
     params_: pd.DataFrame
     n_jobs: int | None
-    _data: Data
     _local: LocalLikelihood
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -40,12 +39,10 @@ class CopulaPath(MovingPair):
 
     def parameter_path(self) -> Path:
         check_is_fitted(self)
-        clock = self._data.clock
+        clock, scores = self._local.history
         windows = self._local.windows
         # That is about as many rows as a biweight window is worth.
         window = 0.7 * windows.bandwidth / clock.unit
-        scores = self._local.sample.u
-        clock = clock.take(clock.order())
         return Path("local fit", self.params_, scores, clock, window, windows.causal)
 
     def replicator(self, levels: list[float]) -> Replicator:
@@ -53,20 +50,22 @@ class CopulaPath(MovingPair):
         return PathReplicator(self._local, path, levels)
 
     def _theta_at(self, times: FloatArray) -> FloatArray:
+        """Return the parameters at any times, of shape (n_times, n_params)."""
         known = np.unique(self._local.windows.times), self.params_.to_numpy()
         return self._local.theta_at(times, known, self.n_jobs)
 
     def _read_times(self, X: TableLike, u: FloatArray) -> FloatArray:
-        """Return the times of some rows, on the clock of the training data."""
-        known = self._data.clock
+        """Return the times of ``X``, whose scores are ``u``, on the training clock."""
+        clock, training = self._local.history
+        positions = self._local.positions
         if index_of(X) is None:
-            if np.array_equal(u, self._data.u):
-                return known.times
+            if np.array_equal(u, training[positions]):
+                return clock.times[positions]
             raise ValueError(
                 "A local copula needs the time of each row, and a bare array has none. "
                 "Give a DataFrame whose index holds them: pd.DataFrame(X, index=times)."
             )
-        return known.compare(read_times(X, len(u)))
+        return clock.compare(read_times(X, len(u)))
 
     def at(self, time: Hashable) -> BaseCopula:
         """Return the static copula that holds at one time.
@@ -85,7 +84,8 @@ class CopulaPath(MovingPair):
             A model of the estimator's family, as `from_params` makes.
         """
         check_is_fitted(self)
-        theta = self._theta_at(np.array([self._data.clock.locate(time)]))[0]
+        times = np.array([self._local.history.clock.locate(time)])
+        theta = self._theta_at(times)[0]
         if np.isnan(theta).any():
             raise ValueError(
                 f"There is no causal fit at {time}, which has too little past. The "
@@ -124,17 +124,19 @@ class CopulaPath(MovingPair):
         local = self._local
         rng = check.generator(random_state)
         n_rows = len(local.labels)
-        size = (
-            n_rows if n_samples is None else check.check_count(n_samples, "n_samples")
-        )
+        size = n_rows
+        if n_samples is not None:
+            size = check.check_count(n_samples, "n_samples")
         names = getattr(self, "feature_names_in_", None)
         if conditioning is not None and len(conditioning):
             draws = super().sample(size, rng, conditioning=conditioning)
             return pd.DataFrame(draws, local.labels[[-1] * size], names)
+        # The middle row of each of `size` equal parts.
         rows = (2 * np.arange(size) + 1) * n_rows // (2 * size)
         theta = self._theta_at(local.windows.times[rows])
         warn_of_first_days(theta, "They are drawn from the first fit.")
-        draws = local.draw(np.vstack([theta, self.params_.dropna()[:1]]), rng)[:-1]
+        first_fit = self.params_.dropna()[:1]
+        draws = local.draw(np.vstack([theta, first_fit]), rng)[:-1]
         return pd.DataFrame(draws, local.labels[rows], names)
 
     def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:

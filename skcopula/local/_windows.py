@@ -18,7 +18,8 @@ def _epanechnikov(x: FloatArray) -> FloatArray:
 
 
 def _biweight(x: FloatArray) -> FloatArray:
-    return np.square(root := _epanechnikov(x), out=root)
+    root = _epanechnikov(x)
+    return np.square(root, out=root)
 
 
 def _triweight(x: FloatArray) -> FloatArray:
@@ -38,11 +39,11 @@ class Kernel(NamedTuple):
 
     function: Callable[[FloatArray], Any]
     reach: float
-    peak: float = 1.0
+    height: float = 1.0
 
     def __call__(self, x: FloatArray) -> FloatArray:
         """Return weights, 1 at no lag."""
-        return np.asarray(self.function(x), dtype=np.float64) / self.peak
+        return np.asarray(self.function(x), dtype=np.float64) / self.height
 
 
 KERNELS = {
@@ -72,13 +73,15 @@ def read_kernel(kernel: str | Callable[[FloatArray], ArrayLike]) -> Kernel:
             f"The kernel must map an array of lags to as many weights ({error}). "
             f"{remedy}"
         ) from None
-    peak = values[len(lags) // 2]
-    if not (0 < peak < np.inf and (values >= 0).all() and values.max() <= peak * 1.001):
+    height = values[len(lags) // 2]
+    if not (
+        0 < height < np.inf and (values >= 0).all() and values.max() <= height * 1.001
+    ):
         raise ValueError(
             f"The kernel must be highest at 0, and never negative, at any lag. {remedy}"
         )
-    reach = np.abs(lags[values > 1e-8 * peak]).max() + 0.01
-    return Kernel(kernel, reach if reach < lags[-1] else np.inf, peak)
+    reach = np.abs(lags[values > 1e-8 * height]).max() + 0.01
+    return Kernel(kernel, reach if reach < lags[-1] else np.inf, height)
 
 
 class Window(NamedTuple):
@@ -89,12 +92,15 @@ class Window(NamedTuple):
 
     @property
     def rows(self) -> slice:
-        """Those rows."""
+        """The rows that have these weights."""
         return slice(self.start, self.start + len(self.weights))
 
 
 class Block(NamedTuple):
-    """The windows around some times, as the rows of one matrix."""
+    """The windows around some times, as the rows of one matrix of ``weights``.
+
+    Window k covers the rows of the data from ``starts[k]`` to before ``stops[k]``.
+    """
 
     starts: IntArray
     stops: IntArray
@@ -145,20 +151,20 @@ class Windows(NamedTuple):
 
     def parts(self, times: FloatArray) -> list[slice]:
         """Cut some times into runs whose windows make a small `Block` each."""
-        (starts, stops) = self._limits(times)
+        starts, stops = self._limits(times)
         parts = []
         first = 0
         while first < len(times):
             run = slice(first, first + 128)
-            spans = np.maximum.accumulate(stops[run]) - np.minimum.accumulate(
-                starts[run]
-            )
+            ends = np.maximum.accumulate(stops[run])
+            spans = ends - np.minimum.accumulate(starts[run])
             count = np.sum(spans * np.arange(1, len(spans) + 1) <= _BLOCK)
-            parts.append(slice(first, first := first + max(int(count), 1)))
+            parts.append(slice(first, first + max(int(count), 1)))
+            first = parts[-1].stop
         return parts
 
     def around(self, times: FloatArray) -> Block:
-        """Return the kernel's weights around some times."""
+        """Return the kernel's weights around some times, of shape (n_times,)."""
         starts, stops = self._limits(times)
         offset = int(starts.min())
         end = int(stops.max())

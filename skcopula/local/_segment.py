@@ -1,4 +1,7 @@
-"""Some consecutive targets of a path: their windows, and the best maximum at each."""
+"""Consecutive times of a path: their windows, and the best maximum at each.
+
+A target is the number of one such time, from 0.
+"""
 
 import functools
 import math
@@ -22,12 +25,15 @@ class Targets(NamedTuple):
     left_out: IntArray
 
     def take(self, part: slice) -> "Targets":
-        """Return some of them."""
+        """Return some of the targets."""
         return Targets(self.times[part], self.left_out[part])
 
 
-def weigh(windows: Windows, times: FloatArray, weights: FloatArray) -> Block:
-    """Return the kernel's weights around some times, times the rows' own."""
+def window_weights(windows: Windows, times: FloatArray, weights: FloatArray) -> Block:
+    """Return the kernel's weights around some times, multiplied by the rows' own.
+
+    ``times`` has shape (n_times,), and ``weights`` (n_rows,).
+    """
     block = windows.around(times)
     # In a gap all weights are small, which would loosen every tolerance.
     block.weights[:] /= block.weights.max(axis=1, keepdims=True)
@@ -36,7 +42,12 @@ def weigh(windows: Windows, times: FloatArray, weights: FloatArray) -> Block:
 
 
 class Segment:
-    """The windows of some targets, and the best maximum yet seen at each."""
+    """The windows of some targets, and the best maximum yet seen at each.
+
+    ``points``, of shape (n_targets, n_free), holds those maxima on the optimiser's
+    scales, and ``values`` their log-likelihoods. `Branch` writes both. For
+    ``trusted_gain`` and ``reach``, see `Effort`.
+    """
 
     def __init__(
         self,
@@ -62,15 +73,15 @@ class Segment:
         #: Whether the maximum moves smoothly, and not by a new row's whole weight.
         self.drifts = not windows.causal
         self._parts = windows.parts(targets.times)
-        self._part_of = [
-            k for k, p in enumerate(self._parts) for _ in range(p.start, p.stop)
-        ]
-        self._block = functools.lru_cache(_BLOCKS_KEPT)(self._weigh)
+        sizes = [part.stop - part.start for part in self._parts]
+        self._part_of = np.repeat(np.arange(len(sizes)), sizes).tolist()
+        self._block = functools.lru_cache(_BLOCKS_KEPT)(self._build_block)
 
-    def _weigh(self, number: int) -> Block:
+    def _build_block(self, number: int) -> Block:
+        """Return the windows of one run of targets, less the rows left out."""
         times, left_out = self._targets.take(self._parts[number])
-        block = weigh(self._windows, times, self.sample.weights)
-        (held,) = np.nonzero((block.starts <= left_out) & (left_out < block.stops))
+        block = window_weights(self._windows, times, self.sample.weights)
+        held = np.flatnonzero((block.starts <= left_out) & (left_out < block.stops))
         block.weights[held, left_out[held] - block.offset] = 0.0
         return block
 
