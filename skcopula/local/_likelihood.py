@@ -115,7 +115,9 @@ class LocalLikelihood(NamedTuple):
     def check_windows(self, rows: IntArray) -> None:
         """Refuse a bandwidth that leaves a window at these rows almost empty."""
         sizes = self.window_sizes(self.windows.times[rows])
-        if (size := sizes.size.min()) < MIN_ROWS:
+        # The kernel makes any ten rows worth a little less than ten.
+        size = sizes.size.min()
+        if round(size, 1) < MIN_ROWS:
             label = format_label(self.labels[rows[sizes.size.argmin()]])
             lacks_tails = size == 0 and self.estimator.censoring is not None
             censored = " in the tails" if lacks_tails else ""
