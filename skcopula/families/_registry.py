@@ -34,6 +34,7 @@ OWN_FAMILIES: dict[str, type[BaseCopula]] = {
 
 
 def _plain(name: str) -> str:
+    """Reduce a name to what tells it apart: "Student_T copula" gives "studentt"."""
     return re.sub(r"[-_ ]|copula(?=[-_ ]?\d*$)", "", name.lower())
 
 
@@ -45,15 +46,16 @@ def models_named(name: str) -> list[BaseCopula]:
         for family in FAMILIES
         for rotation in ((0,) if family == "frank" else (0, 90, 180, 270))
     }
-    turned = {
+    rotated = {
         f"{key}{degrees}": clone(model).set_params(rotation=degrees)
         for key, model in own.items()
         for degrees in (90, 180, 270)
     }
-    groups = {key: [model] for key, model in (own | turned | classic).items()}
+    groups = {key: [model] for key, model in (own | rotated | classic).items()}
     groups |= {"default": [*own.values()], "classic": [*classic.values()]}
     groups["all"] = groups["default"] + groups["classic"]
-    if (models := groups.get(_plain(name))) is None:
+    models = groups.get(_plain(name))
+    if models is None:
         raise ValueError(
             f"Unknown model {name!r}. Choose among {', '.join(OWN_FAMILIES)}, "
             f"{', '.join(FAMILIES)}, perhaps rotated as in tawn-180; or the groups "
@@ -78,8 +80,7 @@ def named_models(
     for label, item in read_members("default" if estimators is None else estimators):
         for model in lookup(item) if isinstance(item, str) else [item]:
             model = clone(model)
-            own_name = name_of(model)
-            stem = own_name if label is None else str(label)
+            stem = name_of(model) if label is None else str(label)
             candidates[distinct_name(stem, candidates)] = model
     if not candidates:
         raise ValueError(
@@ -91,6 +92,7 @@ def named_models(
 def _share_censoring(
     candidates: dict[str, Any], censoring: Censoring | None
 ) -> Regions | None:
+    """Give a censoring to the models that have none, and refuse any mixture."""
     used = {} if censoring is None else {regions_of(censoring): "the comparison"}
     for name, model in candidates.items():
         # Anything else fails in its turn, and is listed with the reason.

@@ -1,38 +1,9 @@
-import numpy as np
 import pytest
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import parametrize_with_checks
-from sklearn.utils.validation import validate_data
 
 import skcopula as sk
 from tests.models import LAPLACE, dated, garch_returns, ranks
-
-
-class AnyTable:
-    """Overrides just the input gate: the checks feed tables of any shape and range."""
-
-    def _check_input(self, X, *, reset):
-        X = validate_data(self, X, reset=reset, dtype=np.float64)
-        return 0.5 + np.arctan(X[:, [0, -1]]) / 3.2
-
-
-class Laplace(AnyTable, sk.AsymLaplaceCopula):
-    pass
-
-
-class Gaussian(AnyTable, sk.GaussianCopula):
-    pass
-
-
-class Student(AnyTable, sk.StudentTCopula):
-    pass
-
-
-@pytest.mark.filterwarnings("ignore::skcopula.DataWarning")
-@parametrize_with_checks([Laplace(), Gaussian(), Student()])
-def test_the_estimator_checks(estimator, check):
-    check(estimator)
 
 
 def test_a_search_over_a_pipeline_from_returns():

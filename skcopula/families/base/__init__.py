@@ -5,8 +5,8 @@ in the same package, import the modules here directly.
 """
 
 from skcopula.families.base._copula import BaseCopula, static_pair
-from skcopula.families.base._distribution import chi_at, median_correlation
 from skcopula.families.base._family import Family, Sweep
+from skcopula.families.base._measures import chi_at, median_correlation
 from skcopula.families.base._moving import MovingPair, class_starts
 from skcopula.families.base._record import read_parameters
 from skcopula.families.base._results import interval_table

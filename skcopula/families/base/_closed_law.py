@@ -24,16 +24,21 @@ class ClosedLaw(Law):
         self.theta = theta
         self.basis = basis
 
-    def _result(self, jets: FloatArray) -> FloatArray:
-        """Turn values, with any derivatives in ``theta``, into what was asked for."""
-        return jets[:, 0] if self.basis is None else project(jets, self.basis)
+    def _result(self, terms: FloatArray) -> FloatArray:
+        """Return the values alone, or with their gradients along the basis.
 
-    def _moved(self, matrix: FloatArray) -> Self:
+        ``terms`` has a row for each point: a logarithm, and then any derivatives in
+        ``theta``. The result has shape (n_rows,), or (n_rows, 1 + n_free) with a basis.
+        """
+        return terms[:, 0] if self.basis is None else project(terms, self.basis)
+
+    def _transformed(self, matrix: FloatArray) -> Self:
+        """Return the law at ``matrix @ theta``."""
         basis = None if self.basis is None else np.dot(matrix, self.basis)
         return type(self)(np.dot(matrix, self.theta), basis)
 
     def swapped(self) -> Self:
-        return self._moved(self.swap)
+        return self._transformed(self.swap)
 
     def reflected(self) -> Self:
-        return self._moved(self.reflection)
+        return self._transformed(self.reflection)

@@ -11,7 +11,7 @@ from skcopula.estimation import Law
 # A range is cut into so many cells, evenly in logits, over at most this many of those.
 _CELLS = 400
 _SPAN = 30.0
-# How far a chance may rise inside a cell, above the higher of its two ends.
+# How far the density may rise inside a cell, above the higher of its two ends.
 _HEADROOM = 1.05
 
 
@@ -34,13 +34,13 @@ def sample_given(
         return Conditioned(inside(np.column_stack([u[:, 0], 1 - u[:, 1]])), mass)
     if conditions.points[0]:
         first = np.full(n_rows, low[0])
-        mass = float(np.diff(_chances(law, low[:1], conditions)).item())
+        mass = float(np.diff(_hfunc_at_ends(law, low[:1], conditions)).item())
     elif conditions.ranges[1]:
         first, mass = _first_given_range(law, conditions, n_rows, rng)
     else:
         first = rng.uniform(low[0], high[0], n_rows)
         mass = high[0] - low[0]
-    below, above = _chances(law, first, conditions).T
+    below, above = _hfunc_at_ends(law, first, conditions).T
     u = inside(np.column_stack([first, rng.uniform(below, above)]))
     u[:, 1] = inside(np.clip(law.hinv(u), low[1], high[1]))
     return Conditioned(u, float(np.log(max(mass, 1e-300))))
@@ -63,8 +63,12 @@ def sample_each(
     return u, np.zeros(len(u))
 
 
-def _chances(law: Law, first: FloatArray, conditions: Conditions) -> FloatArray:
-    """Return the h-function at both ends of the second column's range."""
+def _hfunc_at_ends(law: Law, first: FloatArray, conditions: Conditions) -> FloatArray:
+    """Return the h-function at both ends of the second column's range.
+
+    ``first``, of shape (n_rows,), holds the first column. The result has shape
+    (n_rows, 2).
+    """
     ends = np.tile([conditions.low[1], conditions.high[1]], (len(first), 1))
     for column in ends.T:
         if 0 < column[0] < 1:
@@ -75,29 +79,28 @@ def _chances(law: Law, first: FloatArray, conditions: Conditions) -> FloatArray:
 def _first_given_range(
     law: Law, conditions: Conditions, n_rows: int, rng: np.random.Generator
 ) -> tuple[FloatArray, float]:
-    """Draw the first column given both ranges, and return their chance too.
+    """Draw the first column given both ranges, and return their probability too.
 
-    Its density is the chance of the other's range. Draws are rejected under steps that
-    follow that closely, so few are, however unlikely the ranges are together.
+    Its density at u1 is proportional to P(low <= U2 <= high | U1 = u1). It is sampled
+    by rejection under a step function that follows it closely, so few draws are lost,
+    however unlikely the ranges are together.
     """
 
     def density(first: FloatArray) -> FloatArray:
-        return np.diff(_chances(law, first, conditions))[:, 0] + 1e-300
+        return np.diff(_hfunc_at_ends(law, first, conditions))[:, 0] + 1e-300
 
-    start, stop = special.logit(
-        inside(np.array([conditions.low[0], conditions.high[0]]))
-    )
+    ends = np.array([conditions.low[0], conditions.high[0]])
+    start, stop = special.logit(inside(ends))
     start = max(start, min(stop, 0) - _SPAN)
     edges = special.expit(np.linspace(start, stop, _CELLS + 1))
     heights = density(edges)
     widths = np.diff(edges)
-    roofs = _HEADROOM * np.maximum(heights[:-1], heights[1:])
-    shares = roofs * widths / (roofs @ widths)
+    envelope = _HEADROOM * np.maximum(heights[:-1], heights[1:])
+    shares = envelope * widths / (envelope @ widths)
     kept = np.empty(0)
     while len(kept) < n_rows:
         cells = rng.choice(_CELLS, 16 + int(1.2 * (n_rows - len(kept))), p=shares)
         first = edges[cells] + widths[cells] * rng.random(len(cells))
-        kept = np.r_[
-            kept, first[rng.random(len(cells)) * roofs[cells] < density(first)]
-        ]
+        is_accepted = rng.random(len(cells)) * envelope[cells] < density(first)
+        kept = np.r_[kept, first[is_accepted]]
     return kept[:n_rows], float(widths @ (heights[:-1] + heights[1:]) / 2)

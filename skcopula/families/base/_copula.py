@@ -15,6 +15,7 @@ from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import Description, Model, Replicator, Store, check, warn
 from skcopula.core.replicates import CloneReplicator
 from skcopula.estimation import Law, Parameter, Space, criteria, limit, merged
+from skcopula.families.base._docstring import with_shared_sections
 from skcopula.families.base._family import Family, Hooks
 from skcopula.families.base._record import read_fit, write_fit
 from skcopula.families.base._results import EstimatedCopula, FitRecord
@@ -30,36 +31,16 @@ from skcopula.families.likelihood import (
 )
 from skcopula.families.likelihood._likelihood import Curvatures
 
-_SHARED_DOC = """censoring : Censoring, optional
-        Fit by this censored likelihood, and not by the full one.
-    fixed : dict, optional
-        Parameters to hold at given values. AIC and BIC do not count them.
-    rotation : {0, 90, 180, 270}, default=0
-        Degrees anticlockwise. 180 exchanges the tails. 90 takes the lower tail to the
-        "upper-lower" corner, and 270 to "lower-upper", for negative dependence.
-
-    Attributes
-    ----------
-    params_ : Series
-        The parameters, fixed ones included.
-    loglik_, aic_, bic_ : float
-        The maximised log-likelihood and its information criteria.
-    n_params_ : int
-        The number of parameters that were not fixed.
-    converged_ : bool
-        Whether the search reached a maximum. If not, `fit` warns.
-    at_bound_ : Series of bool
-        Whether each estimate is on a bound of the search.
-    n_features_in_ : int
-        Always 2.
-    feature_names_in_ : ndarray of str
-        The names of the columns in `fit`, if they were strings."""
-
 
 @functools.cache
 def _index(*names: str) -> pd.Index:
     """Return an index of names, which pandas is slow to build and quick to copy."""
     return pd.Index(names)
+
+
+def _series(values: ArrayLike, names: Sequence[str]) -> pd.Series:
+    """Label a value for each parameter."""
+    return pd.Series(values, _index(*names).copy())
 
 
 class BaseCopula(EstimatedCopula):
@@ -88,7 +69,7 @@ class BaseCopula(EstimatedCopula):
     #: A family that this one becomes when its further parameters are zero.
     _nested: "type[BaseCopula] | None" = None
     #: About how many condensed points the search begins on.
-    _smallest_stand_in = 200
+    _condensed_size = 200
     #: Which way dependence rises in a `DynamicCopula`: how fast each of some parameters
     #: moves with the state, in logits of its place between its bounds. Rates of about
     #: 1 suit most. By default only the first parameter moves.
@@ -98,12 +79,8 @@ class BaseCopula(EstimatedCopula):
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        # In a family's docstring, {shared} stands for what all families have.
         if cls.__doc__:
-            # Python 3.13 strips a docstring's indentation, and earlier ones keep it.
-            indented = "    {shared}" in cls.__doc__
-            shared = _SHARED_DOC if indented else _SHARED_DOC.replace("\n    ", "\n")
-            cls.__doc__ = cls.__doc__.replace("{shared}", shared)
+            cls.__doc__ = with_shared_sections(cls.__doc__)
 
     def __init__(
         self,
@@ -126,7 +103,7 @@ class BaseCopula(EstimatedCopula):
         """Return the family's law at these parameters, before any rotation."""
 
     def _row_law(self, theta: FloatArray) -> Law:
-        """Return the same with a row of parameters for each point."""
+        """Return the law with parameters for each point, of shape (n_rows, n_params)."""
         return RowLaws(self._law, theta)
 
     @abstractmethod
@@ -135,12 +112,12 @@ class BaseCopula(EstimatedCopula):
     ) -> Sequence[ArrayLike]:
         """Return the parameter vectors that the search climbs from.
 
-        It is given the correlation of the normal scores, and the peaks of the
+        It is given the correlation of the normal scores, and the maxima of the
         ``_nested`` family, best first, as parameters of this one.
         """
 
-    def _rugged_starts(self, correlation: float) -> Sequence[ArrayLike]:
-        """Return more starts, for the narrow peaks of small or censored samples."""
+    def _small_sample_starts(self, correlation: float) -> Sequence[ArrayLike]:
+        """Return more starts, for the narrow maxima of small or censored samples."""
         return []
 
     def _nearby_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
@@ -148,17 +125,19 @@ class BaseCopula(EstimatedCopula):
         return []
 
     def _censored_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
-        """Return more such starts, for a likelihood that sees only the tails."""
+        """Return more nearby starts, for a likelihood that sees only the tails."""
         return []
 
     @property
     def display_name(self) -> str:
         """What tables call this model."""
-        return f"{self._stem}-{self.rotation}" if self.rotation else self._stem
+        return (
+            f"{self._base_name}-{self.rotation}" if self.rotation else self._base_name
+        )
 
     @property
-    def _stem(self) -> str:
-        """Its name before any rotation."""
+    def _base_name(self) -> str:
+        """The name that tables show, before any rotation."""
         return type(self).__name__
 
     @classmethod
@@ -191,14 +170,16 @@ class BaseCopula(EstimatedCopula):
         return theta
 
     def _with_params(self, params: Mapping[str, float]) -> Self:
+        """Check every parameter of the family, and set ``params_``."""
         space = Space(self._parameters, params)
         self._check_rotation()
-        if missing := [space.names[i] for i in space.free]:
+        missing = [space.names[i] for i in space.free]
+        if missing:
             raise ValueError(
                 f"{self.display_name} is missing {', '.join(missing)}. "
                 f"Give all of {', '.join(space.names)}."
             )
-        self.params_ = pd.Series(space.theta(np.empty(0)), _index(*space.names).copy())
+        self.params_ = _series(space.theta(np.empty(0)), space.names)
         self._params_of = self.display_name
         self.n_features_in_: int = getattr(self, "n_features_in_", 2)
         return self
@@ -218,12 +199,12 @@ class BaseCopula(EstimatedCopula):
             self._law_with_gradient,
             self._curvatures,
             self._starts,
-            self._rugged_starts,
+            self._small_sample_starts,
             self._nearby_starts,
             self._censored_starts,
             self._exchangeable,
             self._motion or {self._parameters[0].name: 1.0},
-            self._smallest_stand_in,
+            self._condensed_size,
         )
         return Family(
             self.display_name,
@@ -263,13 +244,13 @@ class BaseCopula(EstimatedCopula):
             If the search stopped short of a maximum.
         """
         with check.unchanged_on_failure(self):
-            u = check.off_the_edges(self._check_input(X, reset=True))
+            u = check.off_the_edges(check.validate_scores(self, X, reset=True))
             weights = check.check_weights(sample_weight, len(u))
             self.fit_checked(u, weights, screen=True)
         if not self.converged_:
             warn(
-                f"The fit of {self.display_name} did not converge. The data may not identify "
-                "every parameter: hold one with fixed=, or censor less.",
+                f"The fit of {self.display_name} did not converge. The data may not "
+                "identify every parameter: hold one with fixed=, or censor less.",
                 ConvergenceWarning,
             )
         return self
@@ -281,7 +262,8 @@ class BaseCopula(EstimatedCopula):
 
         ``weights`` has shape (n_rows,). Only with ``screen`` does weak data warn.
         """
-        likelihood = self.as_family().likelihood()
+        family = self.as_family()
+        likelihood = family.likelihood()
         u, weights = merged(u, weights)
         # NumPy reduces a column many times faster if it is contiguous.
         by_column = np.asfortranarray(u)
@@ -289,25 +271,23 @@ class BaseCopula(EstimatedCopula):
         if screen:
             warn_of_weak_data(by_column, weights, likelihood.regions)
         sample = classified(u, weights, likelihood.regions)
-        peaks = self.as_family().find_peaks(sample)
+        peaks = family.find_peaks(sample)
         space = likelihood.space
         thetas = space.theta(np.array([peak.point for peak in peaks]))
         record = FitRecord(sample, likelihood.regions, dict(space.fixed), thetas)
         return self._with_fit(record, peaks[0].value, peaks[0].converged)
 
     def _with_fit(self, record: FitRecord, loglik: float, converged: bool) -> Self:
+        """Set all the results of a fit."""
         space = Space(self._parameters, record.fixed)
         self._with_params(dict(zip(space.names, record.peaks[0], strict=True)))
         self._fit = record
         self.n_params_ = len(space.free)
         self.loglik_ = float(loglik)
         self.converged_ = bool(converged)
-        self.aic_, self.bic_ = criteria(
-            loglik, self.n_params_, record.sample.weights.sum()
-        )
-        self.at_bound_ = pd.Series(
-            space.at_bound(self._theta()), _index(*space.names).copy()
-        )
+        n_rows = record.sample.weights.sum()
+        self.aic_, self.bic_ = criteria(loglik, self.n_params_, n_rows)
+        self.at_bound_ = _series(space.at_bound(self._theta()), space.names)
         return self
 
     def with_parameters(self, theta: FloatArray) -> Self:
@@ -338,26 +318,24 @@ class BaseCopula(EstimatedCopula):
 
     def from_record(self, record: Record, store: Store) -> Self:
         family = self._with_params(record["params"]).as_family()
-        family.likelihood()
-        if (fit := record.get("fit")) is None:
+        family.likelihood()  # This checks the settings.
+        fit = record.get("fit")
+        if fit is None:
             return self
         return self._with_fit(*read_fit(fit, family, self._theta()))
 
     def _criteria(self, X: TableLike) -> tuple[float, float]:
-        return criteria(
-            self.loglik(X),
-            len(self.as_family().likelihood().space.free),
-            np.shape(X)[0],
-        )
+        """Return AIC and BIC on some rows."""
+        n_params = len(self.as_family().likelihood().space.free)
+        return criteria(self.loglik(X), n_params, np.shape(X)[0])
 
     def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
         """Return each row's log contribution under any censoring."""
         theta = self._theta()
-        u = check.off_the_edges(self._check_input(X, reset=False))
+        u = check.off_the_edges(self._read_points(X))
         likelihood = self.as_family().likelihood()._replace(regions=regions)
-        return self._finite(
-            likelihood.on(classified(u, np.ones(len(u)), regions)).values(theta)
-        )
+        sample = classified(u, np.ones(len(u)), regions)
+        return self._check_finite(likelihood.on(sample).values(theta))
 
     def loglik(self, X: TableLike, sample_weight: ArrayLike | None = None) -> float:
         """Compute the log-likelihood, as a sum, under the model's own censoring.
@@ -445,7 +423,7 @@ def static_pair(estimator: object) -> BaseCopula:
 
 
 class _Replicator(CloneReplicator):
-    """Refits a family without looking its replicates over."""
+    """Refits a family to simulated rows, with no warning about weak data."""
 
     def refit(self, u: FloatArray) -> Model:
         return clone(self.model).fit_checked(u, np.ones(len(u)))

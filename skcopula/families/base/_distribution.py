@@ -1,6 +1,5 @@
 """The public methods of a copula whose parameters are known."""
 
-import contextlib
 import copy
 from abc import abstractmethod
 from typing import Any
@@ -13,54 +12,16 @@ from sklearn.utils.validation import check_is_fitted
 from skcopula._typing import FloatArray, TableLike
 from skcopula.core import CopulaState, Model, StaticState, check, inside
 from skcopula.core.conditions import Conditioned, Conditions
-from skcopula.core.tails import DEFAULT_TAIL, LOWER, OPPOSITE, UPPER, Tail, read_tail
-from skcopula.estimation import Law, limit, toward
+from skcopula.core.tails import DEFAULT_TAIL, Tail, read_tail
+from skcopula.estimation import Law, limit
 from skcopula.families.base._conditional import sample_each, sample_given
 from skcopula.families.base._family import Family
-
-_CLEARLY_NEGATIVE = -0.15
-
-
-def _within_frechet_bounds(cdf: FloatArray, u: FloatArray) -> FloatArray:
-    """Clip a cdf to the bounds of all copulas, which meet on the edges."""
-    smaller = u.min(axis=1)
-    larger = u.max(axis=1)
-    return np.clip(cdf, smaller - (1 - larger), smaller)
-
-
-def exceedance(
-    law: Law, levels: FloatArray, tail: Tail, given: int | None
-) -> FloatArray:
-    """Return the chance that both columns pass their levels, perhaps given one."""
-    law = toward(law, tail)
-    mass = tail.mass(levels)
-    if mass.min() < law.least_level:
-        raise ValueError(
-            f"A tail probability of {mass.min():g} is too far out to compute. Give "
-            f"one of at least {law.least_level:g}, or call chi() for the limit."
-        )
-    joint = _within_frechet_bounds(law.corner(inside(mass)), mass)
-    return joint if given is None else joint / mass[:, given]
-
-
-def chi_at(law: Law, tail: Tail, level: float) -> float:
-    """Return chi(t) in one corner."""
-    return float(exceedance(law, np.full((1, 2), level), tail, given=0)[0])
-
-
-def shown_tails(law: Law, rotation: int) -> list[Tail]:
-    """Return the corners that tables show: all four for negative dependence."""
-    if rotation % 180 or median_correlation(law) < _CLEARLY_NEGATIVE:
-        with contextlib.suppress(NotImplementedError):
-            for tail in OPPOSITE:
-                limit(law, tail)
-            return [LOWER, UPPER, *OPPOSITE]
-    return [LOWER, UPPER]
-
-
-def median_correlation(law: Law) -> float:
-    """Return the correlation of the Gaussian copula with the same C(1/2, 1/2)."""
-    return float(-np.cos(2 * np.pi * law.corner(np.full((1, 2), 0.5))[0]))
+from skcopula.families.base._measures import (
+    exceedance,
+    median_correlation,
+    shown_tails,
+    within_frechet_bounds,
+)
 
 
 class ParametricCopula(Model):
@@ -81,6 +42,7 @@ class ParametricCopula(Model):
         return hasattr(self, "params_")
 
     def _theta(self) -> FloatArray:
+        """Return the parameters, or raise if the model has none yet."""
         if not hasattr(self, "params_"):
             check_is_fitted(
                 self,
@@ -95,6 +57,7 @@ class ParametricCopula(Model):
         return StaticState(self, self._correlation)
 
     def _correlation(self) -> FloatArray:
+        """Return about the 2 by 2 correlation matrix of the normal scores."""
         return np.where(np.eye(2), 1.0, median_correlation(self.fitted_law()))
 
     def sample_given(
@@ -107,11 +70,12 @@ class ParametricCopula(Model):
     ) -> tuple[FloatArray, FloatArray]:
         return sample_each(self.fitted_law(), given, rng)
 
-    def _check_input(self, X: TableLike, *, reset: bool) -> FloatArray:
-        """Pass ``X`` through the one gate that all data takes."""
-        return check.validate_scores(self, X, reset=reset)
+    def _read_points(self, X: TableLike) -> FloatArray:
+        """Return checked points of shape (n_rows, 2), which may lie on the edges."""
+        return check.validate_scores(self, X, reset=False)
 
-    def _finite(self, values: FloatArray) -> FloatArray:
+    def _check_finite(self, values: FloatArray) -> FloatArray:
+        """Return the law's values at some points, unless any is NaN or +inf."""
         if np.isnan(values).any() or (values == np.inf).any():
             raise FloatingPointError(
                 f"{self!r} cannot be evaluated at row {np.argmin(values < np.inf)} "
@@ -134,9 +98,8 @@ class ParametricCopula(Model):
             The log density at each point.
         """
         law = self.fitted_law()
-        return self._finite(
-            law.log_pdf(check.off_the_edges(self._check_input(X, reset=False)))
-        )
+        u = check.off_the_edges(self._read_points(X))
+        return self._check_finite(law.log_pdf(u))
 
     def cdf(self, X: TableLike) -> FloatArray:
         """Compute P(U1 <= u1, U2 <= u2), exactly on the edges of the square.
@@ -152,8 +115,9 @@ class ParametricCopula(Model):
             The probability at each point.
         """
         law = self.fitted_law()
-        u = self._check_input(X, reset=False)
-        return _within_frechet_bounds(self._finite(np.exp(law.log_cdf(inside(u)))), u)
+        u = self._read_points(X)
+        cdf = self._check_finite(np.exp(law.log_cdf(inside(u))))
+        return within_frechet_bounds(cdf, u)
 
     def hfunc1(self, X: TableLike) -> FloatArray:
         """Compute P(U2 <= u2 | U1 = u1).
@@ -216,17 +180,18 @@ class ParametricCopula(Model):
         return self._conditional(X, given=1, inverse=True)
 
     def _conditional(self, X: TableLike, given: int, inverse: bool) -> FloatArray:
+        """Evaluate the h-function that conditions on one column, or its inverse."""
         law = self.fitted_law()
-        u = self._check_input(X, reset=False)
+        u = self._read_points(X)
         if given == 1:
             law = law.swapped()
             u = u[:, ::-1].copy()
         values = law.hinv(inside(u)) if inverse else np.exp(law.log_hfunc(inside(u)))
         on_edge = (u[:, 1] == 0) | (u[:, 1] == 1)
-        return np.where(on_edge, u[:, 1], np.minimum(self._finite(values), 1))
+        return np.where(on_edge, u[:, 1], np.minimum(self._check_finite(values), 1))
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
-        return inside(self._finite(self.fitted_law().sample(n_rows, rng)))
+        return inside(self._check_finite(self.fitted_law().sample(n_rows, rng)))
 
     def chi(self, t: ArrayLike | None = None, *, tail: str = DEFAULT_TAIL) -> Any:
         """Compute the chance that one variable is extreme, given that the other is.
@@ -318,13 +283,13 @@ class ParametricCopula(Model):
         DataWarning
             If no tail is named and a level is above 1/2.
         """
-        return self._exceedance(
-            t1, t2, tail, check.check_choice(given, "given", (0, 1))
-        )
+        given = check.check_choice(given, "given", (0, 1))
+        return self._exceedance(t1, t2, tail, given)
 
     def _exceedance(
         self, t1: ArrayLike, t2: ArrayLike | None, tail: str, given: int | None
     ) -> Any:
+        """Check and broadcast the user's levels, and return `exceedance` at them."""
         law = self.fitted_law()
         corner = read_tail(tail, t1, t2)
         first, second = np.broadcast_arrays(
@@ -332,7 +297,7 @@ class ParametricCopula(Model):
             check.check_levels(t1 if t2 is None else t2, "t"),
         )
         levels = np.column_stack([first.ravel(), second.ravel()])
-        values = self._finite(exceedance(law, levels, corner, given))
+        values = self._check_finite(exceedance(law, levels, corner, given))
         return values.reshape(first.shape) if first.ndim else float(values[0])
 
     def eta(self, *, tail: str = "lower") -> float:
@@ -385,5 +350,5 @@ class ParametricCopula(Model):
         """
         from skcopula.families.base._statsmodels import StatsmodelsCopula
 
-        self._theta()
+        self._theta()  # This checks that there are parameters.
         return StatsmodelsCopula(copy.copy(self))

@@ -9,12 +9,8 @@ from numpy.typing import ArrayLike
 from skcopula._typing import FloatArray
 from skcopula.core import inside
 from skcopula.estimation import REACH, Law, Parameter, Peak, Space, find_peaks, rotated
-from skcopula.families.base._row_laws import groups
-from skcopula.families.likelihood import (
-    Regions,
-    Sample,
-    classified,
-)
+from skcopula.families.base._row_laws import equal_rows
+from skcopula.families.likelihood import Regions, Sample, classified
 from skcopula.families.likelihood._likelihood import Curvatures, Likelihood
 
 
@@ -26,26 +22,27 @@ class Hooks(NamedTuple):
     law_with_gradient: Callable[[FloatArray, FloatArray], Law] | None
     curvatures: Curvatures | None
     starts: Callable[[float, Sequence[FloatArray]], Sequence[ArrayLike]]
-    rugged_starts: Callable[[float], Sequence[ArrayLike]]
+    small_sample_starts: Callable[[float], Sequence[ArrayLike]]
     nearby_starts: Callable[[FloatArray], Sequence[ArrayLike]]
     censored_starts: Callable[[FloatArray], Sequence[ArrayLike]]
     exchangeable: bool
     motion: Mapping[str, float]
-    smallest_stand_in: int
+    condensed_size: int
 
 
 class Sweep(NamedTuple):
-    """A search as one of many, on samples that overlap.
+    """How to search a sample that overlaps the last one, as the windows of a path do.
 
-    A peak that lasts gives several of them a chance to find it. So once some peaks are
-    known, a search begins on a smaller stand-in, and the starts may take turns.
+    A maximum that lasts gives several searches a chance to find it. So once some are
+    known, a search begins on a smaller condensed sample, and tries only one in
+    ``turns`` of the starts. Which ones depends on ``turn``, the number of the search.
     """
 
-    reach: float  #: peaks that are this far below the best are wanted too
+    reach: float  #: maxima that are this many log units below the best are wanted too
     known: Sequence[Peak] = ()  #: best first
     turn: int = 0
     turns: int = 1
-    #: Whether slight peaks may be passed over, as differing too little from others.
+    #: Whether slight maxima may be passed over, as differing too little from others.
     is_brief: bool = False
 
     def share(self, starts: list[FloatArray]) -> list[FloatArray]:
@@ -77,11 +74,16 @@ class Family(NamedTuple):
         return [parameter.name for parameter in self.parameters]
 
     def law(self, theta: FloatArray) -> Law:
-        """Return the law at some parameters, or at a row of them for each point."""
+        """Return the rotated law.
+
+        ``theta`` has shape (n_params,), or (n_rows, n_params) for a law with its own
+        parameters at each point.
+        """
         build = self.hooks.law if theta.ndim == 1 else self.hooks.row_law
         return rotated(build(theta), self.rotation)
 
     def _law_with_gradient(self, theta: FloatArray, basis: FloatArray) -> Law:
+        """Return the rotated law with gradients, for a ``basis`` as in `ClosedLaw`."""
         assert self.hooks.law_with_gradient is not None
         return rotated(self.hooks.law_with_gradient(theta, basis), self.rotation)
 
@@ -93,29 +95,35 @@ class Family(NamedTuple):
             Space(self.parameters, self.fixed),
             self.regions,
             self.hooks.exchangeable and not self.rotation % 180,
-            self.hooks.smallest_stand_in,
+            self.hooks.condensed_size,
             None if self.rotation or self.regions else self.hooks.curvatures,
         )
 
     def contributions(
         self, theta: FloatArray, u: FloatArray, regions: Regions | None
     ) -> FloatArray:
-        """Return each point's log contribution under its own row of parameters."""
+        """Return each point's log contribution under its own row of parameters.
+
+        ``theta`` has shape (n_rows, n_params), and ``u`` (n_rows, 2).
+        """
         if regions is None:
             return self.law(theta).log_pdf(u)
         likelihood = self._replace(regions=regions).likelihood()
         sample = classified(u, np.ones(len(u)), regions)
         values = np.empty(len(u))
-        for rows in groups(theta):
+        for rows in equal_rows(theta):
             values[rows] = likelihood.on(sample.take(rows)).values(theta[rows[0]])
         return values
 
     def starts(
-        self, sample: Sample, nested: Sequence[FloatArray], rugged: bool = True
+        self, sample: Sample, nested: Sequence[FloatArray], is_small: bool = True
     ) -> list[FloatArray]:
-        """Return the parameters that a search of this sample climbs from."""
+        """Return the parameters that a search of this sample climbs from.
+
+        ``nested`` holds the maxima of the nested family, as parameters of this one.
+        """
         correlation = sample.correlation() * (-1 if self.rotation % 180 else 1)
-        more = self.hooks.rugged_starts(correlation) if rugged else ()
+        more = self.hooks.small_sample_starts(correlation) if is_small else ()
         return list(map(np.asarray, [*self.hooks.starts(correlation, nested), *more]))
 
     def nearby_starts(self, theta: FloatArray) -> list[FloatArray]:
@@ -130,35 +138,34 @@ class Family(NamedTuple):
         if self.rotation and self.regions is None:
             # Turning the points back gives exactly the family's own search.
             u = sample.u[:, ::-1] if self.rotation % 180 else sample.u
-            high = self.rotation > 90, self.rotation < 270
-            turned = sample._replace(u=inside(np.where(high, 1 - u, u)).copy("C"))
+            is_flipped = self.rotation > 90, self.rotation < 270
+            u = inside(np.where(is_flipped, 1 - u, u))
+            turned = sample._replace(u=u.copy("C"))
             return self._replace(rotation=0).find_peaks(turned, rough, sweep)
         likelihood = self.likelihood()
-        nested = self._nested_peaks(sample)
+        nested = self._nested_maxima(sample)
         if sweep.known and self.regions is None:
-            smallest = likelihood.smallest // (5 if sweep.is_brief else 2)
-            likelihood = likelihood._replace(smallest=smallest)
-        is_large = sample.effective_size() > 2 * self.hooks.smallest_stand_in
+            size = likelihood.condensed_size // (5 if sweep.is_brief else 2)
+            likelihood = likelihood._replace(condensed_size=size)
+        is_large = sample.effective_size() > 2 * self.hooks.condensed_size
         is_smooth = is_large and self.regions is None
-        starts = sweep.share(self.starts(sample, nested, rugged=not is_smooth))
-        if peaks := find_peaks(
-            likelihood.on(sample),
-            starts,
-            nested[:1],
-            (lambda theta: ()) if sweep.is_brief else self.nearby_starts,
-            rough,
-            sweep.known,
-            sweep.reach,
-        ):
-            return peaks
-        raise ValueError(
-            f"{self.name} has no finite likelihood on these data at any start. Look "
-            "for scores very close to 0 or 1, or choose another family."
+        starts = sweep.share(self.starts(sample, nested, not is_smooth))
+        nearby = (lambda theta: ()) if sweep.is_brief else self.nearby_starts
+        surface = likelihood.on(sample)
+        peaks = find_peaks(
+            surface, starts, nested[:1], nearby, rough, sweep.known, sweep.reach
         )
+        if not peaks:
+            raise ValueError(
+                f"{self.name} has no finite likelihood on these data at any start. "
+                "Look for scores very close to 0 or 1, or choose another family."
+            )
+        return peaks
 
-    def _nested_peaks(self, sample: Sample) -> list[FloatArray]:
-        """Return the peaks of the nested family, as parameters of this one."""
-        if (inner := self.nested) is None:
+    def _nested_maxima(self, sample: Sample) -> list[FloatArray]:
+        """Return the maxima of the nested family, as parameters of this one."""
+        inner = self.nested
+        if inner is None:
             return []
         fixed = {k: v for k, v in (self.fixed or {}).items() if k in inner.names}
         inner = inner._replace(

@@ -13,9 +13,9 @@ from skcopula.core import Model, check
 from skcopula.core.tables import format_label
 from skcopula.core.tails import DEFAULT_TAIL, Tail, read_tail
 from skcopula.estimation import Law, criteria, limit
-from skcopula.families.base._distribution import chi_at, shown_tails
 from skcopula.families.base._family import Family
-from skcopula.families.base._row_laws import groups
+from skcopula.families.base._measures import chi_at, shown_tails
+from skcopula.families.base._row_laws import equal_rows
 from skcopula.families.base._summary import class_history, tail_class
 
 
@@ -34,7 +34,7 @@ class MovingPair(Model):
         family, path = self._moving()
         theta = path.to_numpy()
         values = np.full(len(path), np.nan)
-        for rows in groups(theta):
+        for rows in equal_rows(theta):
             if not np.isnan(theta[rows[0], 0]):
                 values[rows] = function(family.law(theta[rows[0]]))
         return pd.Series(values, path.index, name=name)
@@ -64,9 +64,8 @@ class MovingPair(Model):
         if t is None:
             return self._along(lambda law: limit(law, corner).chi, corner.label("chi"))
         level = check.check_level(t, "t")
-        return self._along(
-            lambda law: chi_at(law, corner, level), corner.label("chi", t)
-        )
+        name = corner.label("chi", t)
+        return self._along(lambda law: chi_at(law, corner, level), name)
 
     def eta(self, *, tail: str = "lower") -> pd.Series:
         """Compute the path of the coefficient of tail dependence.

@@ -12,7 +12,8 @@ from skcopula._typing import FloatArray
 from skcopula.core import check, warn
 from skcopula.core.tails import Tail, thresholds
 from skcopula.estimation import Interval, Uncertainty
-from skcopula.families.base._distribution import ParametricCopula, chi_at
+from skcopula.families.base._distribution import ParametricCopula
+from skcopula.families.base._measures import chi_at
 from skcopula.families.likelihood import Regions, Sample
 
 
@@ -40,6 +41,7 @@ class EstimatedCopula(ParametricCopula):
     _fit: FitRecord
 
     def fit_record(self) -> FitRecord:
+        """Return what the fit saw and found, or raise if there was no fit."""
         self._theta()
         if not hasattr(self, "_fit"):
             raise ValueError(
@@ -49,6 +51,7 @@ class EstimatedCopula(ParametricCopula):
         return self._fit
 
     def _uncertainty(self, known_margins: bool) -> Uncertainty:
+        """Return the sandwich and the profiles, under the settings of the fit."""
         sample, regions, fixed, peaks = self.fit_record()
         family = self.as_family()._replace(fixed=fixed, regions=regions)
         return Uncertainty(family.likelihood().on(sample), peaks, known_margins)
@@ -78,7 +81,8 @@ class EstimatedCopula(ParametricCopula):
         """
         covariance = self._uncertainty(known_margins).covariance()
         matrix = pd.DataFrame(covariance, self.params_.index, self.params_.index)
-        if len(missing := matrix.index[np.isnan(np.diag(matrix))]):
+        missing = matrix.index[np.isnan(np.diag(matrix))]
+        if len(missing):
             warn(
                 f"There is no variance for {', '.join(missing)}: the estimate is on a "
                 "bound, or the likelihood is flat there. Use conf_int, which gives "
@@ -120,7 +124,8 @@ class EstimatedCopula(ParametricCopula):
         levels = [] if t is None else check.check_levels(t, "t").ravel().tolist()
         uncertainty = self._uncertainty(known_margins)
         rows = dict(zip(self.params_.index, uncertainty.intervals(alpha), strict=True))
-        for tail, level in thresholds(levels, self._tails() if levels else []):
+        tails = self._tails() if levels else []
+        for tail, level in thresholds(levels, tails):
             interval = self._chi_interval(uncertainty, tail, level, alpha)
             rows[tail.label("chi", level)] = interval
         return interval_table(rows)
@@ -128,9 +133,11 @@ class EstimatedCopula(ParametricCopula):
     def _chi_interval(
         self, uncertainty: Uncertainty, tail: Tail, level: float, alpha: float
     ) -> Interval:
+        """Return the delta method's interval for chi at one level."""
+
         def chi(theta: FloatArray) -> float:
             return chi_at(self.as_family().law(theta), tail, level)
 
-        reach = -special.ndtri(alpha / 2) * uncertainty.standard_error(chi)
+        margin = -special.ndtri(alpha / 2) * uncertainty.standard_error(chi)
         centre = chi(self._theta())
-        return Interval(max(centre - reach, 0.0), min(centre + reach, 1.0), "Wald")
+        return Interval(max(centre - margin, 0.0), min(centre + margin, 1.0), "Wald")

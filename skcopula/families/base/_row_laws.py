@@ -9,8 +9,11 @@ from skcopula._typing import FloatArray, IntArray
 from skcopula.estimation import Law, TailLimit
 
 
-def groups(theta: FloatArray) -> list[IntArray]:
-    """Split rows into groups of equal parameters, in the order of their first rows."""
+def equal_rows(theta: FloatArray) -> list[IntArray]:
+    """Group the rows of ``theta``, of shape (n_rows, n_params), that are equal.
+
+    Return each group's row numbers, in the order of their first rows. NaN equals NaN.
+    """
     filled = np.nan_to_num(theta, nan=np.inf)
     order = np.lexsort(filled.T)
     changes = 1 + np.flatnonzero((filled[order[1:]] != filled[order[:-1]]).any(axis=1))
@@ -36,14 +39,14 @@ class RowLaws(Law):
         self.at_once = at_once
 
     def _mapped(self, change: Callable[[Law], Law]) -> Law:
-        """Return the same change of every row's law."""
+        """Return the law in which ``change`` is applied to that of every row."""
         at_once = self.at_once and change(self.at_once)
         return RowLaws(lambda row: change(self.law(row)), self.theta, at_once)
 
     def _each(self, method: str, u: FloatArray) -> FloatArray:
         """Call a method of each group's law on that group's points."""
         values = np.empty(len(u))
-        for rows in groups(self.theta):
+        for rows in equal_rows(self.theta):
             values[rows] = getattr(self.law(self.theta[rows[0]]), method)(u[rows])
         return values
 
@@ -64,7 +67,7 @@ class RowLaws(Law):
 
     def sample(self, n_samples: int, rng: np.random.Generator) -> FloatArray:
         draws = np.empty((n_samples, 2))
-        for rows in groups(self.theta):
+        for rows in equal_rows(self.theta):
             draws[rows] = self.law(self.theta[rows[0]]).sample(len(rows), rng)
         return draws
 

@@ -47,6 +47,7 @@ class StatsmodelsCopula(Copula):
 
 
 def _refuse(args: ArrayLike) -> None:
+    """Raise if statsmodels passes parameters of its own."""
     if args is not None and np.size(args):
         raise ValueError(
             "This copula carries its own parameters, so it takes no args or cop_args. "

@@ -20,7 +20,7 @@ def tail_class(chi: float) -> str:
 def class_history(classes: Sequence[tuple[str, str]]) -> str:
     """Put a path's classes, each with its first time, into a phrase."""
     first = f"asymptotically {classes[0][1]}"
-    (time, last) = classes[-1]
+    time, last = classes[-1]
     if len(classes) == 1:
         return f"{first} throughout"
     changes = "" if len(classes) == 2 else f" changes class {len(classes) - 1} times,"
@@ -38,7 +38,7 @@ class FitSummary(NamedTuple):
     def tables(
         self, name: str, params: pd.Series, alpha: float
     ) -> tuple[str, list[pd.DataFrame], list[str]]:
-        """Return a title, the tables of a fit and of its estimates, and notes on them."""
+        """Return a title, the tables of the fit and the estimates, and notes."""
         figures, uncertainty, known_margins, regions = self
         parameters = params.to_frame("estimate")
         at_bound = uncertainty.space.at_bound(uncertainty.theta)

@@ -37,21 +37,11 @@ FAMILIES = {
     "gumbel": _Entry((_theta(1, 50),), [(1.3,), (3,)]),
     "frank": _Entry((_theta(-35, 35),), [(3,), (-3,)]),
     "joe": _Entry((_theta(1, 30),), [(1.3,), (3,)]),
-    "bb1": _Entry(
-        (_theta(0, 7), _delta(1, 7)),
-        [(0.2, 1.8), (1.5, 1.1), (2, 3)],
-    ),
-    "bb6": _Entry(
-        (_theta(1, 6), _delta(1, 8)),
-        [(1.1, 1.8), (2, 1.1), (2, 3)],
-    ),
-    "bb7": _Entry(
-        (_theta(1, 6), _delta(0.01, 25)),
-        [(1.1, 1.5), (2, 0.2), (3, 3)],
-    ),
+    "bb1": _Entry((_theta(0, 7), _delta(1, 7)), [(0.2, 1.8), (1.5, 1.1), (2, 3)]),
+    "bb6": _Entry((_theta(1, 6), _delta(1, 8)), [(1.1, 1.8), (2, 1.1), (2, 3)]),
+    "bb7": _Entry((_theta(1, 6), _delta(0.01, 25)), [(1.1, 1.5), (2, 0.2), (3, 3)]),
     "bb8": _Entry(
-        (_theta(1, 8), _delta(1e-4, 1)),
-        [(2, 0.99), (3, 0.8), (7, 0.4), (1.2, 1)],
+        (_theta(1, 8), _delta(1e-4, 1)), [(2, 0.99), (3, 0.8), (7, 0.4), (1.2, 1)]
     ),
     "tawn": _Entry(
         (Parameter("psi1", 0, 1), Parameter("psi2", 0, 1), _theta(1, 60)),
@@ -131,9 +121,11 @@ class ClassicCopula(BaseCopula):
 
     @property
     def _key(self) -> str:
+        """The family's name in `FAMILIES`."""
         return str(getattr(self.family, "name", self.family)).lower()
 
     def _entry(self) -> _Entry:
+        """Check the family and its rotation, and return its parameters and starts."""
         if self._key not in FAMILIES:
             raise ValueError(
                 f"Unknown family {self.family!r}. Choose among {', '.join(FAMILIES)}."
@@ -158,7 +150,7 @@ class ClassicCopula(BaseCopula):
         return self._key != "tawn"
 
     @property
-    def _stem(self) -> str:
+    def _base_name(self) -> str:
         return self._key.upper() if self._key.startswith("bb") else self._key.title()
 
     def _law(self, theta: FloatArray) -> Law:

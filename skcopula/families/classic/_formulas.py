@@ -6,7 +6,7 @@ the sizes of A, B and their union through concave maps, which end at probabiliti
 Each map's own differences carry along the size of B without A, and that of the
 overlap, as sums of positive terms. So no corner is found by subtraction.
 
-Every size is a logarithm, and ``sizes`` has a row for A and a row for B.
+Every size is a logarithm, and ``sizes`` has shape (2, n_rows): A's, and then B's.
 """
 
 from collections.abc import Callable
@@ -154,13 +154,12 @@ class BB1(Formulas):
         self.delta = 1.0 if delta is None else delta
 
     def kendall_tau(self) -> FloatArray:
-        theta = self.theta
-        delta = self.delta
-        return np.atleast_1d((delta * theta + 2 * (delta - 1)) / (delta * (theta + 2)))
+        numerator = self.delta * self.theta + 2 * (self.delta - 1)
+        return np.atleast_1d(numerator / (self.delta * (self.theta + 2)))
 
 
 class Tawn(Formulas):
-    """Shares psi1 and psi2 of the sets overlap as in Gumbel's copula."""
+    """Tawn's copula: the shares psi1 and psi2 of the sets overlap as in Gumbel's."""
 
     def __init__(self, psi1: FloatArray, psi2: FloatArray, theta: FloatArray):
         super().__init__(Saturation())

@@ -26,7 +26,10 @@ class FrankLaw(Law):
         return np.where(integrand > 0.6, near_one, np.log(integrand)) / self._rate
 
     def _odds(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return two positive numbers in the ratio of h to 1 - h."""
+        """Return two positive numbers in the ratio of h to 1 - h.
+
+        h is the h-function at ``u``, which has shape (n_rows, 2).
+        """
         first, second = u.T
         return (
             np.exp(self._rate * first) * self._integral(second),
@@ -39,7 +42,7 @@ class FrankLaw(Law):
         return self._rate * (u[:, 0] + u[:, 1]) + np.log(ratio)
 
     def log_cdf(self, u: FloatArray) -> FloatArray:
-        (below, above) = self._odds(u)
+        below, above = self._odds(u)
         whole = self._integral(1.0)
         product = self._integral(u[:, 0]) * self._integral(u[:, 1])
         return np.log(self._inverse(product / whole, (below + above) / whole))

@@ -48,7 +48,7 @@ class ClassicLaw(Law):
         return ClassicLaw(self.family, self.rotation, self.theta[rows])._formulas  # noqa: SLF001
 
     def _sizes(self, u: FloatArray) -> FloatArray:
-        """Return log(1 - u) with the flips undone, a row for each column."""
+        """Return log(1 - u) with the flips undone, of shape (2, n_rows)."""
         sizes = np.empty((2, len(u)))
         for axis, flip in enumerate(self._flips):
             sizes[axis] = np.log(u[:, axis]) if flip else np.log1p(-u[:, axis])
@@ -89,13 +89,14 @@ class ClassicLaw(Law):
     ) -> None:
         """Write the unflipped logit(u2) at which `Formulas.hazard` is the target.
 
-        The hazard is nearly linear on either side of the ridge, so Newton's method
-        starts there. A step that leaves the bracket, or stalls, bisects instead.
+        ``given`` holds log(1 - u1) and ``target`` the hazard for each of ``rows``, which
+        are places in ``out``. The hazard is nearly linear on either side of u2 = u1, so
+        Newton's method starts there. A step that leaves the bracket, or stalls, bisects.
         """
         z = logs.one_minus(given) - given
         low = np.full(len(z), -_WIDEST)
         high = np.full(len(z), _WIDEST)
-        last = before = np.full(len(z), np.inf)
+        last_step = step_before = np.full(len(z), np.inf)
         while len(rows):
             formulas = self._formulas_of(rows)
             above = -logs.one_plus(z)
@@ -111,9 +112,11 @@ class ClassicLaw(Law):
             # A NaN ends its row's search too, and reaches the caller's check.
             going = (length > 1e-9) & (high - low > 1e-13)
             out[rows] = np.clip(ahead, low, high)
-            trusted = (low < ahead) & (ahead < high) & (length < before / 2)
+            trusted = (low < ahead) & (ahead < high) & (length < step_before / 2)
             ahead = np.where(trusted, ahead, (low + high) / 2)
-            z, before, last = ahead[going], last[going], np.abs(ahead - z)[going]
+            step_before = last_step[going]
+            last_step = np.abs(ahead - z)[going]
+            z = ahead[going]
             given = given[going]
             target = target[going]
             rows = rows[going]
@@ -121,9 +124,10 @@ class ClassicLaw(Law):
             high = high[going]
 
     def tail(self, lower: bool) -> TailLimit:
-        c = LIMITS[self.family](*self.theta.tolist())
-        rotated = {0: c.lower, 90: c.low_high, 180: c.upper, 270: c.high_low}
-        return rotated[(self.rotation + (0 if lower else 180)) % 360]
+        corners = LIMITS[self.family](*self.theta.tolist())
+        by_turn = [corners.lower, corners.low_high, corners.upper, corners.high_low]
+        degrees = self.rotation if lower else self.rotation + 180
+        return by_turn[int(degrees) // 90 % 4]
 
     def swapped(self) -> Law:
         return ClassicLaw(self.family, -self.rotation % 360, self._transposed())

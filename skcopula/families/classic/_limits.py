@@ -35,20 +35,19 @@ def _tawn(psi1: float, psi2: float, theta: float) -> _Corners:
     if theta == 1 or psi1 * psi2 == 0:
         return _archimedean()
     chi = psi1 + psi2 - (psi1**theta + psi2**theta) ** (1 / theta)
-    across = (
-        TailLimit(0, 1 / (1 + theta) if psi == 1 else 0.5) for psi in (psi2, psi1)
-    )
-    return _Corners(TailLimit(0, 1 / (2 - chi)), TailLimit(chi, 1), *across)
+    low_high = TailLimit(0, 1 / (1 + theta) if psi2 == 1 else 0.5)
+    high_low = TailLimit(0, 1 / (1 + theta) if psi1 == 1 else 0.5)
+    return _Corners(TailLimit(0, 1 / (2 - chi)), TailLimit(chi, 1), low_high, high_low)
 
 
 #: Each family's limits, from its parameters in order. Frank's law knows its own.
 LIMITS: dict[str, Callable[..., _Corners]] = {
-    "clayton": lambda t: _archimedean(t),
-    "gumbel": lambda t: _archimedean(0, t, t),
-    "joe": lambda t: _archimedean(0, t),
-    "bb1": lambda t, d: _archimedean(t * d, d, d),
-    "bb6": lambda t, d: _archimedean(0, t * d, d),
-    "bb7": lambda t, d: _archimedean(d, t),
-    "bb8": lambda t, d: _archimedean(0, t if d == 1 else 1),
+    "clayton": lambda theta: _archimedean(theta),
+    "gumbel": lambda theta: _archimedean(0, theta, theta),
+    "joe": lambda theta: _archimedean(0, theta),
+    "bb1": lambda theta, delta: _archimedean(theta * delta, delta, delta),
+    "bb6": lambda theta, delta: _archimedean(0, theta * delta, delta),
+    "bb7": lambda theta, delta: _archimedean(delta, theta),
+    "bb8": lambda theta, delta: _archimedean(0, theta if delta == 1 else 1),
     "tawn": _tawn,
 }

@@ -26,9 +26,8 @@ class _GaussianLaw(Law):
 
     def log_pdf(self, u: FloatArray) -> FloatArray:
         z1, z2 = special.ndtri(u).T
-        return (
-            z1 * z1 + z2 * z2 - bivariate.squared_distance(z1, z2, self.rho)
-        ) / 2 - np.log(self.root)
+        distance = bivariate.squared_distance(z1, z2, self.rho)
+        return (z1 * z1 + z2 * z2 - distance) / 2 - np.log(self.root)
 
     def log_cdf(self, u: FloatArray) -> FloatArray:
         z1, z2 = special.ndtri(u).T
@@ -84,5 +83,5 @@ class GaussianCopula(BaseCopula):
     def _starts(
         self, correlation: float, nested: Sequence[FloatArray]
     ) -> Sequence[ArrayLike]:
-        # Scores that are less spread than uniform ones give a peak on each side.
+        # Scores that are less spread than uniform ones give a maximum on each side.
         return [[correlation], [0.8], [-0.8]]

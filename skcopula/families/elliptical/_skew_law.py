@@ -38,7 +38,7 @@ class SkewLaw(ClosedLaw):
     def flipped(self, axis: int) -> Self:
         signs = np.ones(len(self.theta))
         signs[[0, 1 + axis]] = -1
-        return self._moved(np.diag(signs))
+        return self._transformed(np.diag(signs))
 
     def sample(self, n_samples: int, rng: np.random.Generator) -> FloatArray:
         return special.expit(self.pair.sample_logits(n_samples, rng))
@@ -46,9 +46,10 @@ class SkewLaw(ClosedLaw):
     def _evaluate(
         self, function: Callable[[SkewPair, FloatArray], FloatArray], u: FloatArray
     ) -> FloatArray:
-        """Evaluate at the quantiles, with any gradient by forward differences.
+        """Evaluate at the quantiles of ``u``, with any gradient by forward differences.
 
-        The quantiles' slope in a slant is known, so only nu needs new tables.
+        ``u`` has shape (n_rows, 2), and ``function`` takes quantiles of shape
+        (2, n_rows). Their slope in a slant is known, so only nu needs new tables.
         """
         pair = self.pair
         logits = special.logit(u.T)
@@ -75,9 +76,9 @@ class SkewLaw(ClosedLaw):
 def slanted(correlation: float, alpha1: float, alpha2: float) -> list[float]:
     """Return rho, alpha1 and alpha2 of a skew pair of about this correlation."""
 
+    target = np.clip(correlation, -0.99, 0.99)
+
     def excess(rho: float) -> float:
-        return SkewPair(rho, alpha1, alpha2).correlation - np.clip(
-            correlation, -0.99, 0.99
-        )
+        return SkewPair(rho, alpha1, alpha2).correlation - target
 
     return [optimize.brentq(excess, -1, 1, xtol=1e-4), alpha1, alpha2]

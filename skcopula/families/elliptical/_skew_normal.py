@@ -20,7 +20,8 @@ class _SkewNormalLaw(SkewLaw):
     reflection = np.diag([1.0, -1, -1])
 
     def tail(self, lower: bool) -> TailLimit:
-        return TailLimit(0.0, (self if lower else self.reflected()).pair.lower_eta())
+        law = self if lower else self.reflected()
+        return TailLimit(0.0, law.pair.lower_eta())
 
 
 class SkewNormalCopula(BaseCopula):

@@ -20,7 +20,8 @@ class _SkewTLaw(SkewLaw):
     reflection = np.diag([1.0, -1, -1, 1])
 
     def tail(self, lower: bool) -> TailLimit:
-        return TailLimit((self if lower else self.reflected()).pair.lower_chi(), 1.0)
+        law = self if lower else self.reflected()
+        return TailLimit(law.pair.lower_chi(), 1.0)
 
 
 class SkewTCopula(BaseCopula):

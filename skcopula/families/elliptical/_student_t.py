@@ -27,13 +27,13 @@ class _StudentLaw(Law):
         self.root = np.sqrt(1 - rho * rho)
 
     def _quantiles(self, u: FloatArray) -> FloatArray:
+        """Return the Student quantiles of some scores, in the shape of ``u.T``."""
         return skew_margin.quantile(special.logit(u.T), 0.0, self.nu)
 
     def log_pdf(self, u: FloatArray) -> FloatArray:
         y = self._quantiles(u)
-        joint = student.log_decay(
-            bivariate.squared_distance(y[0], y[1], self.rho), self.nu, 2
-        )
+        distance = bivariate.squared_distance(y[0], y[1], self.rho)
+        joint = student.log_decay(distance, self.nu, 2)
         margins = student.log_pdf(y, self.nu)
         return joint - np.log(2 * math.pi * self.root) - margins[0] - margins[1]
 

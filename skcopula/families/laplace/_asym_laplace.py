@@ -34,9 +34,13 @@ _START_RHOS_AND_TILTS = [
 
 
 def _hinv(u: FloatArray, theta: FloatArray) -> FloatArray:
-    """Invert the h-function, under one row of parameters or one for each point."""
+    """Invert the h-function at ``u``, of shape (n_rows, 2).
+
+    ``theta`` has shape (1, 3), or (n_rows, 3) for parameters at each point.
+    """
     # The search starts from the Gaussian copula with about the same correlation.
-    common, own = (np.sum(d * d, axis=1) for d in (theta[:, :2], 1 - theta[:, :2]))
+    common = np.sum(theta[:, :2] ** 2, axis=1)
+    own = np.sum((1 - theta[:, :2]) ** 2, axis=1)
     rho = (common + own * theta[:, 2]) / (common + own)
     given, z = special.ndtri(u).T
     starts = inside(special.ndtr(rho * given + np.sqrt(1 - rho * rho) * z))
@@ -156,11 +160,11 @@ class AsymLaplaceCopula(BaseCopula):
         starts = [with_deltas(correlation, np.array(d)) for d in _START_DELTAS]
         return starts + [_with_rho(correlation, *s) for s in _START_RHOS_AND_TILTS]
 
-    def _rugged_starts(self, correlation: float) -> Sequence[ArrayLike]:
+    def _small_sample_starts(self, correlation: float) -> Sequence[ArrayLike]:
         return [_with_rho(correlation, -0.999, tilt) for tilt in (-0.6, 0.6)]
 
     def _nearby_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
-        # Beside a delta that is not far from a bound, there is often a peak on it.
+        # Beside a delta that is near a bound, there is often a maximum on it.
         deltas = theta[:2]
         rho = theta[2]
         small, large = np.argsort(deltas)
@@ -171,10 +175,11 @@ class AsymLaplaceCopula(BaseCopula):
         )
         moves = [np.array(pair)[[small, large]] for pair in pairs]
         correlation = whole_correlation(deltas, rho)
-        return [with_deltas(correlation, moved) for moved in moves + unstuck(deltas)]
+        moves += raised_deltas(deltas)
+        return [with_deltas(correlation, moved) for moved in moves]
 
     def _censored_starts(self, theta: FloatArray) -> Sequence[ArrayLike]:
-        # A few joint extremes can put a peak near the bound of a middling delta too.
+        # A few joint extremes can put a maximum near the bound of a middling delta.
         deltas = theta[:2]
         if not 0.45 < deltas.max() <= 0.8:
             return []
@@ -184,8 +189,11 @@ class AsymLaplaceCopula(BaseCopula):
         return [with_deltas(correlation, moved) for moved in moves]
 
 
-def unstuck(deltas: FloatArray) -> list[FloatArray]:
-    """Raise each delta that is near zero, where it is too flat for a climb to leave."""
+def raised_deltas(deltas: FloatArray) -> list[FloatArray]:
+    """Return both deltas, of shape (2,), once for each that is near zero, raised.
+
+    Near zero the likelihood is too flat for a climb to leave.
+    """
     stuck = np.flatnonzero(deltas < 0.08)
     return [np.where(np.arange(2) == k, 0.25, deltas) for k in stuck]
 

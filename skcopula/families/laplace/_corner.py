@@ -1,9 +1,9 @@
 """How fast the Laplace model empties the corner where X1 is high and X2 low.
 
 R moves both columns the same way, so that corner is asymptotically independent. Its
-chance falls as exp(-s / eta) where each margin's falls as exp(-s). To first order that
-is the chance of the likeliest R, W1 and W2 that reach it, and each costs a number of
-log units that is proportional to s.
+probability falls as exp(-s / eta) where each margin's falls as exp(-s). To first order
+it is that of the likeliest R, W1 and W2 that reach the corner. The cost of each is its
+large-deviation rate, minus its log probability over s, so 1 / eta is the least total.
 """
 
 import itertools
@@ -18,7 +18,8 @@ from skcopula._typing import FloatArray
 def _inner_cost(pair: SkewPair, costs: FloatArray) -> float:
     """Return the cost of Y1 >= y1 and Y2 <= y2 for a skew-normal pair.
 
-    Each y is given by its own margin's cost, which is negative below the median.
+    ``costs``, of shape (2,), gives each y by its own margin's cost, which is negative
+    below the median.
     """
     sides = np.sign(costs)
     slants = np.array(pair.slants)
@@ -29,9 +30,8 @@ def _inner_cost(pair: SkewPair, costs: FloatArray) -> float:
     # The exponent is convex, and one of two quadratic forms. So it is least at the
     # quadrant's vertex, at the origin, or where one form is least along an edge.
     points = [y, np.zeros(2)]
-    for form, held in itertools.product(
-        (plain, plain + np.outer(alpha, alpha)), (0, 1)
-    ):
+    forms = (plain, plain + np.outer(alpha, alpha))
+    for form, held in itertools.product(forms, (0, 1)):
         point = y.copy()
         point[1 - held] = -form[0, 1] / form[1 - held, 1 - held] * y[held]
         points.append(point)
@@ -54,7 +54,8 @@ def opposite_eta(delta_l: float, delta_u: float, inner: SkewPair) -> float:
     # The cost has kinks at 0 and at the ends, and need not be convex between them.
     edges = [4 * ends[1], ends[1], 0.0, ends[0], 4 * ends[0]]
     grid = np.unique([np.linspace(*piece, 17) for piece in itertools.pairwise(edges)])
-    best = int(np.argmin(costs := [cost(r) for r in grid]))
+    costs = [cost(r) for r in grid]
+    best = int(np.argmin(costs))
     bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
     polished = optimize.minimize_scalar(cost, bounds=bounds, options={"xatol": 1e-9})
     return 1 / min(costs[best], float(polished.fun))

@@ -38,9 +38,8 @@ def _exponential_rule(split: float) -> tuple[FloatArray, FloatArray]:
     share = special.expit(_GRID)
     beyond = np.exp(_GRID[_GRID < 3.7])
     nodes = np.concatenate([split * share, split + beyond])
-    weights = (
-        _STEP * np.concatenate([split * share * (1 - share), beyond]) * np.exp(-nodes)
-    )
+    slopes = np.concatenate([split * share * (1 - share), beyond])
+    weights = _STEP * slopes * np.exp(-nodes)
     return nodes[weights > 0], weights[weights > 0]
 
 
@@ -50,7 +49,7 @@ class LaplaceLaw(ClosedLaw):
     ``theta`` holds the two deltas, and then the inner copula's parameters.
     """
 
-    #: That of the density.
+    #: The quadrature rule of the density.
     accuracy = STANDARD
 
     def __init__(self, theta: FloatArray, basis: FloatArray | None = None):
@@ -76,6 +75,7 @@ class LaplaceLaw(ClosedLaw):
 
     @cached_property
     def model(self) -> LaplaceModel:
+        """The law in the form that kernels take."""
         n_derivatives = 0 if self.basis is None else len(self.theta)
         return LaplaceModel(self.delta_l, self.delta_u, self.inner(), n_derivatives)
 
@@ -88,6 +88,7 @@ class LaplaceLaw(ClosedLaw):
         return self._result(self.model.log_hfunc(u, accuracy))
 
     def log_cdf(self, u: FloatArray) -> FloatArray:
+        # The cdf is the sum of two integrals, one of which is the swapped law's.
         other = self.swapped()
         if other is self:
             halves = self.model.log_half_cdf(np.concatenate([u, u[:, ::-1]]))

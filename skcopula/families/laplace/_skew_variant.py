@@ -14,7 +14,7 @@ from skcopula.families.base import BaseCopula
 from skcopula.families.elliptical import SLANTS, slanted
 from skcopula.families.laplace._asym_laplace import (
     AsymLaplaceCopula,
-    unstuck,
+    raised_deltas,
     whole_correlation,
     with_deltas,
 )
@@ -82,7 +82,7 @@ class SkewVariant(BaseCopula):
     _motion = LAPLACE_MOTION
     _exchangeable = False
     _nested = AsymLaplaceCopula
-    _smallest_stand_in = 400
+    _condensed_size = 400
 
     def _law(self, theta: FloatArray) -> Law:
         return _SkewVariantLaw(theta)
@@ -109,13 +109,15 @@ class SkewVariant(BaseCopula):
         rho = SkewPair(*theta[2:].tolist()).correlation
         starts = [
             _slanted_at(whole_correlation(deltas, rho), moved, slants)
-            for moved in unstuck(deltas)
+            for moved in raised_deltas(deltas)
         ]
-        # Beside a large delta there is often a peak on its bound.
-        if (deltas != (bounded := np.where(deltas > 0.85, 0.999, deltas))).any():
+        # Beside a large delta there is often a maximum on its bound.
+        bounded = np.where(deltas > 0.85, 0.999, deltas)
+        if (deltas != bounded).any():
             starts.append([*bounded, *theta[2:]])
         # So there is beyond a moderate slant, and short of one on its bound.
-        if (largest := np.abs(slants).max()) > 0.3:
+        largest = np.abs(slants).max()
+        if largest > 0.3:
             scale = (20 if largest < 15 else 4) / largest
             starts.append([*deltas, *slanted(rho, *(scale * slants))])
         return starts

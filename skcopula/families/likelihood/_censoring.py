@@ -9,7 +9,8 @@ from sklearn.base import BaseEstimator
 
 from skcopula._typing import FloatArray, IntArray
 
-# What a point contributes. Kinds 1 to 4 are the strips along the edges.
+# A point's kind says what it contributes. Kinds 1 to 4 are the strips along the edges:
+# the first column low, the first high, the second low, and the second high.
 DENSITY = 0
 REST = 5
 
@@ -92,25 +93,18 @@ class Regions(NamedTuple):
     def strips(self) -> list[Strip]:
         """The strips, in the order of their kinds."""
         low, high = (0.5, 0.5) if self.scheme == 1 else (self.upper, self.lower)
-        return [
-            strip
-            for axis in (0, 1)
-            for strip in (
-                Strip(axis, True, self.lower, low),
-                Strip(axis, False, high, self.upper),
-            )
-        ]
+        sides = [(True, self.lower, low), (False, high, self.upper)]
+        return [Strip(axis, *side) for axis in (0, 1) for side in sides]
 
     def classify(self, u: FloatArray) -> IntArray:
-        """Return each point's kind."""
+        """Return the kind of each row of ``u``, which has shape (n_rows, 2)."""
         low = u < self.lower
         high = u > self.upper
         kinds = np.full(len(u), REST, dtype=np.intp)
         for kind, (axis, is_low, start, stop) in enumerate(self.strips, start=1):
             other = u[:, 1 - axis]
-            kinds[
-                (low if is_low else high)[:, axis] & (start <= other) & (other <= stop)
-            ] = kind
+            is_extreme = low[:, axis] if is_low else high[:, axis]
+            kinds[is_extreme & (start <= other) & (other <= stop)] = kind
         kinds[low.all(axis=1) | high.all(axis=1)] = DENSITY
         if self.scheme == 3:
             kinds[(low | high).all(axis=1)] = DENSITY
@@ -127,9 +121,11 @@ class Regions(NamedTuple):
     @property
     def cuts(self) -> set[float]:
         """The levels at which a point's kind can change."""
-        return {self.lower, self.upper, *[0.5] * (self.scheme == 1)} - {0, 1}
+        middle = [0.5] if self.scheme == 1 else []
+        return {self.lower, self.upper, *middle} - {0, 1}
 
     def _rest(self) -> tuple[float, FloatArray, FloatArray]:
+        """Return the terms of `rest`, with any points on the edges still among them."""
         a = self.lower
         b = self.upper
         if self.scheme == 1:
@@ -152,11 +148,8 @@ def regions_of(censoring: Censoring | None) -> Regions | None:
             "Write, for example, censoring=Censoring(0.1)."
         )
     lower, upper, scheme = _settings(censoring)
-    if (
-        isinstance(scheme, bool)
-        or not isinstance(scheme, Integral)
-        or scheme not in (1, 2, 3)
-    ):
+    is_whole = isinstance(scheme, Integral) and not isinstance(scheme, bool)
+    if not (is_whole and scheme in (1, 2, 3)):
         raise ValueError(f"Unknown censoring scheme {scheme!r}. Choose 1, 2 or 3.")
     numbers = isinstance(lower, Real) and isinstance(upper, Real)
     if not (numbers and 0 <= float(lower) < float(upper) <= 1) or upper - lower == 1:

@@ -1,7 +1,7 @@
 """What each point contributes to a log-likelihood, censored or not.
 
-Everything here works on "jets": a row for each point, holding a logarithm and then
-as many of its derivatives as the law gives, which may be none.
+Results are tables of terms: a row for each point, which holds a logarithm and then as
+many of its derivatives as the law gives, perhaps none. docs/model.md has the formulas.
 """
 
 import numpy as np
@@ -16,7 +16,8 @@ from skcopula.families.likelihood._censoring import DENSITY, Regions, Strip
 _NODES, _WEIGHTS = graded_rule(48)
 
 
-def _terms_and_gradients(values: FloatArray) -> FloatArray:
+def _as_table(values: FloatArray) -> FloatArray:
+    """Give values of shape (n_rows,), which have no gradients, one column."""
     return np.ascontiguousarray(values[:, None]) if values.ndim == 1 else values
 
 
@@ -46,22 +47,22 @@ class Contributions:
             # The strips of the second axis are then those of the first.
             kinds = np.where(kinds > 2, kinds - 2, kinds)
             strips = strips[:2]
-        self.intervals = [
-            _Intervals(strip, rows, extreme[rows])
-            for kind, strip in enumerate(strips, start=1)
-            if len(rows := np.flatnonzero(kinds == kind))
-        ]
+        self.intervals = []
+        for kind, strip in enumerate(strips, start=1):
+            rows = np.flatnonzero(kinds == kind)
+            if len(rows):
+                self.intervals.append(_Intervals(strip, rows, extreme[rows]))
 
     def __call__(self, law: Law) -> FloatArray:
-        """Return a jet for each point."""
+        """Return the terms, of shape (n_rows, 1 + n_derivatives)."""
         if self.rest is None:
-            return _terms_and_gradients(law.log_pdf(self.points))
+            return _as_table(law.log_pdf(self.points))
         constant, signs, corners = self.rest
-        rest = combine(constant, signs, _terms_and_gradients(law.log_cdf(corners)))
+        rest = combine(constant, signs, _as_table(law.log_cdf(corners)))
         result = np.empty((self.n_rows, len(rest)))
         result[:] = rest
         if len(self.exact):
-            result[self.exact] = _terms_and_gradients(law.log_pdf(self.points))
+            result[self.exact] = _as_table(law.log_pdf(self.points))
         for intervals in self.intervals:
             intervals.write(law, result)
         return result
@@ -82,32 +83,36 @@ class _Intervals:
         direct = np.empty((len(u1), 2, 2))
         direct[:, :, 0] = u1[:, None]
         direct[:, :, 1] = (strip.start, strip.stop)
+        #: The ends of each interval, by whether the law is reflected.
         self.ends = {False: inside(direct), True: inside(1 - direct[:, ::-1])}
 
     def write(self, law: Law, out: FloatArray) -> None:
-        """Write the strip's jets to their rows."""
+        """Write the strip's terms to their rows of the table ``out``."""
         strip = self.strip
         rows = self.rows
         law = law.swapped() if strip.axis else law
         left: slice | IntArray = slice(None)
         for reflect in (strip.is_low, not strip.is_low):
             view = law.reflected() if reflect else law
-            ends = _terms_and_gradients(
-                view.log_hfunc(self.ends[reflect][left].reshape(-1, 2))
-            )
-            unsound = subtract(ends, 1e5 * view.resolution, rows[left], out)
-            if not len(unsound):
+            points = self.ends[reflect][left].reshape(-1, 2)
+            ends = _as_table(view.log_hfunc(points))
+            inexact = subtract(ends, 1e5 * view.resolution, rows[left], out)
+            if not len(inexact):
                 return
-            left = np.arange(len(rows))[left][unsound]
+            left = np.arange(len(rows))[left][inexact]
         out[rows[left]] = _integral(law, self.u1[left], strip.start, strip.stop)
 
 
 def _integral(law: Law, u1: FloatArray, start: float, stop: float) -> FloatArray:
+    """Return the terms of the integral of c(u1, u2) over u2 from start to stop.
+
+    ``u1`` has shape (n_rows,). The rule is graded in the logit of u2.
+    """
     left, right = special.logit(np.clip([start, stop], 1e-12, 1 - 1e-12))
     u2 = special.expit(left + (right - left) * _NODES)
     points = np.column_stack([np.repeat(u1, len(u2)), np.tile(u2, len(u1))])
-    jets = _terms_and_gradients(law.log_pdf(points)).reshape(len(u1), len(u2), -1)
-    terms = jets[:, :, 0] + np.log((right - left) * _WEIGHTS * u2 * (1 - u2))
-    result = np.einsum("ij,ijk->ik", special.softmax(terms, axis=1), jets)
+    table = _as_table(law.log_pdf(points)).reshape(len(u1), len(u2), -1)
+    terms = table[:, :, 0] + np.log((right - left) * _WEIGHTS * u2 * (1 - u2))
+    result = np.einsum("ij,ijk->ik", special.softmax(terms, axis=1), table)
     result[:, 0] = special.logsumexp(terms, axis=1)
     return result

@@ -15,11 +15,11 @@ from skcopula.families.likelihood._sample import Sample, classified, condensed
 
 # Rows are evaluated this many at a time, which keeps a large sample in the cache.
 _CHUNK = 16_384
-# The sizes of the stand-ins after the smallest.
+# The sizes of the condensed samples after the smallest.
 _SECOND = 3200
 _GROWTH = 16
-# A stand-in this large loses so little that the smaller ones can be made from it.
-_FAITHFUL = 50_000
+# One this large loses so little that the smaller ones can be made from it.
+_LOSSLESS = 50_000
 _NORMAL_GRID = np.linspace(-4.5, 4.5, 300)
 
 #: From scores, parameters, the places of the free ones and a factor for each of those,
@@ -36,8 +36,8 @@ class Likelihood(NamedTuple):
     space: Space
     regions: Regions | None
     exchangeable: bool
-    #: About how many points the smallest stand-in has.
-    smallest: int
+    #: About how many points the smallest condensed sample has.
+    condensed_size: int
     curvatures: Curvatures | None
 
     def on(self, sample: Sample) -> "Surface":
@@ -69,21 +69,26 @@ class Surface(Objective):
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return each row's log contribution, then its gradient in the `Space`."""
-        if (analytic := self._likelihood.law_with_gradient) is None or not len(point):
+        analytic = self._likelihood.law_with_gradient
+        if analytic is None or not len(point):
             return super().terms_and_gradients(point)
         theta = self.space.theta(point)
         return self._evaluate(analytic(theta, self.space.jacobian(theta)))
 
     def quadratics(self, point: FloatArray) -> FloatArray:
-        """Return each row's jet, and then minus its second derivatives, flattened."""
-        if (analytic := self._likelihood.curvatures) is None:
+        """Return each row's term, its gradient, and minus its Hessian, flattened.
+
+        The shape is (n_rows, 1 + n_free + n_free**2).
+        """
+        analytic = self._likelihood.curvatures
+        if analytic is None:
             return super().quadratics(point)
         theta = self.space.theta(point)
         size = len(point)
         slopes, growths = self.space.stretches(theta)
-        table = analytic(
-            np.ascontiguousarray(self._sample.u), theta, self.space.free, slopes
-        )
+        u = np.ascontiguousarray(self._sample.u)
+        table = analytic(u, theta, self.space.free, slopes)
+        # The chain rule adds a term to the Hessian's diagonal.
         table[:, 1 + size :: 1 + size] -= table[:, 1 : 1 + size] * growths
         return table
 
@@ -91,15 +96,15 @@ class Surface(Objective):
         """Return the likelihoods of condensed samples, the smallest first."""
         likelihood = self._likelihood._replace(space=self.space)
         source = self._sample._replace(weights=self.weights)
-        sizes = [likelihood.smallest, *(_SECOND * _GROWTH**k for k in range(7))]
+        sizes = [likelihood.condensed_size, *(_SECOND * _GROWTH**k for k in range(7))]
         sizes = [size for size in sizes if 2 * size < len(source.u)]
         if likelihood.regions is not None:
-            sizes = sizes or [likelihood.smallest]
+            sizes = sizes or [likelihood.condensed_size]
         found = []
         for size in reversed(sizes):
             sample = condensed(source, size, likelihood.exchangeable)
             found.append(StandIn(likelihood.on(sample), 3 + self.weights.sum() / size))
-            source = sample if size >= _FAITHFUL else source
+            source = sample if size >= _LOSSLESS else source
         return found[::-1]
 
     def rank_effects(self, point: FloatArray) -> FloatArray:
@@ -113,38 +118,47 @@ class Surface(Objective):
         )
 
     def _evaluate(self, law: Law) -> FloatArray:
+        """Return all rows' terms under a law, of shape (n_rows, 1 + n_derivatives)."""
         parts = [chunk(law) for chunk in self._chunks]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def censored_rank_effects(
-    jets: Callable[[Sample], FloatArray],
+    terms_of: Callable[[Sample], FloatArray],
     sample: Sample,
     law: Law,
     regions: Regions | None,
 ) -> FloatArray:
-    """Return `rank_effects`, with the jump where a rank crosses a censoring level."""
+    """Return `rank_effects`, with the jump where a rank crosses a censoring level.
+
+    ``terms_of`` gives an array of shape (n_rows, n_terms) for any sample, such as the
+    rows' gradients. The result has that shape too.
+    """
     effects = rank_effects(
-        lambda u: jets(sample._replace(u=u)), sample.u, sample.weights
+        lambda u: terms_of(sample._replace(u=u)), sample.u, sample.weights
     )
     if regions is not None:
         for axis, level in itertools.product((0, 1), regions.cuts):
-            jump = _mean_jump(jets, law, regions, axis, level)
+            jump = _mean_jump(terms_of, law, regions, axis, level)
             effects += np.outer(sample.u[:, axis] <= level, jump)
     return effects
 
 
 def _mean_jump(
-    jets: Callable[[Sample], FloatArray],
+    terms_of: Callable[[Sample], FloatArray],
     law: Law,
     regions: Regions,
     axis: int,
     level: float,
 ) -> FloatArray:
-    """Return the model's mean jump of ``terms_and_gradients`` as one coordinate passes a level."""
+    """Return the mean jump of the terms as the column ``axis`` passes a level.
+
+    The mean, of shape (n_terms,), is over the law of the other column at that level.
+    """
     u = np.tile(special.ndtr(_NORMAL_GRID)[:, None], 2)
     u[:, axis] = level
     weights = special.softmax(law.log_pdf(u) - _NORMAL_GRID**2 / 2)
     nudge = 1e-12 * np.eye(2)[axis]
-    after, before = (jets(classified(u + s * nudge, weights, regions)) for s in (1, -1))
+    after = terms_of(classified(u + nudge, weights, regions))
+    before = terms_of(classified(u - nudge, weights, regions))
     return weights @ (after - before)

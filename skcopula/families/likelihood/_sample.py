@@ -1,4 +1,4 @@
-"""Weighted observations as a likelihood sees them, and small stand-ins for them."""
+"""Weighted rows as a likelihood sees them, and small samples that approximate them."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ from skcopula.families.likelihood._censoring import DENSITY, REST, Regions
 class Sample(NamedTuple):
     """Points, what each contributes, and how often."""
 
-    u: FloatArray
-    kinds: IntArray
+    u: FloatArray  #: of shape (n_rows, 2)
+    kinds: IntArray  #: as `Regions.classify` gives them
     weights: FloatArray
 
     def take(self, rows: slice | IntArray) -> "Sample":
@@ -27,7 +27,7 @@ class Sample(NamedTuple):
         return float(1 / (shares @ shares))
 
     def correlation(self) -> float:
-        """Return that of the normal scores, about zero."""
+        """Return the weighted correlation of the normal scores, with means of zero."""
         z = special.ndtri(self.u)
         moments = (z.T * self.weights) @ z
         scale = max(np.sqrt(moments[0, 0] * moments[1, 1]), 1e-300)
@@ -46,27 +46,24 @@ def condensed(sample: Sample, size: int, exchangeable: bool) -> Sample:
     Unlike a subsample, it keeps every isolated extreme point, and has no noise.
     """
     u, kinds, weights = sample
-    parts = [
-        Sample(
-            np.full((1, 2), 0.5),
-            np.array([REST]),
-            weights[kinds == REST].sum(keepdims=True),
-        )
-    ]
+    # One point does for all that are only counted.
+    rest_weight = weights[kinds == REST].sum(keepdims=True)
+    parts = [Sample(np.full((1, 2), 0.5), np.array([REST]), rest_weight)]
     if exchangeable:
         # Each point is as good as its mirror image, so half the square does.
         u = np.column_stack([np.minimum(*u.T), np.maximum(*u.T)])
-        kinds = np.where(kinds == 3, 1, np.where(kinds == 2, 4, kinds))
+        # The first column is then the low one, and the second the high one.
+        kinds = np.select([kinds == 3, kinds == 2], [1, 4], kinds)
     for kind in np.unique(kinds[kinds != REST]):
         rows = kinds == kind
         z = special.ndtri(u[rows])
         if kind == DENSITY:
             z, totals = _condense_plane(z, weights[rows], size)
         else:
-            extreme = z[:, [0 if kind <= 2 else 1]]
-            z, totals = _condense(
-                np.tile(extreme, 2) * [1, 0], weights[rows], size // 32
-            )
+            # In a strip, only the extreme coordinate matters.
+            axis = 0 if kind <= 2 else 1
+            line = np.column_stack([z[:, axis], np.zeros(len(z))])
+            z, totals = _condense(line, weights[rows], size // 32)
             z = z[:, [0, 0]]
         parts.append(Sample(inside(special.ndtr(z)), np.full(len(z), kind), totals))
     whole = Sample(*map(np.concatenate, zip(*parts, strict=True)))
@@ -76,7 +73,11 @@ def condensed(sample: Sample, size: int, exchangeable: bool) -> Sample:
 def _condense_plane(
     z: FloatArray, weights: FloatArray, size: int
 ) -> tuple[FloatArray, FloatArray]:
-    """Condense along and across the diagonal, where strong dependence has a ridge."""
+    """Condense along and across the diagonal, where strong dependence has a ridge.
+
+    ``z`` holds normal scores of shape (n_rows, 2). Return about ``size`` such points,
+    and their weights.
+    """
     rotation = np.array([[1.0, 1.0], [1.0, -1.0]])
     x = z @ rotation
     typical = weights @ np.abs(x) / weights.sum() + 1e-9
@@ -92,7 +93,11 @@ def _condense_plane(
 def _condense(
     x: FloatArray, weights: FloatArray, size: int
 ) -> tuple[FloatArray, FloatArray]:
-    """Replace the points in each cell of a grid by two with their mean and spread."""
+    """Replace the points in each cell of a grid by two with their mean and spread.
+
+    ``x`` has shape (n_rows, 2). The grid is coarsened until about ``size`` points are
+    left, which are returned with their weights.
+    """
     if len(x) <= size:
         return x, weights
     shifted = x - [column.min() for column in x.T]
@@ -101,7 +106,8 @@ def _condense(
         column, row = (shifted / width).astype(np.intp).T
         cells = column * (row.max() + 1) + row
         counts = np.bincount(cells)
-        if (needed := np.minimum(counts, 2).sum()) <= size + 2:
+        needed = np.minimum(counts, 2).sum()
+        if needed <= size + 2:
             break
         width *= max(np.sqrt(needed / size), 1.05)
     several = counts[cells] > 2

@@ -1,4 +1,8 @@
-"""Whether scores can bear the fit of a pair."""
+"""Whether scores can bear the fit of a pair.
+
+Throughout, ``u`` holds distinct rows, of shape (n_rows, 2). ``weights`` and ``counts``
+have shape (n_rows,), and say how often each occurs.
+"""
 
 import numpy as np
 
@@ -13,12 +17,14 @@ _FEW_TAIL_POINTS = 10
 
 def check_fittable(u: FloatArray, weights: FloatArray, regions: Regions | None) -> None:
     """Refuse distinct, weighted rows that say nothing about dependence."""
-    if (count := max(len(u), weights.sum())) < MIN_ROWS:
+    count = max(len(u), weights.sum())
+    if count < MIN_ROWS:
         raise ValueError(
             f"Too few rows to fit a copula: {count:g} sample(s) of positive weight. "
             f"Give at least {MIN_ROWS}, and some hundreds to learn about tails."
         )
-    if (constant := u.min(axis=0) == u.max(axis=0)).any():
+    constant = u.min(axis=0) == u.max(axis=0)
+    if constant.any():
         raise ValueError(
             f"Column {constant.argmax()} of X is constant, so it has no dependence to "
             "fit. Choose a column that varies."
@@ -33,10 +39,6 @@ def check_fittable(u: FloatArray, weights: FloatArray, regions: Regions | None) 
             f"No point lies in a joint tail under censoring {regions}, as happens with "
             "strong negative dependence. Use scheme 3, or reverse a column with 1 - u."
         )
-
-
-def _is_lopsided(u: FloatArray) -> bool:
-    return bool((np.ptp(u, axis=0) < 0.5).any())
 
 
 def _has_heavy_ties(u: FloatArray, counts: FloatArray) -> bool:
@@ -78,7 +80,7 @@ def warn_of_weak_data(
             f"Only {counts.sum():.0f} rows: the fit says little about the tails. "
             "Use some hundreds."
         )
-    elif _is_lopsided(u):
+    elif (np.ptp(u, axis=0) < 0.5).any():
         warn(
             "A column of X is far from uniform: it avoids most of the range from 0 to "
             "1, so the fit will mislead. Turn it into scores with PseudoObservations."
@@ -102,10 +104,11 @@ def warn_of_weak_data(
             )
     if regions is not None:
         seen = regions.classify(u) != REST
-        tails = (u < regions.lower).any(axis=1), (u > regions.upper).any(axis=1)
-        low, high = (counts[seen & tail].sum() for tail in tails)
-        watched = [low] * (regions.lower > 0) + [high] * (regions.upper < 1)
-        if min(watched) < _FEW_TAIL_POINTS:
+        low = counts[seen & (u < regions.lower).any(axis=1)].sum()
+        high = counts[seen & (u > regions.upper).any(axis=1)].sum()
+        few_low = regions.lower > 0 and low < _FEW_TAIL_POINTS
+        few_high = regions.upper < 1 and high < _FEW_TAIL_POINTS
+        if few_low or few_high:
             warn(
                 f"Very few tail points under censoring {regions}: {low:.0f} low and "
                 f"{high:.0f} high. Move the levels toward 1/2, or use more data."
