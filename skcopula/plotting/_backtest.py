@@ -47,14 +47,8 @@ def plot_backtest(result: BacktestResult, *, ax: "Axes | None" = None) -> "Axes"
     label = f"{100 * result.level:g}% value at risk"
     ax.plot(x, table["var"], color=style.BLUE, linewidth=1, label=label)
     label = f"passed: {passed.sum()}, of {len(table) * (1 - result.level):.1f} expected"
-    ax.plot(
-        x[passed],
-        table["loss"][passed],
-        "x",
-        color=style.VERMILION,
-        markersize=4,
-        label=label,
-    )
+    losses = table["loss"][passed]
+    ax.plot(x[passed], losses, "x", color=style.VERMILION, markersize=4, label=label)
     ax.set_ylabel("loss")
     style.tidy_dates(ax.xaxis)
     style.legend(ax, loc="lower center", ncols=3, fontsize="x-small", columnspacing=1)

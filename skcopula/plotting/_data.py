@@ -23,9 +23,9 @@ def _columns(table: TableLike) -> list[tuple[str, pd.Series]]:
     frame = pd.DataFrame(as_pandas(table))
     clock = read_times(frame, len(frame), allow_text=True)
     frame = frame.set_axis(clock.labels).iloc[clock.order()]
-    values = (column.dropna() for _, column in frame.items())
-    columns = list(zip(style.labels(frame), values, strict=True))
-    if not (columns := [(name, column) for name, column in columns if len(column)]):
+    labelled = zip(style.labels(frame), frame.items(), strict=True)
+    columns = [(name, x.dropna()) for name, (_, x) in labelled if x.notna().any()]
+    if not columns:
         raise ValueError("There is nothing to plot. Give a table that holds numbers.")
     return columns
 
@@ -59,13 +59,8 @@ def plot_prices(prices: TableLike, *, ax: "Axes | None" = None) -> "Axes":
     ax = style.axes(ax)
     for number, (name, column) in enumerate(columns):
         x = style.time_values(column.index)
-        ax.plot(
-            x,
-            column / column.iloc[0],
-            label=name,
-            linewidth=1,
-            **style.line_style(number),
-        )
+        relative = column / column.iloc[0]
+        ax.plot(x, relative, label=name, linewidth=1, **style.line_style(number))
     ax.set(yscale="log", ylabel="price over its first value")
     low, high = ax.get_ylim()
     ax.yaxis.set_major_formatter("{x:g}")
@@ -76,7 +71,7 @@ def plot_prices(prices: TableLike, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_returns(returns: TableLike, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw each asset's returns in its own lane, all to one scale.
+    """Draw each asset's returns in its own strip, all to one scale.
 
     Parameters
     ----------
@@ -107,12 +102,8 @@ def plot_returns(returns: TableLike, *, ax: "Axes | None" = None) -> "Axes":
     for number, (name, column) in enumerate(columns):
         offset = -2 * reach * number
         colour = style.line_style(number)["color"]
-        ax.plot(
-            style.time_values(column.index),
-            column + offset,
-            color=colour,
-            linewidth=0.5,
-        )
+        x = style.time_values(column.index)
+        ax.plot(x, column + offset, color=colour, linewidth=0.5)
         ticks += [offset + tick, offset, offset - tick]
         labels += [f"{tick:+g}", name, f"{-tick:+g}"]
     ax.set_yticks(ticks, labels)
@@ -168,9 +159,8 @@ def plot_residuals(
             y = np.array([z[lag:] @ z[:-lag] for lag in x]) / (z @ z)
         colour = style.line_style(number)["color"]
         marker = _MARKERS[number % len(_MARKERS)]
-        ax.plot(
-            x, y, marker, color=colour, markersize=3 if kind == "qq" else 5, label=name
-        )
+        size = 3 if kind == "qq" else 5
+        ax.plot(x, y, marker, color=colour, markersize=size, label=name)
     if kind == "qq":
         ax.axline((0, 0), slope=1, color=style.GREY, linewidth=1)
         ax.set(xlabel="normal quantile", ylabel="residual")
@@ -178,10 +168,7 @@ def plot_residuals(
         reach = 1.96 / np.sqrt(min(len(column) for _, column in columns))
         ax.axhspan(-reach, reach, color=style.GREY, alpha=0.15, linewidth=0)
         subject = "residuals" if kind == "acf" else "squared residuals"
-        ax.set(
-            xlabel="lag",
-            ylabel=f"autocorrelation of {subject}",
-            xticks=[1, 5, 10, 15, 20],
-        )
+        ax.set(xlabel="lag", ylabel=f"autocorrelation of {subject}")
+        ax.set_xticks([1, 5, 10, 15, 20])
     style.legend(ax)
     return ax

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 def _path_of(model: Model) -> Path:
     """Return how a model has moved, and refuse one that does not."""
-    if (path := as_copula(model).parameter_path()) is None:
+    path = as_copula(model).parameter_path()
+    if path is None:
         raise TypeError(
             f"This figure needs a model that moves, such as a fitted LocalCopula, not "
             f"{model!r}."
@@ -32,6 +33,7 @@ def _draw_path(
     envelope: BootstrapResult | None,
     alpha: float,
 ) -> None:
+    """Draw the quantity ``name`` over time, in any envelope from the bootstrap."""
     if envelope is not None:
         if envelope.draws.columns.nlevels < 2 or name not in envelope.draws:
             raise ValueError(
@@ -93,13 +95,8 @@ def plot_parameter_path(
     ax = style.axes(ax)
     _draw_path(ax, path.parameters[name], name, path.label, envelope, alpha)
     if name in ("delta_l", "delta_u"):
-        ax.axhline(
-            0.5,
-            color=style.GREY,
-            linestyle="--",
-            linewidth=1,
-            label="dependent above 1/2",
-        )
+        label = "dependent above 1/2"
+        ax.axhline(0.5, color=style.GREY, linestyle="--", linewidth=1, label=label)
         ax.set_ylim(-0.02, 1)
     style.legend(ax)
     return ax
@@ -156,7 +153,8 @@ def plot_chi_path(
     'chi_lower(0.05)'
     """
     path = _path_of(model)
-    if (n_columns := path.scores.shape[1]) != 2:
+    n_columns = path.scores.shape[1]
+    if n_columns != 2:
         raise ValueError(
             f"This figure is of one pair, and the model has {n_columns} columns. Fit "
             "it to two of them, or draw all the pairs with plot_tail_matrix."
@@ -165,9 +163,8 @@ def plot_chi_path(
     corner = nearer_tail(t) if tail is None else read_tail(tail)
     tail = corner.name
     ax = style.axes(ax)
-    _draw_path(
-        ax, model.chi(t, tail=tail), corner.label("chi", t), path.label, envelope, alpha
-    )
+    chi = model.chi(t, tail=tail)
+    _draw_path(ax, chi, corner.label("chi", t), path.label, envelope, alpha)
     if empirical:
         scores = pd.DataFrame(path.scores, path.clock.labels)
         # A window with no point in the tail shows as a gap, which needs no warning.
@@ -219,32 +216,23 @@ def plot_cv(model: Model, *, ax: "Axes | None" = None) -> "Axes":
     widths = [
         clock.length(width, "bandwidth") / clock.unit for width in table["bandwidth"]
     ]
-    scores = (
-        pd.Series(table["mean_test_score"].to_numpy(), widths).sort_index().dropna()
-    )
+    held_out = table["mean_test_score"].set_axis(widths).sort_index().dropna()
     ax = style.axes(ax)
-    finite = scores[np.isfinite(scores.index)]
+    finite = held_out[np.isfinite(held_out.index)]
     ax.plot(finite, "o-", color=style.BLUE, label="local fits")
-    if len(finite) < len(scores):
+    if len(finite) < len(held_out):
         ax.axhline(
-            scores.iloc[-1], color=style.GREY, linestyle="--", label="static fit"
+            held_out.iloc[-1], color=style.GREY, linestyle="--", label="static fit"
         )
-    if np.isfinite(best := scores.idxmax()):
-        ax.plot(
-            best,
-            scores.max(),
-            "*",
-            color=style.VERMILION,
-            markersize=15,
-            label="chosen",
-        )
+    best = held_out.idxmax()
+    if np.isfinite(best):
+        top = held_out.max()
+        ax.plot(best, top, "*", color=style.VERMILION, markersize=15, label="chosen")
     if len(finite):
         ax.set_xscale("log")
         ax.set_xticks(finite.index, [f"{width:g}" for width in finite.index])
         ax.minorticks_off()
-    ax.set(
-        xlabel="bandwidth, days" if clock.in_days else "bandwidth",
-        ylabel="mean held-out score",
-    )
+    ax.set_xlabel("bandwidth, days" if clock.in_days else "bandwidth")
+    ax.set_ylabel("mean held-out score")
     style.legend(ax)
     return ax

@@ -1,6 +1,7 @@
 """Figures on the unit square."""
 
 import itertools
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy import special
 
 from skcopula._typing import TableLike
 from skcopula.core import Model, as_copula, check
-from skcopula.core.tables import as_pandas, format_label, read_times
+from skcopula.core.tables import History, as_pandas, format_label, read_times
 from skcopula.families.likelihood import DENSITY, REST, Censoring, regions_of
 from skcopula.plotting import _style as style
 
@@ -21,10 +22,11 @@ _MOST_POINTS = 20_000
 
 
 def _draw_contours(ax: "Axes", model: Model, normal: bool, reach: float) -> None:
+    """Draw a model's density out to the normal scores -``reach`` and ``reach``."""
     z = np.linspace(-reach, reach, 91)
     u = special.ndtr(z)
-    density = np.exp(model.score_samples(np.dstack(np.meshgrid(u, u)).reshape(-1, 2)))
-    density = density.reshape(len(z), -1)
+    grid = np.dstack(np.meshgrid(u, u)).reshape(-1, 2)
+    density = model.pdf(grid).reshape(len(z), -1)
     if normal:
         density *= np.exp(-np.add.outer(z * z, z * z) / 2)
         heights = np.sort(density, axis=None)[::-1]
@@ -80,14 +82,13 @@ def plot_scatter(
     'first, normal scale'
     """
     normal = check.check_choice(scale, "scale", ("normal", "uniform")) == "normal"
-    u = check.check_scores(X := as_pandas(X))
-    clock = read_times(X, len(u), allow_text=True)
-    u = u[clock.order()]
-    clock = clock.take(clock.order())
+    X = as_pandas(X)
+    u = check.check_scores(X)
+    clock, u = History.of(read_times(X, len(u), allow_text=True), u)
     if model is not None:
         model = as_copula(model).next_state().copula()
     ax = style.axes(ax)
-    rows = np.arange(0, len(u), -(-len(u) // _MOST_POINTS))
+    rows = np.arange(0, len(u), math.ceil(len(u) / _MOST_POINTS))
     z = special.ndtri(np.clip(u[rows], 1e-10, 1 - 1e-10))
     x, y = (z if normal else u[rows]).T
     points = ax.scatter(x, y, c=rows, s=5, cmap="cividis_r", linewidths=0)
@@ -95,14 +96,12 @@ def plot_scatter(
         _draw_contours(ax, model, normal, max(np.abs(z).max(), 3.5))
     bar = ax.figure.colorbar(points, cax=ax.inset_axes((1.03, 0, 0.035, 1)))
     marks = rows[[0, len(rows) // 2, -1]]
-    labels = clock.labels[marks]
-    bar.set_ticks(
-        marks.tolist(),
-        labels=[style.literal(format_label(t))[:16].replace(" ", "\n") for t in labels],
-        fontsize="x-small",
-    )
-    first, second = (f"{name}, {scale} scale" for name in style.column_names(X))
-    ax.set(xlabel=first, ylabel=second, aspect="equal")
+    times = [style.literal(format_label(time)) for time in clock.labels[marks]]
+    labels = [time[:16].replace(" ", "\n") for time in times]
+    bar.set_ticks(marks.tolist(), labels=labels, fontsize="x-small")
+    first, second = style.column_names(X)
+    ax.set(xlabel=f"{first}, {scale} scale", ylabel=f"{second}, {scale} scale")
+    ax.set_aspect("equal")
     return ax
 
 
@@ -134,7 +133,8 @@ def plot_censoring(
     """
     from matplotlib.patches import Patch, Rectangle
 
-    if (regions := regions_of(censoring)) is None:
+    regions = regions_of(censoring)
+    if regions is None:
         raise ValueError("The full likelihood has no regions. Pass a Censoring.")
     looks: dict[str, dict[str, Any]] = {
         "density": {"facecolor": style.BLUE},
@@ -148,9 +148,8 @@ def plot_censoring(
         look = looks[{DENSITY: "density", REST: "rest"}.get(kind, "interval")]
         ax.add_patch(Rectangle((x, y), right - x, top - y, edgecolor="#DDDDDD", **look))
     if X is not None:
-        ax.plot(
-            *check.check_scores(X)[:_MOST_POINTS].T, ".", color="black", markersize=1.5
-        )
+        u = check.check_scores(X)[:_MOST_POINTS]
+        ax.plot(u[:, 0], u[:, 1], ".", color="black", markersize=1.5)
     first, second = style.column_names(as_pandas(X))
     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel=first, ylabel=second, aspect="equal")
     handles = [

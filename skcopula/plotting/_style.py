@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
-BLUE, VERMILION = COLOURS[:2]
+BLUE = COLOURS[0]
+VERMILION = COLOURS[1]
 GREY = "#555555"
 _LONGEST = 40
 _DASHES = (
@@ -73,10 +74,12 @@ def literal(name: Hashable) -> str:
     A character that the font lacks would be the same box as any other, so it is
     written as its code point.
     """
-    lacking = _lacking(text := _plain(name))
+    text = _plain(name)
+    lacking = _lacking(text)
     text = _shortened("".join(f"<{ord(c):X}>" if c in lacking else c for c in text))
     # Dollar signs start a formula, and a leading underscore hides a legend's entry.
-    return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
+    text = text.replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
 
 
 def legible(names: Iterable[Hashable]) -> list[str]:
@@ -129,19 +132,11 @@ def tidy_dates(axis: Any) -> None:
 def draw_band(ax: "Axes", band: pd.DataFrame, colour: str, label: str | None) -> None:
     """Shade between the columns ``lower`` and ``upper``."""
     x = time_values(band.index)
-    ax.fill_between(
-        x,
-        band["lower"],
-        band["upper"],
-        color=colour,
-        alpha=0.18,
-        linewidth=0,
-        label=label,
-    )
+    look: dict[str, Any] = {"color": colour, "alpha": 0.18, "linewidth": 0}
+    ax.fill_between(x, band["lower"], band["upper"], label=label, **look)
 
 
 def legend(ax: "Axes", **options: Any) -> None:
     """Add a small legend."""
-    ax.legend(
-        **{"fontsize": "small", "framealpha": 0.7, "edgecolor": "none", **options}
-    )
+    defaults = {"fontsize": "small", "framealpha": 0.7, "edgecolor": "none"}
+    ax.legend(**(defaults | options))

@@ -85,12 +85,8 @@ def plot_chi(
         empirical["estimate"], color="black", linewidth=1, label="empirical, 95% band"
     )
     for number, (name, model) in enumerate(named):
-        ax.plot(
-            levels,
-            model.chi(levels, tail=tail),
-            label=style.literal(name),
-            **style.line_style(number),
-        )
+        chi = model.chi(levels, tail=tail)
+        ax.plot(levels, chi, label=style.literal(name), **style.line_style(number))
     ax.set(xlabel="threshold t", ylabel=f"chi(t), {tail} tail", ylim=(0, 1))
     place = "upper" if empirical["estimate"].median() < 0.45 else "lower"
     style.legend(ax, loc=f"{place} center", ncols=2, fontsize="x-small")
@@ -131,15 +127,13 @@ def plot_ranking(comparison: ModelComparison, *, ax: "Axes | None" = None) -> "A
     ax = style.axes(ax)
     delta = comparison.results_["delta"]
     bars = ax.barh(range(len(delta)), delta.fillna(0), color=style.BLUE)
-    labels = [
-        "failed" if np.isnan(d) else f"{d:.1f}" if i else "best"
-        for i, d in enumerate(delta)
-    ]
+    labels = ["failed" if np.isnan(gap) else f"{gap:.1f}" for gap in delta]
+    if not np.isnan(delta.iloc[0]):
+        labels[0] = "best"
     ax.bar_label(bars, labels, padding=3, fontsize="small")
     size = "medium" if len(delta) <= 12 else "xx-small"
-    ax.set_yticks(
-        range(len(delta)), list(map(style.literal, delta.index)), fontsize=size
-    )
+    names = [style.literal(name) for name in delta.index]
+    ax.set_yticks(range(len(delta)), names, fontsize=size)
     ax.set(xlim=(0, 1.2 * max(delta.max(), 1)), ylim=(len(delta) - 0.4, -0.6))
     ax.set_xlabel(f"{comparison.criterion.upper()} above the best")
     return ax
@@ -193,15 +187,8 @@ def plot_tail_matrix(pairs: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes"
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label="chi")
     for i, j in np.argwhere(~np.isnan(matrix) & few):
         colour = "white" if matrix[i, j] > 0.45 else "black"
-        ax.text(
-            j,
-            i,
-            f"{matrix[i, j]:.2f}",
-            ha="center",
-            va="center",
-            color=colour,
-            fontsize="small",
-        )
+        text = f"{matrix[i, j]:.2f}"
+        ax.text(j, i, text, ha="center", va="center", color=colour, fontsize="small")
     labels = style.labels(names)
     size = "medium" if few else "xx-small"
     ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
