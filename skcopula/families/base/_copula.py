@@ -103,7 +103,7 @@ class BaseCopula(EstimatedCopula):
         """Return the family's law at these parameters, before any rotation."""
 
     def _row_law(self, theta: FloatArray) -> Law:
-        """Return the law with parameters for each point, of shape (n_rows, n_params)."""
+        """Return the law with a row of ``theta`` for each point."""
         return RowLaws(self._law, theta)
 
     @abstractmethod

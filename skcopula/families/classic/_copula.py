@@ -117,7 +117,7 @@ class ClassicCopula(BaseCopula):
         ClassicCopula
             A model that has `params_`, but none of the other results of a fit.
         """
-        return cls(family, rotation)._with_params(params)  # noqa: SLF001
+        return cls(family, rotation)._with_params(params)
 
     @property
     def _key(self) -> str:

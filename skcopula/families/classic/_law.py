@@ -89,9 +89,10 @@ class ClassicLaw(Law):
     ) -> None:
         """Write the unflipped logit(u2) at which `Formulas.hazard` is the target.
 
-        ``given`` holds log(1 - u1) and ``target`` the hazard for each of ``rows``, which
-        are places in ``out``. The hazard is nearly linear on either side of u2 = u1, so
-        Newton's method starts there. A step that leaves the bracket, or stalls, bisects.
+        ``given``, which is log(1 - u1), and ``target`` have a value for each of the
+        ``rows`` of ``out``. The hazard is nearly linear on either side of u2 = u1, so
+        Newton's method starts there. A step that leaves the bracket, or stalls,
+        bisects instead.
         """
         z = logs.one_minus(given) - given
         low = np.full(len(z), -_WIDEST)

@@ -75,7 +75,6 @@ class SkewLaw(ClosedLaw):
 
 def slanted(correlation: float, alpha1: float, alpha2: float) -> list[float]:
     """Return rho, alpha1 and alpha2 of a skew pair of about this correlation."""
-
     target = np.clip(correlation, -0.99, 0.99)
 
     def excess(rho: float) -> float:
