@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import skcopula as sk
 from skcopula.families.classic import FAMILIES
-from tests.families import classic_twin as twin
+from tests.families.classic import twin
 from tests.models import CLASSIC, each, ranks
 
 LEVELS = [1e-60, 1e-11, 1e-3, 0.3, 0.75, 1 - 1e-5, 1 - 2.0**-53]
@@ -51,7 +51,7 @@ def logarithms(law, u):
 def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
     rng = np.random.default_rng(rotation)
     for theta in box(family):
-        law = family.fitted_law(rotation, theta)
+        law = law_of(family, rotation, theta)
         found = logarithms(law, GRID)
         assert np.isfinite(found).all()
         # The twin's cost grows with its digits, so it takes a few points each time.
@@ -73,7 +73,7 @@ def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
 @ROTATED
 def test_the_inverse_is_within_ten_digits_of_the_quantile(family, rotation):
     for theta in box(family):
-        law = family.fitted_law(rotation, theta)
+        law = law_of(family, rotation, theta)
         quantiles = law.hinv(GRID)
         assert ((quantiles > 0) & (quantiles <= 1)).all()
         for sign in (-1, 1):
@@ -88,11 +88,11 @@ def test_each_point_may_have_its_own_parameters(family, rotation):
     thetas = box(family)
     which = np.arange(200 * len(GRID)) % len(thetas)
     u = np.tile(GRID, (200, 1))
-    together = family.fitted_law(rotation, thetas[which])
+    together = law_of(family, rotation, thetas[which])
     found = np.c_[logarithms(together.swapped(), u), np.log(together.hinv(u))]
-    taus = family.fitted_law(rotation, thetas).kendall_taus()
+    taus = law_of(family, rotation, thetas).kendall_taus()
     for k, theta in enumerate(thetas):
-        law, rows = family.fitted_law(rotation, theta), np.flatnonzero(which == k)[-50:]
+        law, rows = law_of(family, rotation, theta), np.flatnonzero(which == k)[-50:]
         alone = np.c_[logarithms(law.swapped(), u[rows]), np.log(law.hinv(u[rows]))]
         assert_allclose(found[rows], alone, rtol=1e-13, atol=1e-10)
         assert taus[k] == pytest.approx(law.kendall_tau(), abs=1e-14)
@@ -103,7 +103,7 @@ def test_each_point_may_have_its_own_parameters(family, rotation):
 @pytest.mark.parametrize("axis", [0, 1])
 def test_a_flip_mirrors_one_column_and_has_that_corners_limits(family, rotation, axis):
     theta = {"tawn": [0.4, 1, 2], "bb8": [2, 1]}.get(family, FAMILIES[family].starts[0])
-    law = family.fitted_law(rotation, theta)
+    law = law_of(family, rotation, theta)
     flipped, u = law.flipped(axis), MIRRORED.copy()
     u[:, axis] = 1 - u[:, axis]
     assert_allclose(flipped.log_pdf(u), law.log_pdf(MIRRORED), rtol=0, atol=1e-11)
@@ -136,7 +136,7 @@ def test_kendalls_tau_is_the_integral_of_the_generator(family):
 
     for theta in box(family):
         area = mpmath.quad(lambda t, p=theta: ratio(t, p), [1e-9, 0.2, 1 - 1e-9])
-        tau = family.fitted_law(0, theta).kendall_tau()
+        tau = law_of(family, 0, theta).kendall_tau()
         assert tau == pytest.approx(float(1 + 4 * area), abs=1e-12), theta
 
 
