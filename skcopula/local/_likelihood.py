@@ -102,7 +102,7 @@ class LocalLikelihood(NamedTuple):
             return rows
         present = self.weights > 0
         tail = present & (self.sample.kinds != REST)
-        before = np.cumsum(present) - present
+        before: IntArray = np.cumsum(present) - present
         tail_before = np.cumsum(tail) - tail
         rows = rows[(before[rows] >= WARM_UP) & (tail_before[rows] >= _WARM_UP_TAIL)]
         if not len(rows):
