@@ -5,7 +5,11 @@ from skcopula.dynamic._copula import DynamicCopula
 from skcopula.families import AsymLaplaceCopula, GaussianCopula, StudentTCopula
 from skcopula.multivariate import VineCopula
 
-# The edges grow with the square of the columns, and a Laplace edge costs the most.
+# A vine of d columns has d (d - 1) / 2 edges, while the matrices' cost hardly grows. On
+# 600 rows, the two Student-t vines take about 0.2 s an edge, and the four vines with
+# Laplace edges two to four times that. Both cut-offs keep the vines to about 10 s.
+# No loss was found just past them. On 7 stocks the Laplace vines forecast no better
+# than the Student-t ones, and on 11 and 13 those gained at most one standard error.
 _MOST_FOR_LAPLACE = 6
 _MOST_COLUMNS = 10
 
