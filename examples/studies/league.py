@@ -25,7 +25,9 @@ WHOLE = {"PooledCopula()": sk.PooledCopula()}
 
 def score(models, path, assets):
     ranks = pd.read_csv(path, index_col=0, parse_dates=True)
-    U = (ranks if assets == "all" else ranks[assets.split("-")]) / (len(ranks) + 1)
+    if assets != "all":
+        ranks = ranks[assets.split("-")]
+    U = ranks / (len(ranks) + 1)
     n = int(0.6 * len(U))
     return {name: clone(m).fit(U[:n]).score(U[n:]) for name, m in models.items()}
 
@@ -37,9 +39,11 @@ def main():
     parser.add_argument("--jobs", type=int, default=1)
     args = parser.parse_args()
     rivals = pd.read_csv(RIVALS)
-    rivals = rivals[[(args.folder / f"{name}.csv").exists() for name in rivals["data"]]]
+    is_there = [(args.folder / f"{name}.csv").exists() for name in rivals["data"]]
+    rivals = rivals[is_there]
     for part in args.parts:
-        rows = rivals[(rivals["assets"] == "all") == (part == "whole")]
+        is_whole = rivals["assets"] == "all"
+        rows = rivals[is_whole if part == "whole" else ~is_whole]
         models = WHOLE if part == "whole" else PAIRS
         ours = Parallel(args.jobs)(
             delayed(score)(models, args.folder / f"{name}.csv", assets)

@@ -38,9 +38,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--jobs", type=int, default=1)
-    args, sets = parser.parse_args(), {}
+    args = parser.parse_args()
+    sets = {}
     for name in ("coins", "currencies", "stocks20", "stocks105"):
-        if (path := args.folder / f"{name}.csv").exists():
+        path = args.folder / f"{name}.csv"
+        if path.exists():
             ranks = pd.read_csv(path, index_col=0).to_numpy()
             u = ranks[: int(0.6 * len(ranks))] / (len(ranks) + 1)
             sets |= {name: u, f"{name}, reversed": u[::-1]}

@@ -30,10 +30,14 @@ FITTED = {
 RULES = [(0, 0), (0.1, 0.002), (0.4, 0.002), (1, 0.002), (0.4, 0.03)]
 
 
-def pooled(scores, pace, forgetting):
-    weights, result = np.full(scores.shape[1], 1 / scores.shape[1]), []
-    for densities in np.exp(scores):
-        result.append(mean := weights @ densities)
+def pooled(log_densities, pace, forgetting):
+    """Return a pool's log densities, from its members' of shape (n_rows, n_members)."""
+    n_members = log_densities.shape[1]
+    weights = np.full(n_members, 1 / n_members)
+    result = []
+    for densities in np.exp(log_densities):
+        mean = weights @ densities
+        result.append(mean)
         weights = weights * (1 - pace + pace * densities / mean)
         weights = (1 - forgetting) * weights + forgetting / len(weights)
     return np.log(result)
@@ -44,9 +48,8 @@ def trial(U):
     members = sk.PooledCopula().fit(U[:n]).estimators_
     others = {name: clone(model).fit(U[:n]) for name, model in FITTED.items()}
     table = pd.DataFrame({k: m.score_samples(U) for k, m in (members | others).items()})
-    table["pool of the fitted speeds"] = pooled(
-        table[list(others)].to_numpy(), 0.4, 0.002
-    )
+    fitted = table[list(others)].to_numpy()
+    table["pool of the fitted speeds"] = pooled(fitted, pace=0.4, forgetting=0.002)
     for pace, forgetting in RULES:
         name = f"default members, pace {pace}, forgetting {forgetting}"
         table[name] = pooled(table[list(members)].to_numpy(), pace, forgetting)
@@ -57,14 +60,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--jobs", type=int, default=1)
-    args, means = parser.parse_args(), {}
+    args = parser.parse_args()
+    means = {}
     for name, pairs in PAIRS.items():
-        if (path := args.folder / f"{name}.csv").exists():
+        path = args.folder / f"{name}.csv"
+        if path.exists():
             ranks = pd.read_csv(path, index_col=0, parse_dates=True)
             U = ranks[: int(0.6 * len(ranks))] / (len(ranks) + 1)
-            columns = [
-                p.split("-") for p in pairs.split() if set(p.split("-")) <= set(U)
-            ]
+            named = [pair.split("-") for pair in pairs.split()]
+            columns = [pair for pair in named if set(pair) <= set(U)]
             scores = Parallel(args.jobs)(delayed(trial)(U[pair]) for pair in columns)
             means[name] = pd.DataFrame(scores).mean()
     print(pd.DataFrame(means).round(4).to_string())

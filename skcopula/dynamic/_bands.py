@@ -19,7 +19,7 @@ from skcopula.dynamic._copula import DynamicCopula
 from skcopula.dynamic._dynamics import Trajectory
 from skcopula.dynamic.pair import (
     DependenceLine,
-    DrivenLikelihood,
+    GasLikelihood,
     PairDynamics,
     ScoreRecursion,
 )
@@ -43,21 +43,20 @@ class Logits(NamedTuple):
 
 
 def _reranked(u: FloatArray, family: Family, trajectory: Trajectory) -> FloatArray:
-    """Return several sets of scores with the ranks of ``u``, the same on every call.
+    """Return sets of scores with the ranks of ``u``, of shape (n_sets, n_rows, 2).
 
     Their values are drawn from the copulas along the path, so that the two columns err
-    together as much as they would.
+    together as much as they would. They are the same on every call.
     """
-    places = np.argsort(np.argsort(u, axis=0), axis=0)
+    ranks = np.argsort(np.argsort(u, axis=0), axis=0)
     rng = np.random.default_rng(0)
     parts = []
     for rows in np.array_split(np.argsort(trajectory.states), _LEVELS):
         law = family.law(trajectory.theta[rows[len(rows) // 2]])
-        parts.append(
-            law.sample(_RERANKINGS * len(rows), rng).reshape(_RERANKINGS, -1, 2)
-        )
+        drawn = law.sample(_RERANKINGS * len(rows), rng)
+        parts.append(drawn.reshape(_RERANKINGS, -1, 2))
     draws = np.sort(inside(np.concatenate(parts, axis=1)), axis=1)
-    return np.take_along_axis(draws, places[None], axis=1)
+    return np.take_along_axis(draws, ranks[None], axis=1)
 
 
 def path_logits(
@@ -71,18 +70,19 @@ def path_logits(
     estimator = static_pair(model.estimator)
     assert path is not None
     u = path.scores
-    curve = DependenceLine(estimator.as_family())
+    line = DependenceLine(estimator.as_family())
     dynamics = PairDynamics(estimator, model.fixed, model.params_.to_numpy())
     uncertainty = dynamics.uncertainty(u, np.ones(len(u)), known_margins=True)
     space = uncertainty.space
-    columns = list(map(curve.family.names.index, parameters))
+    columns = list(map(line.family.names.index, parameters))
     trajectory = dynamics.trajectory(u)
     reach = np.abs(trajectory.states).max() + 1
     knots = np.linspace(-reach, reach, _STATES)
 
     def logits_by_state(point: FloatArray) -> Callable[[FloatArray], FloatArray]:
-        recursion = ScoreRecursion(estimator, curve, space.theta(point))
-        laws = list(map(curve.family.law, recursion.theta(knots)))
+        """Return the map from states (n,) to logits (n, n_quantities) at a point."""
+        recursion = ScoreRecursion(estimator, line, space.theta(point))
+        laws = list(map(line.family.law, recursion.theta(knots)))
         chi = [[chi_at(law, *corner) for corner in levels.items()] for law in laws]
         spline = CubicSpline(knots, special.logit(np.clip(chi, _EDGE, 1 - _EDGE)))
 
@@ -93,26 +93,26 @@ def path_logits(
         return at
 
     def states(point: FloatArray) -> FloatArray:
-        return ScoreRecursion(estimator, curve, space.theta(point)).states(0.0, u)
+        return ScoreRecursion(estimator, line, space.theta(point)).states(0.0, u)
 
     point = space.point(uncertainty.theta)
     at_states = logits_by_state(point)
     centre = at_states(states(point))
     steps = space.steps(point, _STEP)
-    beside = [logits_by_state(p)(states(p)) for p in point + np.diag(steps)]
-    slopes = np.stack([logits - centre for logits in beside], -1)
-    slopes /= steps
+    shifted = [logits_by_state(p)(states(p)) for p in point + np.diag(steps)]
+    jacobian = np.stack([logits - centre for logits in shifted], -1)
+    jacobian /= steps
     covariance = uncertainty.sandwich.covariance
     if np.isnan(covariance).any():
         covariance = uncertainty.sandwich.fallback
-    variances = np.abs(((slopes @ covariance) * slopes).sum(axis=-1))
+    variances = np.abs(((jacobian @ covariance) * jacobian).sum(axis=-1))
     at_estimate = uncertainty.objective.totals(point)
     inverse = np.linalg.pinv(at_estimate.information, hermitian=True)
-    for scores in _reranked(u, curve.family, trajectory):
-        sample = classified(scores, np.ones(len(u)), curve.family.regions)
-        moved = DrivenLikelihood(curve, sample, model.fixed)
+    for scores in _reranked(u, line.family, trajectory):
+        sample = classified(scores, np.ones(len(u)), line.family.regions)
+        moved = GasLikelihood(line, sample, model.fixed)
         shift = inverse @ (moved.totals(point).gradient - at_estimate.gradient)
-        errors = at_states(moved.last_states) - centre + slopes @ shift
+        errors = at_states(moved.last_states) - centre + jacobian @ shift
         variances += errors**2 / _RERANKINGS
     names: list[Tail | str] = [*levels, *parameters]
     return dict(zip(names, map(Logits, centre.T, np.sqrt(variances).T), strict=True))

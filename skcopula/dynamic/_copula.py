@@ -45,11 +45,11 @@ from skcopula.families.likelihood import Censoring, Regions
 class DynamicCopula(Composite, SequentialModel, MovingPair):
     """A copula whose dependence follows its own past.
 
-    For a family of pairs, one state moves the parameters in the direction of stronger
-    dependence. It starts at zero, and each row moves it by that row's score, which is
-    the slope of its log density in the state::
+    For a family of pairs this is a score-driven (GAS) model. One state moves the
+    parameters in the direction of stronger dependence. It starts at zero, and each row
+    moves it by the gradient of that row's log density in the state::
 
-        state[t + 1] = memory * state[t] + gain * score[t]
+        state[t + 1] = memory * state[t] + gain * gradient[t]
 
     So the copula of each row depends on earlier rows only, and a tail can cross from
     one class to the other.
@@ -180,7 +180,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         ConvergenceWarning
             If the search stopped short of a maximum.
         """
-        kind = dynamics_of(static := self._static())
+        static = self._static()
+        kind = dynamics_of(static)
         with check.unchanged_on_failure(self):
             clock, u = self._check_rows(X, reset=True, n_columns=kind.n_columns)
             weights = check.check_weights(sample_weight, len(u))[clock.order()]
@@ -204,7 +205,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         self._dynamics = dynamics
         self._history = history
         self._weights = weights
-        self._fitted_as = clone(self._static()), self.fixed and dict(self.fixed)
+        fixed = None if self.fixed is None else dict(self.fixed)
+        self._fitted_as = clone(self._static()), fixed
         self._first = dynamics.first
         self._last = self._trajectory.state_after(len(u))
         self.params_ = dynamics.params
@@ -215,9 +217,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         if len(u):
             values = dynamics.fitted_contributions(self._trajectory, u)
             self._log_densities = None if dynamics.family.regions else values
-            self.loglik_ = float(
-                weights @ check.check_finite(values, self.display_name)
-            )
+            check.check_finite(values, self.display_name)
+            self.loglik_ = float(weights @ values)
             self.converged_ = dynamics.converged
             self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
             self.at_bound_ = dynamics.at_bound
@@ -233,8 +234,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         return self._dynamics.family, self.path_
 
     def log_contributions(self, X: TableLike, regions: Regions | None) -> FloatArray:
-        step, u, rows = self._resume(self._merge(X))
-        values = self._dynamics.contributions(step, u, regions)
+        state, u, rows = self._resume(self._merge(X))
+        values = self._dynamics.contributions(state, u, regions)
         return check.check_finite(values[rows], self.display_name)
 
     def _uncertainty(self, known_margins: bool) -> Uncertainty:
@@ -244,9 +245,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
                 "This model's constants were given, not estimated, so it has no data "
                 "to say how sure they are. Call fit first."
             )
-        return self._dynamics.uncertainty(
-            self._history.values, self._weights, known_margins
-        )
+        u = self._history.values
+        return self._dynamics.uncertainty(u, self._weights, known_margins)
 
     def conf_int(
         self, alpha: float = 0.05, *, known_margins: bool = False
@@ -290,29 +290,22 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         check_is_fitted(self)
         if not len(self._weights):
             notes = ["The constants were given, not fitted to data."]
-            return tabulate(
-                self.display_name, [self.params_.to_frame("estimate")], notes
-            )
+            estimates = self.params_.to_frame("estimate")
+            return tabulate(self.display_name, [estimates], notes)
         figures = fit_figures(self, self._weights.sum())
         regions = self._dynamics.family.regions
-        fit = FitSummary(
-            figures, self._uncertainty(known_margins), known_margins, regions
-        )
+        uncertainty = self._uncertainty(known_margins)
+        fit = FitSummary(figures, uncertainty, known_margins, regions)
         alpha = check.check_level(alpha, "alpha")
         title, tables, notes = fit.tables(self.display_name, self.params_, alpha)
-        return tabulate(
-            title, [*tables, self._ranges()], [*notes, *self._class_histories()]
-        )
+        notes = [*notes, *self._class_histories()]
+        return tabulate(title, [*tables, self._ranges()], notes)
 
     def describe(self) -> Description:
         check_is_fitted(self)
         at_bound = self._dynamics.at_bound
-        return Description(
-            self.display_name,
-            self.params_.to_dict(),
-            [],
-            list(at_bound.index[at_bound]),
-        )
+        on_bounds = list(at_bound.index[at_bound])
+        return Description(self.display_name, self.params_.to_dict(), [], on_bounds)
 
     def parameter_path(self) -> Path:
         check_is_fitted(self)

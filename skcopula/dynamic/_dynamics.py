@@ -14,18 +14,22 @@ from skcopula.families.likelihood import Regions
 
 
 class Trajectory(NamedTuple):
-    """Where some consecutive rows take a model, from its first step."""
+    """Where some consecutive rows take a model, from its initial state."""
 
-    #: For each row, the parameters of the pair, or of the average pair of many columns.
+    #: (n_rows, n_params): those of the pair, or of the average pair of many columns.
     theta: FloatArray
-    #: For each row, the one number that those depend on.
+    #: (n_rows,): the one number that those depend on.
     states: FloatArray
-    #: The step after so many rows, from none to all.
+    #: The state after so many rows, from none to all.
     state_after: Callable[[int], CopulaState]
 
 
 class Dynamics(ABC):
-    """A recursion with known constants."""
+    """A recursion with known constants.
+
+    Its methods take the scores ``u`` of consecutive rows, of shape (n_rows, n_columns),
+    and their ``weights``, of shape (n_rows,).
+    """
 
     #: How many columns it takes, or None for any number.
     n_columns: ClassVar[int | None]
@@ -36,7 +40,7 @@ class Dynamics(ABC):
     at_bound: pd.Series
     n_params: float
     converged: bool
-    #: The step before any row, where the state is at its mean.
+    #: The state before any row, where the state is at its mean.
     first: CopulaState
 
     @classmethod
@@ -73,9 +77,9 @@ class Dynamics(ABC):
 
     @abstractmethod
     def contributions(
-        self, step: CopulaState, u: FloatArray, regions: Regions | None
+        self, state: CopulaState, u: FloatArray, regions: Regions | None
     ) -> FloatArray:
-        """Return the exact log contributions of the rows after one of its steps."""
+        """Return the exact log contributions of the rows that follow a state."""
 
     @abstractmethod
     def refit(self, u: FloatArray, weights: FloatArray) -> "Dynamics":

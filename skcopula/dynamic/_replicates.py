@@ -72,6 +72,7 @@ class TrajectoryReplicator:
 
     def measure(self, u: FloatArray) -> pd.Series:
         """Refit to such rows, and return the same quantities."""
-        if not (dynamics := self.dynamics.refit(u, self.weights)).converged:
+        dynamics = self.dynamics.refit(u, self.weights)
+        if not dynamics.converged:
             raise RuntimeError("The fit did not converge.")
         return self._quantities(dynamics, _STATES)

@@ -10,7 +10,7 @@ from sklearn.base import clone
 from skcopula._typing import FloatArray, Record
 from skcopula.core import CopulaState
 from skcopula.dynamic._dynamics import Dynamics, Trajectory
-from skcopula.dynamic.pair._likelihood import DrivenLikelihood, constants_space, search
+from skcopula.dynamic.pair._likelihood import GasLikelihood, constants_space, search
 from skcopula.dynamic.pair._line import DependenceLine
 from skcopula.dynamic.pair._state import ScoreDrivenState, ScoreRecursion
 from skcopula.estimation import Uncertainty, merged
@@ -30,7 +30,7 @@ def _state_after(
 
 
 class PairDynamics(Dynamics):
-    """One state moves the family along its curve, by each row's score."""
+    """One state moves the family along its line, by each row's gradient."""
 
     n_columns = 2
 
@@ -43,10 +43,10 @@ class PairDynamics(Dynamics):
     ):
         self._estimator = clone(estimator)
         self._fixed = dict(fixed or {})
-        curve = DependenceLine(self._estimator.as_family())
-        self._recursion = ScoreRecursion(self._estimator, curve, constants)
-        space = constants_space(curve, fixed)
-        self.family = curve.family
+        line = DependenceLine(self._estimator.as_family())
+        self._recursion = ScoreRecursion(self._estimator, line, constants)
+        space = constants_space(line, fixed)
+        self.family = line.family
         self.converged = converged
         self.n_params = len(space.free)
         self.params = pd.Series(constants, space.names)
@@ -64,13 +64,13 @@ class PairDynamics(Dynamics):
         screen: bool = True,
     ) -> "PairDynamics":
         """Fit the constants to consecutive rows, and perhaps warn of weak data."""
-        curve = DependenceLine(estimator.as_family())
+        line = DependenceLine(estimator.as_family())
         distinct = merged(u, weights)
-        check_fittable(*distinct, curve.family.regions)
+        check_fittable(*distinct, line.family.regions)
         if screen:
-            warn_of_weak_data(*distinct, curve.family.regions)
-        sample = classified(u, weights, curve.family.regions)
-        return cls(estimator, fixed, *search(DrivenLikelihood(curve, sample, fixed)))
+            warn_of_weak_data(*distinct, line.family.regions)
+        sample = classified(u, weights, line.family.regions)
+        return cls(estimator, fixed, *search(GasLikelihood(line, sample, fixed)))
 
     @classmethod
     def given(cls, model: BaseCopula, gain: float, memory: float) -> "PairDynamics":
@@ -107,16 +107,16 @@ class PairDynamics(Dynamics):
         return self.family.contributions(trajectory.theta, u, self.family.regions)
 
     def contributions(
-        self, step: CopulaState, u: FloatArray, regions: Regions | None
+        self, state: CopulaState, u: FloatArray, regions: Regions | None
     ) -> FloatArray:
-        """Return the exact log contributions of the rows after one of its steps."""
-        assert isinstance(step, ScoreDrivenState)
-        return self.family.contributions(step.theta(u)[0], u, regions)
+        """Return the exact log contributions of the rows that follow a state."""
+        assert isinstance(state, ScoreDrivenState)
+        return self.family.contributions(state.theta(u)[0], u, regions)
 
     def uncertainty(
         self, u: FloatArray, weights: FloatArray, known_margins: bool
     ) -> Uncertainty:
         """Return how sure the constants are."""
         sample = classified(u, weights, self.family.regions)
-        objective = DrivenLikelihood(self._recursion.curve, sample, self._fixed)
+        objective = GasLikelihood(self._recursion.line, sample, self._fixed)
         return Uncertainty(objective, self.params.to_numpy()[None], known_margins)

@@ -43,12 +43,12 @@ class DependenceLine:
     def __init__(self, family: Family):
         self.static = family
         motion = family.hooks.motion
-        self.family = family._replace(
-            parameters=tuple(
-                _on_logit_scale(p) if p.name in motion else p for p in family.parameters
-            )
+        parameters = tuple(
+            _on_logit_scale(p) if p.name in motion else p for p in family.parameters
         )
-        self.space = space = Space(self.family.parameters, family.fixed)
+        self.family = family._replace(parameters=parameters)
+        space = Space(parameters, family.fixed)
+        self.space = space
         self.rates = np.array([motion.get(space.names[i], 0.0) for i in space.free])
         if not self.rates.any():
             raise ValueError(
@@ -57,7 +57,10 @@ class DependenceLine:
             )
 
     def theta(self, point: FloatArray, states: FloatArray) -> FloatArray:
-        """Return a row of all the family's parameters for each state."""
+        """Return the family's parameters, (n_states, n_params), at some states.
+
+        Each moving parameter's logit is ``point + rate * state``.
+        """
         theta = np.tile(self.space.theta(point), (len(states), 1))
         for k in np.flatnonzero(self.rates):
             _, low, high, *_ = self.family.parameters[self.space.free[k]]

@@ -24,47 +24,54 @@ _STRETCH = 2048
 
 
 class ScoreRecursion:
-    """A curve through a family, and the constants of the recursion along it."""
+    """A line through a family, and the constants of the recursion along it.
+
+    With g the gradient of a row's log contribution in the state::
+
+        state[t + 1] = memory * state[t] + gain * 3 tanh(g[t] / 3)
+
+    Scores ``u`` have shape (n_rows, 2), and ``states`` have one dimension.
+    """
 
     def __init__(
-        self, estimator: BaseCopula, curve: DependenceLine, constants: FloatArray
+        self, estimator: BaseCopula, line: DependenceLine, constants: FloatArray
     ):
         self.estimator = estimator
-        self.curve = curve
-        self.point = curve.space.point(constants[:-2])
+        self.line = line
+        self.point = line.space.point(constants[:-2])
         self.gain, self.memory = map(float, constants[-2:])
 
     def theta(self, states: FloatArray) -> FloatArray:
         """Return the family's parameters at each state."""
-        return self.curve.theta(self.point, states)
+        return self.line.theta(self.point, states)
 
     def _sample(self, u: FloatArray) -> Sample:
-        return classified(u, np.ones(len(u)), self.curve.family.regions)
+        return classified(u, np.ones(len(u)), self.line.family.regions)
 
     def states(self, start: float, u: FloatArray) -> FloatArray:
         """Return the state before each of some consecutive rows, and after the last."""
-        table = Table(self.curve, self.point, self._sample(u))
+        table = Table(self.line, self.point, self._sample(u))
         return table.run(start, self.gain, self.memory)[0]
 
     def knot_values(self, states: FloatArray, u: FloatArray) -> FloatArray:
-        """Return each row's log contribution at the knots around its own state."""
+        """Return each row's log contribution at its nearest knots, (n, REACH)."""
         first = first_knots(states)
         sample = self._sample(u)
         values = np.empty((len(u), REACH))
         for knot in range(first.min(), first.max() + REACH):
-            if len(rows := np.flatnonzero((first <= knot) & (knot < first + REACH))):
-                jets = at_knot(self.curve, self.point, sample.take(rows), knot, False)
-                values[rows, knot - first[rows]] = jets[:, 0]
+            rows = np.flatnonzero((first <= knot) & (knot < first + REACH))
+            if len(rows):
+                terms = at_knot(self.line, self.point, sample.take(rows), knot, False)
+                values[rows, knot - first[rows]] = terms[:, 0]
         return values
 
     @cached_property
     def _correlations(self) -> tuple[FloatArray, FloatArray]:
-        """The correlation at the knots."""
+        """The knots, and the arctanh of the correlation at each."""
         knots = np.arange(-LIMIT, LIMIT + SPACING, SPACING)
-        laws = map(self.curve.family.law, self.theta(knots))
-        return knots, np.arctanh(
-            np.clip(list(map(median_correlation, laws)), -0.9999, 0.9999)
-        )
+        laws = map(self.line.family.law, self.theta(knots))
+        rho = np.clip([median_correlation(law) for law in laws], -0.9999, 0.9999)
+        return knots, np.arctanh(rho)
 
     def correlations(self, states: FloatArray) -> FloatArray:
         """Return a correlation matrix for each state."""
@@ -78,31 +85,34 @@ def _on_lattice(states: FloatArray) -> FloatArray:
     return (np.floor(states / width) + 0.5) * width
 
 
-def _settle(
+def _drawn_states(
     recursion: ScoreRecursion, start: float, u: FloatArray, axis: int
 ) -> FloatArray:
-    """Return the states of a path that is drawn as in `PairState.laws_given`.
+    """Return the states, (n_rows + 1,), of a path drawn as in `PairState.laws_given`.
 
-    All rows are drawn at once at a guess of their states, and their scores give the
-    next guess. Each round settles at least one more row, and since a score hardly
+    All rows are drawn at once at a guess of their states, and their gradients give the
+    next guess. Each round settles at least one more row, and since a gradient hardly
     depends on the state that its row was drawn at, a few dozen settle them all.
     """
 
-    def moved(state: float, push: float) -> float:
-        return min(max(recursion.memory * state + push, -LIMIT), LIMIT)
+    def moved(state: float, increment: float) -> float:
+        return min(max(recursion.memory * state + increment, -LIMIT), LIMIT)
 
     states = np.full(len(u) + 1, start)
     cells = np.full(len(u), np.nan)
-    pushes = np.empty(len(u))
-    while len(rows := np.flatnonzero(_on_lattice(states[:-1]) != cells)):
-        at = cells[rows] = _on_lattice(states[rows])
-        law = recursion.curve.family.law(recursion.theta(at))
+    increments = np.empty(len(u))
+    while True:
+        rows = np.flatnonzero(_on_lattice(states[:-1]) != cells)
+        if not len(rows):
+            return states
+        at = _on_lattice(states[rows])
+        cells[rows] = at
+        law = recursion.line.family.law(recursion.theta(at))
         other = inside((law.swapped() if axis else law).hinv(u[rows]))
         drawn = np.column_stack([other, u[rows, 0]] if axis else [u[rows, 0], other])
         values = recursion.knot_values(at, check.check_finite(drawn, "A moving pair"))
-        pushes[rows] = advance(at, values, recursion.gain, 0.0)[1]
-        states = np.array(list(accumulate(pushes.tolist(), moved, initial=start)))
-    return states
+        increments[rows] = advance(at, values, recursion.gain, 0.0)[1]
+        states = np.array(list(accumulate(increments.tolist(), moved, initial=start)))
 
 
 class ScoreDrivenState(PairState):
@@ -113,11 +123,10 @@ class ScoreDrivenState(PairState):
         self.states = states
 
     def theta(self, u: FloatArray) -> tuple[FloatArray, "ScoreDrivenState"]:
-        """Return the parameters of a single path's next rows, and the step after."""
+        """Return the parameters of a single path's next rows, and the state after."""
         states = self.recursion.states(self.states.item(), u)
-        return self.recursion.theta(states[:-1]), ScoreDrivenState(
-            self.recursion, states[-1:]
-        )
+        after = ScoreDrivenState(self.recursion, states[-1:])
+        return self.recursion.theta(states[:-1]), after
 
     def copula(self) -> BaseCopula:
         """Return the family at this state."""
@@ -126,62 +135,62 @@ class ScoreDrivenState(PairState):
 
     def law(self) -> Law:
         """Return the law that `draw` takes each path's next row from."""
-        single = len(self.states) == 1
-        theta = self.recursion.theta(
-            self.states if single else _on_lattice(self.states)
-        )
-        return self.recursion.curve.family.law(theta[0] if single else theta)
+        if len(self.states) == 1:
+            theta = self.recursion.theta(self.states)[0]
+        else:
+            theta = self.recursion.theta(_on_lattice(self.states))
+        return self.recursion.line.family.law(theta)
 
     def laws(self, u: FloatArray) -> tuple[Law, PairState]:
-        """Return the law of each of a single path's next rows, and the step after."""
-        theta, step = self.theta(u)
-        return self.recursion.curve.family.law(theta), step
+        """Return the law of each of a single path's next rows, and the state after."""
+        theta, after = self.theta(u)
+        return self.recursion.line.family.law(theta), after
 
     def laws_given(self, u: FloatArray, axis: int) -> Law:
         """Return the law of each of a single path's next rows, as they are drawn."""
         state = self.states.item()
         cells = []
         for start in range(0, len(u), _STRETCH):
-            states = _settle(self.recursion, state, u[start : start + _STRETCH], axis)
+            stretch = u[start : start + _STRETCH]
+            states = _drawn_states(self.recursion, state, stretch, axis)
             cells.append(_on_lattice(states[:-1]))
             state = states[-1]
-        return self.recursion.curve.family.law(
-            self.recursion.theta(np.concatenate(cells))
-        )
+        theta = self.recursion.theta(np.concatenate(cells))
+        return self.recursion.line.family.law(theta)
 
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return a row for each path."""
         return inside(self.law().sample(n_paths, rng))
 
-    def _move(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return the table's log contributions, and the step after this one."""
+    def _update(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
+        """Return the table's log contributions, and the state after this one."""
         recursion = self.recursion
         states = self.states + np.zeros(len(u))
-        values, moved = advance(
-            states, recursion.knot_values(states, u), recursion.gain, recursion.memory
-        )
+        at_knots = recursion.knot_values(states, u)
+        values, moved = advance(states, at_knots, recursion.gain, recursion.memory)
         return values, ScoreDrivenState(recursion, moved)
 
     def after_paths(self, u: FloatArray) -> CopulaState:
-        """Return the step after this one, given a row for each path."""
-        return self._move(u)[1]
+        """Return the state after this one, given a row for each path."""
+        return self._update(u)[1]
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return that, after each row's log density to within about 0.01."""
-        values, step = self._move(u)
-        if (family := self.recursion.curve.family).regions is not None:
-            values = family.law(
-                self.recursion.theta(self.states + np.zeros(len(u)))
-            ).log_pdf(u)
-        return values, step
+        """Return each path's log density, to within about 0.01, and the next state."""
+        values, after = self._update(u)
+        family = self.recursion.line.family
+        if family.regions is not None:
+            # The table holds censored contributions, which are no densities.
+            theta = self.recursion.theta(self.states + np.zeros(len(u)))
+            values = family.law(theta).log_pdf(u)
+        return values, after
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return the exact log densities of a path's next rows, and the step after."""
-        law, step = self.laws(u)
-        return law.log_pdf(u), step
+        """Return the exact log densities of a path's next rows, and the state after."""
+        law, after = self.laws(u)
+        return law.log_pdf(u), after
 
     def after_rows(self, u: FloatArray) -> CopulaState:
-        """Return only that step."""
+        """Return the state after one path's next rows."""
         return self.theta(u)[1]
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
@@ -204,9 +213,7 @@ class ScoreDrivenState(PairState):
             k = used[key]
             rows[i] = u[k]
             used[key] = k + 1
-            state = advance(state, values[k : k + 1], recursion.gain, recursion.memory)[
-                1
-            ]
+            _, state = advance(state, values[[k]], recursion.gain, recursion.memory)
         return rows
 
     def correlation(self) -> FloatArray:
@@ -214,7 +221,6 @@ class ScoreDrivenState(PairState):
         return self.recursion.correlations(self.states)[0]
 
     def correlations(self, u: FloatArray) -> FloatArray:
-        """Return that for each of a path's next rows."""
-        return self.recursion.correlations(
-            self.recursion.states(self.states.item(), u)[:-1]
-        )
+        """Return the `correlation` before each row, of shape (n_rows, 2, 2)."""
+        states = self.recursion.states(self.states.item(), u)
+        return self.recursion.correlations(states[:-1])

@@ -21,63 +21,75 @@ def first_knots(states: FloatArray) -> IntArray:
 
 
 def at_knot(
-    curve: DependenceLine, point: FloatArray, sample: Sample, knot: int, gradients: bool
+    line: DependenceLine, point: FloatArray, sample: Sample, knot: int, gradients: bool
 ) -> FloatArray:
-    """Return the rows' jets at one knot, with any derivatives in the curve's point."""
-    space = curve.space
-    surface = curve.family.likelihood().on(sample)
-    wanted = point + curve.rates * (knot * SPACING)
+    """Return the rows' log contributions at the state ``knot * SPACING``.
+
+    The shape is (n_rows, 1), or (n_rows, 1 + len(point)) with the gradients in the
+    line's point.
+    """
+    space = line.space
+    surface = line.family.likelihood().on(sample)
+    wanted = point + line.rates * (knot * SPACING)
     moved = np.clip(wanted, space.lower, space.upper)
     if gradients:
-        jets = surface.terms_and_gradients(moved)
-        jets[:, 1:] *= moved == wanted
+        terms = surface.terms_and_gradients(moved)
+        terms[:, 1:] *= moved == wanted
     else:
-        jets = surface.values(space.theta(moved))[:, None]
-    return np.where(
-        jets[:, :1] > _FLOOR, jets, np.r_[_FLOOR, point * 0][: jets.shape[1]]
-    )
+        terms = surface.values(space.theta(moved))[:, None]
+    impossible = np.zeros(terms.shape[1])
+    impossible[0] = _FLOOR
+    return np.where(terms[:, :1] > _FLOOR, terms, impossible)
 
 
 class Table:
-    """The table of some consecutive rows, along one curve."""
+    """The log contributions of consecutive rows, on a grid of states along one line.
+
+    Its cells have shape (n_knots, n_rows, width), and hold NaN until they are needed.
+    A spline through them gives each row's contribution, and its gradient in the state.
+    """
 
     def __init__(
         self,
-        curve: DependenceLine,
+        line: DependenceLine,
         point: FloatArray,
         sample: Sample,
         gradients: bool = False,
     ):
-        self.curve = curve
+        self.line = line
         self.point = point
         self.sample = sample
         self.gradients = gradients
         self._first = 0
-        self._cells = np.empty((0, len(sample.u), 1 + gradients * len(point)))
+        width = 1 + len(point) if gradients else 1
+        self._cells = np.empty((0, len(sample.u), width))
 
     def run(
         self, start: float, gain: float, memory: float, guess: FloatArray | None = None
     ) -> tuple[FloatArray, FloatArray]:
-        """Return the states, one more than rows, and each row's jet at its own.
+        """Run the recursion, and return the states (n_rows + 1,) and the rows' terms.
 
-        A ``guess`` at the states saves filling cells that no state comes near.
+        The terms are those of `at_knot` at each row's own state, and gradients have
+        two more columns, for the gain and the memory. A ``guess`` at the states saves
+        filling cells that no state comes near.
         """
         n_rows, width = self._cells.shape[1:]
         states = np.full(n_rows + 1, start)
-        jets = np.empty((n_rows, width + 2 * self.gradients))
+        terms = np.empty((n_rows, width + 2 if self.gradients else width))
         if guess is not None:
             self._fill(0, guess[:-1] - _LEEWAY, guess[:-1] + _LEEWAY)
         misses = 0
-        while (
-            row := run(self._cells, self._first, gain, memory, states, jets)
-        ) < n_rows:
+        while True:
+            # The kernel stops at the first row that needs an empty cell.
+            row = run(self._cells, self._first, gain, memory, states, terms)
+            if row >= n_rows:
+                return states, terms
             # The later rows are taken to stray as this one has, and more each time.
             misses += 1
             centre = np.zeros(n_rows - row) if guess is None else guess[row:-1]
             centre = centre + (states[row] - centre[0])
-            leeway = (row < n_rows - 1) * SPACING * math.sqrt(misses - 1)
+            leeway = SPACING * math.sqrt(misses - 1) if row < n_rows - 1 else 0.0
             self._fill(row, centre - leeway, centre + leeway)
-        return states, jets
 
     def _fill(self, row: int, lowest: FloatArray, highest: FloatArray) -> None:
         """Fill the cells that rows from this one on need, for states in a range."""
@@ -94,7 +106,7 @@ class Table:
             self._first -= before
         for knot, cells in enumerate(self._cells, self._first):
             is_needed = (low <= knot) & (knot < high) & np.isnan(cells[row:, 0])
-            if len(rows := row + np.flatnonzero(is_needed)):
-                cells[rows] = at_knot(
-                    self.curve, self.point, self.sample.take(rows), knot, self.gradients
-                )
+            rows = row + np.flatnonzero(is_needed)
+            if len(rows):
+                part = self.sample.take(rows)
+                cells[rows] = at_knot(self.line, self.point, part, knot, self.gradients)

@@ -63,7 +63,8 @@ def _read_law(
     law_type = _law_type(family)
     shape = law_type.shape_parameters()
     given = Space(law_type.family().parameters, params).fixed
-    if missing := [p.name for p in shape if p.name not in given]:
+    missing = [p.name for p in shape if p.name not in given]
+    if missing:
         raise ValueError(f"The family {family!r} also needs {', '.join(missing)}.")
     mean = mean_correlation(matrix)
     if abs(given.get("rho", mean) - mean) > 1e-6:
@@ -272,7 +273,8 @@ class MultivariateCopula(EstimatedMatrix):
         # One day of a moving matrix may be beyond the limits of a pair.
         matrix = check_corr(record["corr"], (-1.0, 1.0))
         law, corr = _read_law(record["family"], matrix, record["params"])
-        if (fit := record.get("fit")) is None:
+        fit = record.get("fit")
+        if fit is None:
             return self._with(law, corr, record["labels"])
         u = check.off_the_edges(check.check_scores(fit["scores"], len(corr)))
         weights = check.check_weights(fit["weights"], len(u))

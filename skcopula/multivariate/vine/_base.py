@@ -1,8 +1,7 @@
-"""What a vine does once its edges are known, as the contract asks for it."""
+"""What a vine does once its edges are known: the hooks of `core.Model`."""
 
 from collections.abc import Sequence
 from functools import partial
-from operator import methodcaller
 from typing import Self
 
 import numpy as np
@@ -30,13 +29,17 @@ from skcopula.multivariate.vine._conditional import (
     sample_each,
     sample_given,
 )
-from skcopula.multivariate.vine._edges import EdgeReplicator, Link
-from skcopula.multivariate.vine._state import VineState, pair_state
+from skcopula.multivariate.vine._edges import EdgeReplicator, FittedEdge
+from skcopula.multivariate.vine._state import (
+    VineState,
+    initial_edge_state,
+    next_edge_state,
+)
 from skcopula.multivariate.vine._structure import Edge, Structure
 
 
 def _static_vine(
-    kind: type["LinkedVine"],
+    kind: type["BaseVine"],
     edges: Sequence[Edge],
     ranks: Sequence[int],
     names: np.ndarray | None,
@@ -46,32 +49,37 @@ def _static_vine(
     """Return a vine of static pairs whose parameters are given."""
     families = {name_of(model): model for model in models if model is not None}
     vine = kind([*families.values()] or None, max_trees=len(edges[-1].given) + 1)
-    vine.n_features_in_, vine._numbers = len(ranks), numbers  # noqa: SLF001
+    vine.n_features_in_ = len(ranks)
+    vine._numbers = numbers  # noqa: SLF001
     if names is not None:
         vine.feature_names_in_ = names
-    return vine._with(list(map(Link, edges, models)), ranks, None, None)  # noqa: SLF001
+    links = list(map(FittedEdge, edges, models))
+    return vine._with(links, ranks, None, None)  # noqa: SLF001
 
 
-class LinkedVine(SequentialModel):
+class BaseVine(SequentialModel):
     """A vine with a model on each edge. It is sequential only if it has a history."""
 
     n_features_in_: int
     feature_names_in_: np.ndarray
+    _first: VineState
+    _last: VineState
 
     def _with(
         self,
-        links: Sequence[Link],
+        links: Sequence[FittedEdge],
         ranks: Sequence[int],
         history: History | None,
         n_rows: float | None,
     ) -> Self:
         """Set every result from the edges, and the weight of any rows that they fit."""
-        self._links = links
+        self._fitted_edges = links
         self._n_rows = n_rows
         self._moves = history is not None
         self.estimators_ = [link.model for link in links]
         # Without its last trees of independence, a vine can draw in more orders.
-        depth = max(len(k.edge.given) * (k.model is not None) for k in links)
+        dependent = [link.edge for link in links if link.model is not None]
+        depth = max((len(edge.given) for edge in dependent), default=0)
         edges = [link.edge for link in links if len(link.edge.given) <= depth]
         structure = Structure(edges, ranks)
         models = self.estimators_[: len(edges)]
@@ -79,12 +87,10 @@ class LinkedVine(SequentialModel):
         assemble = partial(
             _static_vine, type(self), edges, ranks, names, numbers=self._numbers
         )
-        self._start, self._end = (
-            VineState(structure, [pair_state(m, state_of) for m in models], assemble)
-            for state_of in (methodcaller("initial_state"), methodcaller("next_state"))
+        self._first = VineState(
+            structure, list(map(initial_edge_state, models)), assemble
         )
-        self._first = self._start
-        self._last = self._end
+        self._last = VineState(structure, list(map(next_edge_state, models)), assemble)
         if history is not None:
             self._history = history
         if n_rows is not None:
@@ -96,38 +102,37 @@ class LinkedVine(SequentialModel):
 
     def next_state(self) -> CopulaState:
         check_is_fitted(self)
-        return self._end if self._moves else StaticState(self, self._end.correlation)
+        return self._last if self._moves else StaticState(self, self._last.correlation)
 
     def initial_state(self) -> CopulaState:
         check_is_fitted(self)
-        return self._start if self._moves else self.next_state()
+        return self._first if self._moves else self.next_state()
 
     def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
         check_is_fitted(self)
-        structure = self._end.structure
-        laws = self._end.laws()
-        return sample_given(
-            structure, laws, conditions, n_rows, rng, self.column_names()
-        )
+        structure = self._last.structure
+        laws = self._last.laws()
+        names = self.column_names()
+        return sample_given(structure, laws, conditions, n_rows, rng, names)
 
     def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
         check_is_fitted(self)
-        return sample_each(self._end.structure, self._end.laws(), given, rng)
+        return sample_each(self._last.structure, self._last.laws(), given, rng)
 
     def log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
         check_is_fitted(self)
-        return log_mass_of(self._end.structure, self._end.laws(), conditions, rng)
+        return log_mass_of(self._last.structure, self._last.laws(), conditions, rng)
 
     def describe(self) -> Description:
         check_is_fitted(self)
         names = self.column_names()
         at_bound = [
             f"{name} of ({link.edge.label(names)})"
-            for link in self._links
+            for link in self._fitted_edges
             for name in link.at_bound
         ]
         return Description(self.display_name, {}, [], at_bound)
@@ -138,8 +143,9 @@ class LinkedVine(SequentialModel):
             return None
         names = self.column_names()
         columns = dict[str, FloatArray]()
-        for edge, model, *_ in self._links:
-            if model is not None and (path := model.parameter_path()):
+        for edge, model, *_ in self._fitted_edges:
+            path = None if model is None else model.parameter_path()
+            if path:
                 for name, values in path.parameters.items():
                     columns[f"{name} of ({edge.label(names)})"] = values.to_numpy()
         table = pd.DataFrame(columns, self._history.clock.labels)
@@ -147,26 +153,22 @@ class LinkedVine(SequentialModel):
 
     def replicator(self, levels: list[float]) -> Replicator:
         u = self._history.values if self._moves else None
-        return EdgeReplicator(
-            self._end.structure,
-            self._links,
-            self.initial_state(),
-            u,
-            levels,
-            self.column_names(),
-        )
+        structure = self._last.structure
+        first = self.initial_state()
+        names = self.column_names()
+        return EdgeReplicator(structure, self._fitted_edges, first, u, levels, names)
 
     def to_record(self, store: Store) -> Record:
         return {
-            "edges": [link.write(store) for link in self._links],
-            "ranks": self._end.structure.ranks,
+            "edges": [link.write(store) for link in self._fitted_edges],
+            "ranks": self._last.structure.ranks,
             "rows": self._n_rows,
             "history": self._write_history(store) if self._moves else None,
         } | self._write_numbers()
 
     def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
-        links = [Link.read(edge, store) for edge in record["edges"]]
+        links = [FittedEdge.read(edge, store) for edge in record["edges"]]
         ranks = list(map(int, record["ranks"]))
         history = record["history"]
         structure = Structure([link.edge for link in links], ranks)

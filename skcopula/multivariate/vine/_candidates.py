@@ -33,7 +33,8 @@ class Candidate(NamedTuple):
 
     def suits(self, tau: float, n_rows: float) -> bool:
         """Return whether Kendall's tau is not clearly of the other sign."""
-        return self.sign * tau > -2 * math.sqrt(4 / (9 * n_rows))
+        standard_error = math.sqrt(4 / (9 * n_rows))  # of tau, under independence
+        return self.sign * tau > -2 * standard_error
 
 
 def _family(model: Model) -> BaseCopula:
@@ -61,20 +62,20 @@ def _family(model: Model) -> BaseCopula:
 
 def _rotations(family: BaseCopula) -> dict[int, int]:
     """Return the rotations to try, each with its `Candidate.sign`."""
-    is_classic = isinstance(family, ClassicCopula)
+    # A classic family has dependence of one sign only. The others may have either.
+    sign = 1 if isinstance(family, ClassicCopula) else 0
     if isinstance(family, _CLOSED) or family.as_family().name == "Frank":
         return {family.rotation: 0}
     if family.rotation % 180:
         # Which of an edge's columns comes first is an accident.
-        return dict.fromkeys((90, 270), -is_classic)
+        return {90: -sign, 270: -sign}
     if family.rotation:
-        return {180: int(is_classic)}
-    if isinstance(family, AsymLaplaceCopula | SkewVariant) and not (
-        set(family.fixed or ()) - {"rho"}
-    ):
+        return {180: sign}
+    has_free_deltas = set(family.fixed or ()) <= {"rho"}
+    if isinstance(family, AsymLaplaceCopula | SkewVariant) and has_free_deltas:
         # Half a turn only exchanges the deltas.
         return {0: 0, 90: -1}
-    return {0: int(is_classic), 180: 1, 90: -1, 270: -1}
+    return {0: sign, 180: 1, 90: -1, 270: -1}
 
 
 def edge_candidates(estimators: Candidates) -> list[Candidate]:

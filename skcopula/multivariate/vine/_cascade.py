@@ -7,7 +7,7 @@ import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.core import PairLaw, check, inside
-from skcopula.multivariate.vine._structure import Structure, Turn
+from skcopula.multivariate.vine._structure import ColumnDraw, Structure
 
 #: A law for each edge, which is None for independence.
 Laws: TypeAlias = Sequence[PairLaw | None]
@@ -20,14 +20,14 @@ _NOTHING: frozenset[int] = frozenset()
 
 
 def hfunc(law: PairLaw | None, given: FloatArray, other: FloatArray) -> FloatArray:
-    """Return the chance that the second column is below a score, given the first."""
+    """Return P(U2 <= other | U1 = given), for two arrays of shape (n_rows,)."""
     if law is None:
         return other
     h = np.exp(law.log_hfunc(np.column_stack([given, other])))
-    if (near := h > 1 - _NEAR_ONE).any():
-        rest = np.exp(
-            law.flipped(1).log_hfunc(np.column_stack([given, inside(1 - other)]))
-        )
+    near = h > 1 - _NEAR_ONE
+    if near.any():
+        mirrored = np.column_stack([given, inside(1 - other)])
+        rest = np.exp(law.flipped(1).log_hfunc(mirrored))
         h = np.where(near & (rest < 2 * _NEAR_ONE), 1 - rest, h)
     return inside(check.check_finite(h, "An edge of the vine"))
 
@@ -39,7 +39,12 @@ def chunks(structure: Structure, n_rows: int) -> list[slice]:
 
 
 class Cascade:
-    """Each score is computed when it is first needed, and kept."""
+    """The conditional scores F(column | given) of some rows, each of shape (n_rows,).
+
+    An edge (a, b | D) sees F(a | D) and F(b | D), and its h-function passes F(a | b, D)
+    up to the next tree. Each is computed when it is first needed, and kept. ``u`` has
+    shape (n_rows, n_columns), and ``k`` is an edge's place in the structure.
+    """
 
     def __init__(self, structure: Structure, laws: Laws, u: FloatArray | None = None):
         self.structure = structure
@@ -67,7 +72,8 @@ class Cascade:
 
     def _facing(self, k: int, column: int) -> tuple[PairLaw | None, FloatArray]:
         """Return an edge's law with this column second, and the first one's scores."""
-        if (law := self.laws[k]) is None:
+        law = self.laws[k]
+        if law is None:
             return None, np.empty(0)
         is_first = column == self.structure.edges[k].first
         return law.swapped() if is_first else law, self.partner(k, column)
@@ -81,11 +87,12 @@ class Cascade:
         """Return the sum of some edges' log densities."""
         total = np.zeros(len(next(iter(self._scores.values()))))
         for k in edges:
-            if (law := self.laws[k]) is not None:
+            law = self.laws[k]
+            if law is not None:
                 total += law.log_pdf(self.pair(k))
         return total
 
-    def chance(self, turn: Turn, values: FloatArray) -> FloatArray:
+    def chance(self, turn: ColumnDraw, values: FloatArray) -> FloatArray:
         """Return the chance that a column is below a score, given the earlier ones."""
         for k in turn.chain:
             values = hfunc(*self._facing(k, turn.column), values)
@@ -101,7 +108,7 @@ class Cascade:
             chances = inside(check.check_finite(found, "An edge of the vine"))
         return chances
 
-    def draw(self, turn: Turn, chances: FloatArray) -> None:
+    def draw(self, turn: ColumnDraw, chances: FloatArray) -> None:
         """Set a column to these quantiles of its law given the earlier ones."""
         chances = inside(chances)
         for k in turn.chain[::-1]:
@@ -112,7 +119,7 @@ class Cascade:
         """Return all the columns."""
         return np.column_stack([self.score(k) for k in range(self.structure.n_columns)])
 
-    def fill(self, order: Sequence[Turn], chances: FloatArray) -> FloatArray:
+    def fill(self, order: Sequence[ColumnDraw], chances: FloatArray) -> FloatArray:
         """Draw the remaining columns from a column of chances each, and return all."""
         for turn, column in zip(order, chances.T, strict=True):
             self.draw(turn, column)

@@ -29,34 +29,38 @@ _REJECTED = 1e4
 _LIMITS = (1e6, 3e7)
 
 
-class _Head:
-    """The first columns of an order of drawing, as far as the last with a condition."""
+class _ConditionedColumns:
+    """The head of an order of drawing: its columns up to the last with a condition.
+
+    Once those are drawn, the rest follow exactly, by inverse h-functions.
+    """
 
     def __init__(self, structure: Structure, laws: Laws, conditions: Conditions):
         self.structure = structure
         self.laws = laws
         self.conditions = conditions
         points = conditions.points
-        bound = conditions.points | conditions.ranges
-        order = structure.order(points + bound * (2 + conditions.low - conditions.high))
-        size = max((i + 1 for i, t in enumerate(order) if bound[t.column]), default=0)
+        has_condition = points | conditions.ranges
+        # Known scores go first, and then the ranges, narrowest first.
+        urgency = points + has_condition * (2 + conditions.low - conditions.high)
+        order = structure.order(urgency)
+        places = [i for i, turn in enumerate(order) if has_condition[turn.column]]
+        size = max(places, default=-1) + 1
         self.turns = order[:size]
         self.rest = order[size:]
 
     def propose(self, n_rows: int, n_held: int, rng: np.random.Generator) -> FloatArray:
-        """Draw the head, holding its first columns to their conditions.
+        """Draw the head, holding its first ``n_held`` columns to their conditions.
 
-        The last column returned is the log of the weight that this gives a row.
+        The result is (n_rows, n_columns + 1), with each row's log weight last.
         """
         out = np.zeros((n_rows, self.structure.n_columns + 1))
         for rows in chunks(self.structure, n_rows):
             cascade = Cascade(self.structure, self.laws)
             size = rows.stop - rows.start
             for place, turn in enumerate(self.turns):
-                low, high = (end[turn.column] for end in self.conditions)
-                if place >= n_held:
-                    low = 0.0
-                    high = 1.0
+                low = self.conditions.low[turn.column] if place < n_held else 0.0
+                high = self.conditions.high[turn.column] if place < n_held else 1.0
                 if low == high:
                     cascade.put(turn.column, inside(np.full(size, low)))
                     out[rows, -1] += cascade.log_pdf(turn.chain)
@@ -75,12 +79,13 @@ class _Head:
 
     def log_mass(self, rng: np.random.Generator) -> float:
         """Estimate how likely the conditions are, however rare that is."""
-        logs = self.propose(_BATCH, len(self.turns), rng)[:, -1]
-        return float(special.logsumexp(logs) - np.log(_BATCH))
+        log_weights = self.propose(_BATCH, len(self.turns), rng)[:, -1]
+        return float(special.logsumexp(log_weights) - np.log(_BATCH))
 
     def is_too_rare(self, n_rows: int, rng: np.random.Generator) -> bool:
         """Say whether `exactly` would reject too many draws."""
-        if len(self.turns) <= (n_held := int(self.conditions.points.sum()) + 1):
+        n_held = int(self.conditions.points.sum()) + 1
+        if len(self.turns) <= n_held:
             return False
         log_share = self.log_mass(rng) - self.propose(1, n_held, rng)[0, -1]
         budget = np.clip(_REJECTED * n_rows, *_LIMITS)
@@ -109,21 +114,25 @@ class _Head:
     def by_resampling(
         self, n_rows: int, rng: np.random.Generator
     ) -> tuple[Conditioned, float]:
-        """Draw any head from weighted proposals, and say how many those are worth."""
+        """Draw any head by importance resampling. Also return the effective size."""
         batches = list[FloatArray]()
-        worth = 0.0
+        effective_size = 0.0
         most = max(_MOST_SCORES // self.structure.n_columns, n_rows)
-        while worth < max(_SURPLUS * n_rows, _FEWEST) and len(batches) * _BATCH < most:
+        while (
+            effective_size < max(_SURPLUS * n_rows, _FEWEST)
+            and len(batches) * _BATCH < most
+        ):
             batches.append(self.propose(_BATCH, len(self.turns), rng))
-            logs = np.concatenate([batch[:, -1] for batch in batches])
-            weights = special.softmax(logs)
-            worth = 1 / (weights @ weights)
+            log_weights = np.concatenate([batch[:, -1] for batch in batches])
+            weights = special.softmax(log_weights)
+            effective_size = 1 / (weights @ weights)
         # Evenly spaced picks repeat a proposal no more often than its weight demands.
-        picks = weights.cumsum()[:-1].searchsorted(
-            (rng.permutation(n_rows) + rng.random()) / n_rows
-        )
-        log_mass = float(special.logsumexp(logs) - np.log(len(logs)))
-        return Conditioned(np.concatenate(batches)[picks, :-1], log_mass), worth
+        levels = (rng.permutation(n_rows) + rng.random()) / n_rows
+        picks = weights.cumsum()[:-1].searchsorted(levels)
+        log_mass = float(special.logsumexp(log_weights) - np.log(len(log_weights)))
+        return Conditioned(
+            np.concatenate(batches)[picks, :-1], log_mass
+        ), effective_size
 
     def complete(self, u: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Return rows of the head with the other columns drawn given it."""
@@ -146,7 +155,9 @@ def sample_each(
     columns through others, each row chooses among weighted proposals for those.
     """
     known = ~np.isnan(given[0])
-    head = _Head(structure, laws, Conditions(known * 0.5, 1 - known * 0.5))
+    head = _ConditionedColumns(
+        structure, laws, Conditions(known * 0.5, 1 - known * 0.5)
+    )
     n_tries = 1 if len(head.turns) == known.sum() else _TRIES
     if n_tries > 1:
         warn(
@@ -179,7 +190,7 @@ def log_mass_of(
     structure: Structure, laws: Laws, conditions: Conditions, rng: np.random.Generator
 ) -> float:
     """Estimate the ``log_mass`` of `sample_given`, and reject no draws for it."""
-    return _Head(structure, laws, conditions).log_mass(rng)
+    return _ConditionedColumns(structure, laws, conditions).log_mass(rng)
 
 
 def sample_given(
@@ -191,13 +202,13 @@ def sample_given(
     names: Sequence[Hashable],
 ) -> Conditioned:
     """Draw exactly if known scores can go first and ranges can be met, or else warn."""
-    head = _Head(structure, laws, conditions)
+    head = _ConditionedColumns(structure, laws, conditions)
     points = conditions.points
     in_order = all(points[turn.column] for turn in head.turns[: points.sum()])
     if in_order and not head.is_too_rare(n_rows, rng):
         u, log_mass = head.exactly(n_rows, rng)
     else:
-        (u, log_mass), worth = head.by_resampling(n_rows, rng)
+        (u, log_mass), effective_size = head.by_resampling(n_rows, rng)
         if in_order:
             given = points | conditions.ranges
             cause = "they are very unlikely together"
@@ -207,7 +218,11 @@ def sample_given(
             cause = "the vine joins those columns through others"
             remedy = "give a score for one column and ranges for the rest"
         known = ", ".join(str(names[k]) for k in np.flatnonzero(given).tolist())
-        few = f", which are worth only {worth:.0f} draws" if worth < n_rows else ""
+        few = (
+            f", which are worth only {effective_size:.0f} draws"
+            if effective_size < n_rows
+            else ""
+        )
         warn(
             f"The draws given {known} are not exact, because {cause}. They are "
             f"resampled from weighted proposals{few}. For exact draws, {remedy}, or "

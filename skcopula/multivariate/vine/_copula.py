@@ -18,11 +18,11 @@ from skcopula.estimation import merged
 from skcopula.families import Candidates, models_named
 from skcopula.families.base import fit_figures
 from skcopula.families.likelihood import check_fittable
-from skcopula.multivariate.vine._base import LinkedVine
+from skcopula.multivariate.vine._base import BaseVine
 from skcopula.multivariate.vine._candidates import DEFAULT_FAMILIES, edge_candidates
 from skcopula.multivariate.vine._cascade import Cascade, chunks
-from skcopula.multivariate.vine._edges import Link, edge_table
-from skcopula.multivariate.vine._selection import Chooser, select
+from skcopula.multivariate.vine._edges import FittedEdge, edge_table
+from skcopula.multivariate.vine._selection import EdgeSelector, select
 from skcopula.multivariate.vine._tails import chi_matrix, chi_path
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def _column_ranks(u: FloatArray) -> list[int]:
     return np.lexsort(u[firsts[:8]]).argsort().tolist()
 
 
-class VineCopula(Composite, LinkedVine):
+class VineCopula(Composite, BaseVine):
     """A copula of many columns, built of pairs that each choose their own tails.
 
     The first tree joins the columns along their strongest dependence, by Kendall's tau.
@@ -144,7 +144,8 @@ class VineCopula(Composite, LinkedVine):
             if any(isinstance(c.model, SequentialModel) for c in candidates):
                 clock, u = self._check_rows(X, reset=True)
                 weights = check.check_weights(sample_weight, len(u))[clock.order()]
-                clock, u = history = History.of(clock, u)
+                history = History.of(clock, u)
+                clock, u = history
                 index = None if clock.kind == "rows" else clock.labels
             else:
                 u = self._static_rows(X, reset=True)
@@ -153,14 +154,14 @@ class VineCopula(Composite, LinkedVine):
             if self.max_trees is not None:
                 n_trees = min(check.check_count(self.max_trees, "max_trees"), n_trees)
             check_fittable(*merged(u, weights), None)
-            chooser = Chooser(candidates, weights, index, self.n_jobs)
-            chosen = select(u, chooser, n_trees, self.column_names())
-            links = [Link.fitted(edge, model) for edge, model in chosen.items()]
+            selector = EdgeSelector(candidates, weights, index, self.n_jobs)
+            chosen = select(u, selector, n_trees, self.column_names())
+            links = [FittedEdge.fitted(edge, model) for edge, model in chosen.items()]
             ranks = _column_ranks(u[weights > 0])
             self._with(links, ranks, history, float(weights.sum()))
-        if stuck := [
-            k.edge.label(self.column_names()) for k in links if not k.converged
-        ]:
+        names = self.column_names()
+        stuck = [link.edge.label(names) for link in links if not link.converged]
+        if stuck:
             warn(
                 f"The fit did not converge at ({'), ('.join(stuck)}). The data may not "
                 "identify every parameter: give simpler estimators, or fewer trees.",
@@ -185,7 +186,7 @@ class VineCopula(Composite, LinkedVine):
         corners. A moving edge shows its constants, and the tails of its forecast.
         """
         check_is_fitted(self)
-        return edge_table(self._links, self.column_names())
+        return edge_table(self._fitted_edges, self.column_names())
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density of each row; if the vine moves, given those before.
@@ -205,14 +206,14 @@ class VineCopula(Composite, LinkedVine):
         if self._moves:
             return super().score_samples(X)
         u = self._static_rows(X, reset=False)
-        structure = self._end.structure
-        laws = self._end.laws()
+        structure = self._last.structure
+        laws = self._last.laws()
         edges = range(len(structure.edges))
-        scores = [
+        parts = [
             Cascade(structure, laws, u[rows]).log_pdf(edges)
             for rows in chunks(structure, len(u))
         ]
-        return check.check_finite(np.concatenate(scores), self.display_name)
+        return check.check_finite(np.concatenate(parts), self.display_name)
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         if self._moves:
@@ -267,10 +268,10 @@ class VineCopula(Composite, LinkedVine):
         level = None if t is None else check.check_level(t, "t")
         corner = read_tail(tail, level)
         if not self._moves:
-            matrix = chi_matrix(self._end, self.estimators_, corner, level)
+            matrix = chi_matrix(self._last, self.estimators_, corner, level)
             return pd.DataFrame(matrix, self.column_names(), self.column_names())
         clock, u = self._history
-        path = chi_path(self._start, self.estimators_, u, corner, level)
+        path = chi_path(self._first, self.estimators_, u, corner, level)
         return pd.Series(path, clock.labels, name=corner.label("chi", level))
 
     def summary(self) -> "Summary":
@@ -283,14 +284,11 @@ class VineCopula(Composite, LinkedVine):
         """
         table = self.results_
         names = self.column_names()
-        table.index = pd.Index([link.edge.label(names) for link in self._links])
+        table.index = pd.Index([link.edge.label(names) for link in self._fitted_edges])
         shown = ["tree", "model", "loglik", "class_lower", "class_upper"]
         parameters = table.loc[:, "aic":"class_lower"].iloc[:, 1:-1].dropna(how="all")
-        frames = [
-            table[shown],
-            table.filter(regex="^(chi|eta)_(low|upp)er$"),
-            parameters,
-        ]
+        tails = table.filter(regex="^(chi|eta)_(low|upp)er$")
+        frames = [table[shown], tails, parameters]
         notes = [f"The {name} is on its bound." for name in self.describe().at_bound]
         if self._moves:
             notes.append("The tails of a moving edge are those of its forecast.")
@@ -299,6 +297,5 @@ class VineCopula(Composite, LinkedVine):
             notes.append("The parameters were given, not fitted to data.")
         else:
             frames.insert(0, pd.DataFrame([fit_figures(self, self._n_rows)], ["fit"]))
-        return tabulate(
-            self.display_name, [frame for frame in frames if frame.size], notes
-        )
+        frames = [frame for frame in frames if frame.size]
+        return tabulate(self.display_name, frames, notes)

@@ -1,7 +1,6 @@
 """A vine's fitted edges: their table, their record, and their bootstrap."""
 
 from collections.abc import Hashable, Sequence
-from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +13,11 @@ from skcopula.core.replicates import quantities
 from skcopula.core.tails import LOWER, OPPOSITE, UPPER, Tail, thresholds
 from skcopula.families.base import BaseCopula, tail_class
 from skcopula.multivariate.vine._cascade import Cascade
-from skcopula.multivariate.vine._state import pair_state
+from skcopula.multivariate.vine._state import initial_edge_state
 from skcopula.multivariate.vine._structure import Edge, Structure
 
 
-class Link(NamedTuple):
+class FittedEdge(NamedTuple):
     """An edge with its model, which is None for independence, and how well it fits."""
 
     edge: Edge
@@ -29,7 +28,7 @@ class Link(NamedTuple):
     at_bound: tuple[str, ...] = ()
 
     @classmethod
-    def fitted(cls, edge: Edge, model: Model | None) -> "Link":
+    def fitted(cls, edge: Edge, model: Model | None) -> "FittedEdge":
         """Take a fit's results. A static pair keeps only its parameters."""
         if model is None:
             return cls(edge, None, 0.0, 0)
@@ -45,12 +44,13 @@ class Link(NamedTuple):
         record: Record = {"pair": [first, second], "given": sorted(given)}
         record["model"] = None if self.model is None else store.write_model(self.model)
         if not np.isnan(self.loglik):
-            record["fit"] = [*self[2:5], list(self.at_bound)]
+            figures = self.loglik, self.n_params, self.converged
+            record["fit"] = [*figures, list(self.at_bound)]
         return record
 
     @classmethod
-    def read(cls, record: Record, store: Store) -> "Link":
-        """Return the link that was written."""
+    def read(cls, record: Record, store: Store) -> "FittedEdge":
+        """Return the edge that `write` wrote."""
         first, second = map(int, record["pair"])
         edge = Edge(first, second, frozenset(map(int, record["given"])))
         model = None if record["model"] is None else store.read_model(record["model"])
@@ -83,7 +83,7 @@ def _quantities(
     return quantities(static, levels, tails).to_dict() | constants
 
 
-def edge_table(links: Sequence[Link], names: Sequence[Hashable]) -> pd.DataFrame:
+def edge_table(links: Sequence[FittedEdge], names: Sequence[Hashable]) -> pd.DataFrame:
     """Return a row for each edge. A moving edge shows the tails of its forecast."""
     rows = []
     for (first, second, given), model, loglik, n_params, converged, _ in links:
@@ -122,7 +122,7 @@ class EdgeReplicator:
     def __init__(
         self,
         structure: Structure,
-        links: Sequence[Link],
+        links: Sequence[FittedEdge],
         first: CopulaState,
         u: FloatArray | None,
         levels: list[float],
@@ -143,10 +143,10 @@ class EdgeReplicator:
         cascade = Cascade(self.structure, [None] * len(models), self.u)
         found: dict[tuple[str, str], float] = {}
         for k, model in enumerate(models):
-            step = pair_state(model, methodcaller("initial_state"))
-            if step is not None and self.u is not None:
-                cascade.laws[k], step = step.laws(cascade.pair(k))
-            static = None if step is None else step.copula()
+            state = initial_edge_state(model)
+            if state is not None and self.u is not None:
+                cascade.laws[k], state = state.laws(cascade.pair(k))
+            static = None if state is None else state.copula()
             values = _quantities(model, static, self.levels, self.tails)
             found |= {(name, self.labels[k]): x for name, x in values.items()}
         return pd.Series(found).sort_index().rename_axis([None, "edge"])
@@ -162,10 +162,12 @@ class EdgeReplicator:
         for k, model in enumerate(self.models):
             if model is None:
                 continue
+            points = cascade.pair(k)
             with collecting():
-                models[k] = model = clone(model).fit(points := cascade.pair(k))
+                model = clone(model).fit(points)
+            models[k] = model
             if not model.converged_:
                 raise RuntimeError(f"The fit at ({self.labels[k]}) did not converge.")
-            step = pair_state(model, methodcaller("initial_state"))
-            cascade.laws[k] = None if step is None else step.laws(points)[0]
+            state = initial_edge_state(model)
+            cascade.laws[k] = None if state is None else state.laws(points)[0]
         return self._measured(models)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from skcopula.core import Model, PairLaw, name_of, warn
 from skcopula.core.parallel import Outcome, attempt, run
 from skcopula.multivariate.vine._candidates import Candidate
 from skcopula.multivariate.vine._cascade import hfunc
-from skcopula.multivariate.vine._state import pair_state
+from skcopula.multivariate.vine._state import initial_edge_state
 from skcopula.multivariate.vine._structure import Edge
 from skcopula.multivariate.vine._trees import Scores, strongest_tree
 
@@ -23,7 +22,7 @@ from skcopula.multivariate.vine._trees import Scores, strongest_tree
 _NAMED = 3
 
 
-class _Pair(NamedTuple):
+class _Choice(NamedTuple):
     """An edge's chosen model, which is None for independence."""
 
     model: Model | None
@@ -33,7 +32,7 @@ class _Pair(NamedTuple):
     tried: dict[int, Outcome]
 
 
-class Chooser(NamedTuple):
+class EdgeSelector(NamedTuple):
     """Fits the candidates to the edges of a tree."""
 
     candidates: list[Candidate]
@@ -49,7 +48,7 @@ class Chooser(NamedTuple):
 
     def choose(
         self, points: Sequence[FloatArray], taus: Iterable[float]
-    ) -> list[_Pair]:
+    ) -> list[_Choice]:
         """Return the pair of least AIC for each edge. That of independence is zero."""
         places = [
             (i, j)
@@ -64,20 +63,20 @@ class Chooser(NamedTuple):
         return list(map(_best, points, tried))
 
 
-def _best(u: FloatArray, tried: dict[int, Outcome]) -> _Pair:
-    """Return the best of an edge's fits, and let go of the others."""
+def _best(u: FloatArray, tried: dict[int, Outcome]) -> _Choice:
+    """Return the best of an edge's fits to ``u``, (n_rows, 2), and drop the others."""
     fitted = [outcome.value for outcome in tried.values() if not outcome.error]
     if tried and not fitted:
         errors = " ".join(dict.fromkeys(outcome.error for outcome in tried.values()))
         raise ValueError(f"No candidate could be fitted to an edge. {errors}")
     model = min((m for m in fitted if m.aic_ < 0), key=lambda m: m.aic_, default=None)
-    step = pair_state(model, methodcaller("initial_state"))
+    state = initial_edge_state(model)
     notes = {j: outcome._replace(value=None) for j, outcome in tried.items()}
-    return _Pair(model, None if step is None else step.laws(u)[0], notes)
+    return _Choice(model, None if state is None else state.laws(u)[0], notes)
 
 
 def _relay(
-    pairs: dict[Edge, _Pair], chooser: Chooser, names: Sequence[Hashable]
+    pairs: dict[Edge, _Choice], selector: EdgeSelector, names: Sequence[Hashable]
 ) -> None:
     """Raise each warning about the data, and each failure, once with its edges."""
     raised: dict[tuple[str, type[Warning]], dict[str, None]] = defaultdict(dict)
@@ -90,7 +89,7 @@ def _relay(
                 if not (edge.given or isinstance(w, ConvergenceWarning))
             ]
             if outcome.error:
-                name = name_of(chooser.candidates[j].model)
+                name = name_of(selector.candidates[j].model)
                 notes.append((f"{name} is left out. {outcome.error}", FitFailedWarning))
             for note in notes:
                 raised[note][f"({edge.label(names)})"] = None
@@ -105,7 +104,7 @@ def _points(edge: Edge, scores: Scores) -> FloatArray:
     return np.column_stack([scores[first, given], scores[second, given]])
 
 
-def _passed_up(tree: dict[Edge, _Pair], scores: Scores) -> Scores:
+def _passed_up(tree: dict[Edge, _Choice], scores: Scores) -> Scores:
     """Return the scores of both columns of each edge, given the other one too."""
     passed = {}
     for (first, second, given), (_, law, _) in tree.items():
@@ -117,22 +116,21 @@ def _passed_up(tree: dict[Edge, _Pair], scores: Scores) -> Scores:
 
 
 def select(
-    u: FloatArray, chooser: Chooser, n_trees: int, names: Sequence[Hashable]
+    u: FloatArray, selector: EdgeSelector, n_trees: int, names: Sequence[Hashable]
 ) -> dict[Edge, Model | None]:
     """Return each edge's model, tree by tree, for scores (n_rows, n_columns)."""
     scores: Scores = {(k, frozenset()): column for k, column in enumerate(u.T)}
     # An edge puts its later node first, which in the first tree is the earlier column.
     nodes = [frozenset([k]) for k in reversed(range(u.shape[1]))]
-    pairs: dict[Edge, _Pair] = {}
+    pairs: dict[Edge, _Choice] = {}
     for depth in range(1, n_trees + 1):
-        taus = strongest_tree(nodes, scores, chooser.weights)
+        taus = strongest_tree(nodes, scores, selector.weights)
         points = [_points(edge, scores) for edge in taus]
-        tree = dict(zip(taus, chooser.choose(points, taus.values()), strict=True))
-        pairs |= {
-            edge: tree[edge] for edge in sorted(tree, key=lambda e: sorted(e[:2]))
-        }
+        tree = dict(zip(taus, selector.choose(points, taus.values()), strict=True))
+        for edge in sorted(tree, key=lambda edge: sorted([edge.first, edge.second])):
+            pairs[edge] = tree[edge]
         if depth < n_trees:
             scores = _passed_up(tree, scores)
             nodes = [edge.given | {edge.first, edge.second} for edge in tree]
-    _relay(pairs, chooser, names)
+    _relay(pairs, selector, names)
     return {edge: pair.model for edge, pair in pairs.items()}

@@ -13,7 +13,7 @@ from skcopula.multivariate.vine._structure import Structure
 
 
 class StaticEdge(StaticState, PairState):
-    """The step of an edge that never moves."""
+    """The state of an edge that never moves."""
 
     @cached_property
     def _law(self) -> PairLaw:
@@ -25,20 +25,20 @@ class StaticEdge(StaticState, PairState):
         return self._law
 
     def laws(self, u: FloatArray) -> tuple[PairLaw, PairState]:
-        """Return it, and this same step."""
+        """Return the one law, and this same state."""
         return self._law, self
 
     def laws_given(self, u: FloatArray, axis: int) -> PairLaw:
-        """Return it."""
+        """Return the one law, whatever the rows."""
         return self._law
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return the rows' log densities, and this same step."""
+        """Return the rows' log densities, and this same state."""
         return self._law.log_pdf(u), self
 
 
 class VineState(CopulaState):
-    """A step for each edge, which is None for independence.
+    """A state for each edge, which is None for independence.
 
     ``assemble`` makes a static vine from a static model for each edge.
     """
@@ -46,28 +46,28 @@ class VineState(CopulaState):
     def __init__(
         self,
         structure: Structure,
-        steps: Sequence[PairState | None],
+        states: Sequence[PairState | None],
         assemble: Callable[[list[BaseCopula | None]], Model],
     ):
         self.structure = structure
-        self.steps = steps
+        self.states = states
         self.assemble = assemble
 
-    def _with(self, steps: Sequence[PairState | None]) -> "VineState":
-        """Return the same vine, with its edges at other steps."""
-        return VineState(self.structure, steps, self.assemble)
+    def _with(self, states: Sequence[PairState | None]) -> "VineState":
+        """Return the same vine, with its edges at other states."""
+        return VineState(self.structure, states, self.assemble)
 
-    def _joined(self) -> list[tuple[int, PairState]]:
+    def _dependent_edges(self) -> list[tuple[int, PairState]]:
         """Return the edges that are not independent, lowest tree first."""
-        return [(k, step) for k, step in enumerate(self.steps) if step is not None]
+        return [(k, state) for k, state in enumerate(self.states) if state is not None]
 
     def laws(self) -> list[PairLaw | None]:
         """Return each edge's law for the next row of every path."""
-        return [None if step is None else step.law() for step in self.steps]
+        return [None if state is None else state.law() for state in self.states]
 
     def copula(self) -> Model:
         """Return the static vine of the edges' copulas."""
-        return self.assemble([None if s is None else s.copula() for s in self.steps])
+        return self.assemble([None if s is None else s.copula() for s in self.states])
 
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return a row for each path."""
@@ -76,76 +76,86 @@ class VineState(CopulaState):
         return cascade.fill(self.structure.default_order, chances)
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return about each path's log density at its own row, and the step after."""
+        """Return about each path's log density at its own row, and the state after."""
         cascade = Cascade(self.structure, self.laws(), u)
-        steps = list(self.steps)
+        states = list(self.states)
         total = np.zeros(len(u))
-        for k, step in self._joined():
-            scores, moved = step.update_paths(cascade.pair(k))
+        for k, state in self._dependent_edges():
+            log_density, moved = state.update_paths(cascade.pair(k))
             assert isinstance(moved, PairState)
-            total = total + scores
-            steps[k] = moved
-        return total, self._with(steps)
+            total = total + log_density
+            states[k] = moved
+        return total, self._with(states)
 
     def _run(self, u: FloatArray) -> tuple[Cascade, "VineState"]:
-        """Take a single path's next rows up the trees, and return the step after."""
-        cascade = Cascade(self.structure, [None] * len(self.steps), u)
-        steps = list(self.steps)
-        for k, step in self._joined():
-            cascade.laws[k], steps[k] = step.laws(cascade.pair(k))
-        return cascade, self._with(steps)
+        """Take a single path's next rows up the trees, and return the state after."""
+        cascade = Cascade(self.structure, [None] * len(self.states), u)
+        states = list(self.states)
+        for k, state in self._dependent_edges():
+            cascade.laws[k], states[k] = state.laws(cascade.pair(k))
+        return cascade, self._with(states)
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return the exact log densities of a path's next rows, and the step after."""
-        cascade, step = self._run(u)
-        return cascade.log_pdf(range(len(self.steps))), step
+        """Return the exact log densities of a path's next rows, and the state after."""
+        cascade, state = self._run(u)
+        return cascade.log_pdf(range(len(self.states))), state
 
     def after_rows(self, u: FloatArray) -> "VineState":
-        """Return only that step."""
+        """Return the state after one path's next rows."""
         return self._run(u)[1] if len(u) else self
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
-        """Return a path's next rows. An edge needs only its own past, so one by one."""
-        cascade = Cascade(self.structure, [None] * len(self.steps))
+        """Return one path's next rows, (n_rows, n_columns).
+
+        An edge needs only its own past, so each column is drawn for all rows at once.
+        """
+        cascade = Cascade(self.structure, [None] * len(self.states))
         uniforms = inside(rng.random((n_rows, self.structure.n_columns)))
         for turn, chances in zip(self.structure.default_order, uniforms.T, strict=True):
             for k in turn.chain[::-1]:
-                if (step := self.steps[k]) is not None:
+                state = self.states[k]
+                if state is not None:
                     known = np.column_stack([cascade.partner(k, turn.column), chances])
                     axis = int(turn.column == self.structure.edges[k].first)
-                    cascade.laws[k] = step.laws_given(known, axis)
+                    cascade.laws[k] = state.laws_given(known, axis)
                 chances = cascade.invert(k, turn.column, chances)
             cascade.put(turn.column, chances)
         return cascade.rows()
 
     def correlation(self) -> FloatArray:
         """Return the matrix that has the edges' correlations as its partial ones."""
-        partial = np.zeros((1, len(self.steps)))
-        for k, step in self._joined():
-            partial[0, k] = step.correlation()[0, 1]
+        partial = np.zeros((1, len(self.states)))
+        for k, state in self._dependent_edges():
+            partial[0, k] = state.correlation()[0, 1]
         return self.structure.correlations(partial)[0]
 
     def correlations(self, u: FloatArray) -> FloatArray:
-        """Return that for each of a path's next rows."""
-        partial = np.zeros((len(u), len(self.steps)))
+        """Return the `correlation` before each row, (n_rows, n_columns, n_columns)."""
+        partial = np.zeros((len(u), len(self.states)))
         if len(u):
             cascade = self._run(u)[0]
-            for k, step in self._joined():
-                partial[:, k] = step.correlations(cascade.pair(k))[:, 0, 1]
+            for k, state in self._dependent_edges():
+                partial[:, k] = state.correlations(cascade.pair(k))[:, 0, 1]
         return self.structure.correlations(partial)
 
 
-def pair_state(
-    model: Model | None, state_of: Callable[[Model], CopulaState]
-) -> PairState | None:
-    """Return the first or the next step of an edge's model, as a vine needs it."""
-    if model is None:
-        return None
+def _edge_state(model: Model, state: CopulaState) -> PairState:
+    """Return a state of an edge's model in the form that a vine needs."""
     if isinstance(model, BaseCopula):
-        return StaticEdge(model, state_of(model).correlation)
-    if not isinstance(step := state_of(model), PairState):
+        return StaticEdge(model, state.correlation)
+    if not isinstance(state, PairState):
         raise TypeError(
             f"{model!r} cannot be an edge of a vine. Give a family of pairs, or a "
             "DynamicCopula of one."
         )
-    return step
+    return state
+
+
+def initial_edge_state(model: Model | None) -> PairState | None:
+    """Return an edge's state before its training rows, or None for independence."""
+    return None if model is None else _edge_state(model, model.initial_state())
+
+
+def next_edge_state(model: Model | None) -> PairState | None:
+    """Return an edge's state after its training rows, or None for independence."""
+    return None if model is None else _edge_state(model, model.next_state())

@@ -28,7 +28,7 @@ class Edge(NamedTuple):
         return f"{pair} | {given}" if given else pair
 
 
-class Turn(NamedTuple):
+class ColumnDraw(NamedTuple):
     """A column, and the edges that tie it to those drawn before, lowest tree first."""
 
     column: int
@@ -70,8 +70,8 @@ class Structure:
             for column in edge[:2]
         )
 
-    def order(self, urgency: FloatArray) -> list[Turn]:
-        """Return an order of drawing, with the urgent columns as early as may be.
+    def order(self, urgency: FloatArray) -> list[ColumnDraw]:
+        """Return an order of drawing that puts columns of high ``urgency`` early.
 
         It is built from its end. A column can come last if only one edge of the top
         tree involves it, and two columns always can. So any one column can come first.
@@ -89,19 +89,21 @@ class Structure:
             given = ends[column].given | {ends[column].partner(column)}
             chain = []
             while given:
-                chain.append(k := self.source[column, given])
-                trees[len(given := self.edges[k].given)].remove(k)
-            turns.append(Turn(column, chain[::-1]))
+                k = self.source[column, given]
+                chain.append(k)
+                given = self.edges[k].given
+                trees[len(given)].remove(k)
+            turns.append(ColumnDraw(column, chain[::-1]))
             left.remove(column)
-        return [Turn(left.pop(), []), *turns[::-1]]
+        return [ColumnDraw(left.pop(), []), *turns[::-1]]
 
     @cached_property
-    def default_order(self) -> list[Turn]:
+    def default_order(self) -> list[ColumnDraw]:
         """The order of drawing when nothing is known."""
         return self.order(np.zeros(self.n_columns))
 
     def correlations(self, partial: FloatArray) -> FloatArray:
-        """Return a matrix for each row of the edges' partial correlations.
+        """Turn partial correlations (n, n_edges) into n correlation matrices.
 
         Each column in turn is regressed on its partners, given which it is independent
         of the other earlier columns.
@@ -117,5 +119,6 @@ class Structure:
             root = np.linalg.cholesky(rows[:, :, partners] + 1e-12 * np.eye(len(chain)))
             row = (loadings[:, None] @ np.linalg.solve(root, rows))[:, 0]
             row[:, column] = 1.0
-            matrices[:, column] = matrices[:, :, column] = row
+            matrices[:, column] = row
+            matrices[:, :, column] = row
         return matrices

@@ -29,7 +29,10 @@ def _simulated(
     level: float | None,
     chances: FloatArray,
 ) -> FloatArray:
-    """Return chi from draws in which each column in turn is in its tail."""
+    """Return chi, (n_columns, n_columns), from draws with each column in its tail.
+
+    ``chances`` are the uniform numbers behind the draws, (n_draws, n_columns).
+    """
 
     def at(mass: float) -> FloatArray:
         size = structure.n_columns
@@ -61,60 +64,62 @@ def _set_first_tree(
     tail: Tail,
     level: float | None,
 ) -> None:
-    """Write the exact values, or paths, of the pairs that are edges themselves."""
+    """Write the exact values of the pairs that are edges themselves, and the diagonal.
+
+    ``chi`` has shape (n_columns, n_columns), or a leading axis of time too.
+    """
     mirror = next(other for other in TAILS.values() if other.high == tail.high[::-1])
-    apart = 0.0 if level is None else tail.mass(np.array(level))
+    independent = 0.0 if level is None else tail.mass(np.array(level))
     size = structure.n_columns
     for (i, j, _), model in zip(structure.edges[: size - 1], models, strict=False):
-        chi[..., i, j] = chi[..., j, i] = (
-            apart if model is None else model.chi(level, tail=tail.name)
-        )
+        value = independent if model is None else model.chi(level, tail=tail.name)
+        chi[..., i, j] = value
+        chi[..., j, i] = value
         if model is not None and tail.is_opposite:
             chi[..., j, i] = model.chi(level, tail=mirror.name)
-    own = max(2 - 1 / level, 0.0) if level else 0.0
-    chi[..., range(size), range(size)] = own if tail.is_opposite else 1.0
+    diagonal = max(2 - 1 / level, 0.0) if level else 0.0
+    chi[..., range(size), range(size)] = diagonal if tail.is_opposite else 1.0
 
 
 def chi_matrix(
-    step: VineState, models: Sequence[Model | None], tail: Tail, level: float | None
+    state: VineState, models: Sequence[Model | None], tail: Tail, level: float | None
 ) -> FloatArray:
     """Return chi(t), or its limit, for a static vine. A row's column comes first."""
-    structure = step.structure
+    structure = state.structure
     chi = np.empty((2, 2))
     if structure.n_columns > 2:
         chances = _sobol(structure, _DRAWS, 0)
-        chi = _simulated(structure, step.laws(), tail, level, chances)
+        chi = _simulated(structure, state.laws(), tail, level, chances)
     _set_first_tree(chi, structure, models, tail, level)
     return chi
 
 
 def chi_path(
-    step: VineState,
+    state: VineState,
     models: Sequence[Model | None],
     u: FloatArray,
     tail: Tail,
     level: float | None,
 ) -> FloatArray:
-    """Return the average pair's chi at each row that follows a moving vine's step.
+    """Return the average pair's chi at each row that follows a moving vine's state.
 
     A pair beyond the first tree is simulated at a few times, from the weakest
     dependence to the strongest, and follows a line in its correlation at the others.
     """
-    structure = step.structure
-    size = step.structure.n_columns
+    structure = state.structure
+    size = state.structure.n_columns
     chi = np.empty((len(u), size, size))
     pairs = ~np.eye(size, dtype=bool)
     if size > 2:
-        strength = np.arctanh(np.clip(step.correlations(u)[:, pairs], -0.9999, 0.9999))
+        strength = np.arctanh(np.clip(state.correlations(u)[:, pairs], -0.9999, 0.9999))
         places = np.linspace(0, len(u) - 1, _TIMES).astype(np.intp)
         rows = np.unique(np.argsort(strength.mean(axis=1))[places])
         found = []
         for seed, passed in enumerate(np.split(u, rows)[:-1]):
-            step = step.after_rows(passed)
+            state = state.after_rows(passed)
             chances = _sobol(structure, _DRAWS_OF_A_TIME, seed)
-            found.append(
-                _simulated(structure, step.laws(), tail, level, chances)[pairs]
-            )
+            simulated = _simulated(structure, state.laws(), tail, level, chances)
+            found.append(simulated[pairs])
         x = strength - strength[rows].mean(axis=0)
         y = np.array(found)
         # The ridge leaves a pair flat if its correlation hardly moves.

@@ -37,7 +37,9 @@ def _pop(heap: list[int], keys: Sequence[float]) -> int:
     heap[0], heap[-1] = heap[-1], heap[0]
     least = heap.pop()
     place = 0
-    while children := range(len(heap))[place * _CHILDREN + 1 :][:_CHILDREN]:
+    while place * _CHILDREN + 1 < len(heap):
+        first = place * _CHILDREN + 1
+        children = range(first, min(first + _CHILDREN, len(heap)))
         child = min(children, key=lambda k: keys[heap[k]])
         if keys[heap[place]] <= keys[heap[child]]:
             break
@@ -91,7 +93,8 @@ def strongest_tree(
     allowed = {}
     for i, node in enumerate(nodes):
         for j, earlier in enumerate(nodes[:i]):
-            if edge := _joining(node, earlier, scores):
+            edge = _joining(node, earlier, scores)
+            if edge:
                 first, second, given = edge
                 tau = kendall_tau(ranked[first, given], ranked[second, given])
                 allowed[i, j] = edge, tau

@@ -12,7 +12,7 @@ from sklearn.base import clone
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 
 import skcopula as sk
-from skcopula.dynamic.pair import DependenceLine, DrivenLikelihood
+from skcopula.dynamic.pair import DependenceLine, GasLikelihood
 from skcopula.families.likelihood import classified
 from tests.models import (
     CLASSIC,
@@ -58,6 +58,7 @@ def test_the_recursion_is_the_documented_one():
 
 
 @each(OWN + CLASSIC + ROTATED[:1])
+@pytest.mark.slow
 def test_every_family_moves_the_right_way_and_scores_exactly(model):
     X = moving(model, 0.3, 0.99).sample(150, random_state=0)
     dynamic = sk.DynamicCopula(clone(model), fixed={"gain": 0.3, "memory": 0.99}).fit(X)
@@ -74,9 +75,9 @@ def test_every_family_moves_the_right_way_and_scores_exactly(model):
 
 @pytest.mark.parametrize("censoring", [None, sk.Censoring(0.2)])
 def test_the_gradient_runs_through_the_recursion(censoring):
-    curve = DependenceLine(sk.AsymLaplaceCopula(censoring).as_family())
-    sample = classified(shifting(200), np.ones(200), curve.family.regions)
-    objective = DrivenLikelihood(curve, sample, None)
+    line = DependenceLine(sk.AsymLaplaceCopula(censoring).as_family())
+    sample = classified(shifting(200), np.ones(200), line.family.regions)
+    objective = GasLikelihood(line, sample, None)
     point = objective.space.point(np.array([0.6, 0.4, 0.1, 0.2, 0.97]))
     slopes = [
         (objective.totals(point + step).value - objective.totals(point - step).value)
@@ -87,6 +88,7 @@ def test_the_gradient_runs_through_the_recursion(censoring):
 
 
 @each([LAPLACE, STUDENT, CLASSIC[1]])
+@pytest.mark.slow
 def test_simulated_dynamics_are_recovered(model):
     truth = moving(model, 0.2, 0.98)
     found = sk.DynamicCopula(clone(model)).fit(truth.sample(6000, random_state=1))
@@ -96,6 +98,7 @@ def test_simulated_dynamics_are_recovered(model):
     assert found.params_["memory"] == pytest.approx(0.98, abs=0.015)
 
 
+@pytest.mark.slow
 def test_static_data_gives_about_the_static_fit():
     gains, leads = [], []
     for seed in range(10):
@@ -137,6 +140,7 @@ def test_later_rows_continue_and_change_no_earlier_score(wrap):
         sk.MultivariateCopula("student-t"),
     ],
 )
+@pytest.mark.slow
 def test_training_rows_score_as_a_fresh_run_through_them_does(static):
     model = sk.DynamicCopula(static).fit(U)
     first = model.initial_state()
@@ -149,6 +153,7 @@ def test_training_rows_score_as_a_fresh_run_through_them_does(static):
     assert_allclose(model.score_samples(1 - U), other, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_it_forecasts_in_scikit_learn():
     scores = [
         cross_val_score(model, U, cv=TimeSeriesSplit(3)).mean()
@@ -158,6 +163,7 @@ def test_it_forecasts_in_scikit_learn():
 
 
 @each([LAPLACE, GAUSSIAN, STUDENT, CLASSIC[0], CLASSIC[4]])
+@pytest.mark.slow
 def test_the_state_survives_corners_and_identical_columns(model):
     X = model.sample(400, 0)
     X[50], X[60], X[70] = (1e-10, 1 - 1e-10), (1e-10, 1e-10), (1 - 1e-10, 1 - 1e-10)
@@ -168,6 +174,7 @@ def test_the_state_survives_corners_and_identical_columns(model):
     assert moving(model).score_samples(X)[300:].mean() > model.score(X[300:]) - 0.05
 
 
+@pytest.mark.slow
 def test_the_state_stays_finite_over_100_000_rows():
     model = moving(GAUSSIAN, 0.3, 0.999)
     X = model.sample(100_000, random_state=0)
@@ -182,15 +189,16 @@ def test_many_paths_move_as_each_would_alone():
         moving(LAPLACE, 0.5).initial_state(),
         LAPLACE.sample(30, 0).reshape(3, 10, 2),
     )
-    step = first
+    state = first
     for rows in X:
-        scores, step = step.update_paths(rows)
+        scores, state = state.update_paths(rows)
     for path in range(10):
         alone, last = first.update_rows(X[:, path].copy())
-        assert last.states.item() == pytest.approx(step.states[path], abs=1e-9)
+        assert last.states.item() == pytest.approx(state.states[path], abs=1e-9)
         assert alone[-1] == pytest.approx(scores[path], abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_tail_crosses_between_classes(fitted):
     classes = fitted.tail_class()
     assert (classes.iloc[30], classes.iloc[-1]) == ("independent", "dependent")
@@ -199,6 +207,7 @@ def test_a_tail_crosses_between_classes(fitted):
     assert f"is dependent from {day.date()}" in " ".join(str(fitted.summary()).split())
 
 
+@pytest.mark.slow
 def test_a_censored_fit_is_ranked_by_its_own_likelihood():
     candidates = [
         sk.DynamicCopula(GAUSSIAN),
@@ -215,6 +224,7 @@ def test_a_censored_fit_is_ranked_by_its_own_likelihood():
     assert "memory" in str(comparison.summary(comparison.conf_int(n_resamples=3)))
 
 
+@pytest.mark.slow
 def test_the_bootstrap_has_bands_for_the_path():
     truth = moving(GAUSSIAN, 0.2, 0.98)
     X = dated(sk.PseudoObservations().fit_transform(truth.sample(1000, 0)))
@@ -245,6 +255,7 @@ def test_ranks_widen_the_interval_of_the_level_as_they_do_a_static_one():
 
 
 @pytest.mark.parametrize("given", [False, True])
+@pytest.mark.slow
 def test_it_is_saved_and_pickled_whole(fitted, given, tmp_path):
     model = moving(ROTATED[0]) if given else fitted
     sk.save(model, tmp_path / "model.json")
@@ -272,6 +283,7 @@ def test_bad_input_is_refused(model, X, message):
         model.fit(X)
 
 
+@pytest.mark.slow
 def test_it_forecasts_the_coins_far_better_than_a_static_fit(btc_eth):
     past, future = btc_eth[:948], btc_eth[948:]
     static = sk.AsymLaplaceCopula().fit(past).score(future)

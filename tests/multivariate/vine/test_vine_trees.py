@@ -10,7 +10,7 @@ import pyvinecopulib as pv
 from numpy.testing import assert_array_equal
 
 import skcopula as sk
-from tests.multivariate.test_vine import edges_of
+from tests.multivariate.vine.test_vine import edges_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::skcopula.DataWarning")
 
@@ -40,10 +40,11 @@ def assert_the_peers_trees(u, weights, n_trees):
         (frozenset(last - k for k in pair), frozenset(last - k for k in given))
         for pair, given in pairs_of(edges_of(peer.structure))
     }
-    assert pairs_of(link.edge for link in vine._links) == theirs
+    assert pairs_of(link.edge for link in vine._fitted_edges) == theirs
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_every_tree_is_the_peers(seed):
     u = scores(400, 6, seed)
     weights = np.random.default_rng(seed).exponential(size=400)
@@ -51,6 +52,7 @@ def test_every_tree_is_the_peers(seed):
     assert_the_peers_trees(u, weights / weights.mean(), 5)
 
 
+@pytest.mark.slow
 def test_tied_taus_give_the_peers_tree():
     # Twelve rows have 34 values of absolute tau, for these 66 pairs of columns.
     for seed in range(15):
@@ -58,6 +60,7 @@ def test_tied_taus_give_the_peers_tree():
 
 
 @pytest.mark.parametrize("n_rows", [4, 6, 10, 11, 60])
+@pytest.mark.slow
 def test_whole_weights_give_exactly_the_vine_of_repeated_rows(n_rows):
     u = scores(n_rows, 5, n_rows)
     counts = np.random.default_rng(0).integers(3, 9, n_rows)
@@ -72,6 +75,7 @@ def test_whole_weights_give_exactly_the_vine_of_repeated_rows(n_rows):
     assert_array_equal(weighted.sample(20, 0), repeated.sample(20, 0))
 
 
+@pytest.mark.slow
 def test_a_vine_needs_no_pyvinecopulib(tmp_path):
     program = """
 import importlib, pkgutil, sys

@@ -18,6 +18,7 @@ Many = sk.MultivariateCopula
 
 @each_family
 @pytest.mark.parametrize("d", [4, 16])
+@pytest.mark.slow
 def test_simulated_parameters_come_back(family, d):
     model = Many(family).fit(scores(true := truth(family, d), 3000))
     assert_allclose(model.params_, true.params_, atol=0.05, rtol=0.1)
@@ -29,6 +30,7 @@ def test_simulated_parameters_come_back(family, d):
 
 
 @each_family
+@pytest.mark.slow
 def test_without_shrinkage_no_other_search_finds_more(family):
     model = Many(family, shrinkage=0).fit(U := scores(truth(family, 3), 300))
     above, names = np.triu_indices(3, 1), list(SHAPES[family])
@@ -54,6 +56,7 @@ def test_without_shrinkage_no_other_search_finds_more(family):
 
 
 @each_family
+@pytest.mark.slow
 def test_two_columns_get_the_fit_of_their_family(family):
     samples = pd.read_csv(REFERENCE / "multimodal_samples.csv")
     u = samples.iloc[:400, -2:].to_numpy() / 401
@@ -66,6 +69,7 @@ def test_two_columns_get_the_fit_of_their_family(family):
 
 @each_family
 @pytest.mark.parametrize("d", [5, 15])
+@pytest.mark.slow
 def test_permuting_columns_permutes_the_result(family, d):
     U = scores(truth(family, d), 300)
     shuffled = U.sample(frac=1, axis=1, random_state=0).sample(frac=1, random_state=0)
@@ -85,6 +89,7 @@ def test_weights_are_counts(family):
 
 
 @each_family
+@pytest.mark.slow
 def test_more_columns_than_rows_forecast_well(family):
     true = truth(family, 70)
     model, later = Many(family).fit(scores(true, 50)), true.sample(300, 1)
@@ -106,6 +111,7 @@ def test_the_amount_may_be_given():
 
 @each_family
 @pytest.mark.parametrize(("sign", "noise"), [(1, 0.0), (1, 0.01), (-1, 0.0)])
+@pytest.mark.slow
 def test_near_duplicates_and_mirror_images_work(family, sign, noise):
     U = scores(truth(family, 6), 300)
     twin = sign * U["a0"] + noise * np.random.default_rng(0).standard_normal(300)
@@ -116,6 +122,7 @@ def test_near_duplicates_and_mirror_images_work(family, sign, noise):
 
 
 @each_family
+@pytest.mark.slow
 def test_a_pegged_currency_works_unless_it_is_constant(family):
     U = scores(truth(family), 300)
     peg = pd.Series(np.where(np.arange(300) % 10, 0, U["a0"] - 0.5), U.index)
@@ -126,6 +133,7 @@ def test_a_pegged_currency_works_unless_it_is_constant(family):
 
 
 @each_family
+@pytest.mark.slow
 def test_a_model_is_saved_and_summarised(family, tmp_path):
     U = scores(truth(family), 200)
     for model in (truth(family), Many(family).fit(U)):
@@ -144,6 +152,7 @@ def test_a_model_is_saved_and_summarised(family, tmp_path):
 
 
 @pytest.mark.parametrize("family", ["asym-laplace", "student-t"])
+@pytest.mark.slow
 def test_both_kinds_of_interval_agree(family):
     U = scores(true := truth(family, 7), 400)
     plain = Many(family).fit(U).conf_int()
@@ -156,6 +165,7 @@ def test_both_kinds_of_interval_agree(family):
     assert resampled.share_dependent["lower"] > 0.9
 
 
+@pytest.mark.slow
 def test_the_mean_correlations_error_allows_for_the_whole_matrix():
     fits = [
         Many("gaussian").fit(scores(truth("gaussian", 20), 300, k)) for k in range(40)
@@ -164,3 +174,13 @@ def test_the_mean_correlations_error_allows_for_the_whole_matrix():
     assert np.ptp(fits[0].conf_int().loc["rho"]) / 3.92 == pytest.approx(
         spread, rel=0.25
     )
+
+
+def test_the_amount_is_the_share_that_the_target_has():
+    U = scores(truth("gaussian", 5), 300)
+    sample, half, target = (
+        Many("gaussian", shrinkage=share).fit(U).corr_.to_numpy().ravel()
+        for share in (0, 0.5, 0.999)
+    )
+    gap = target - sample
+    assert (half - sample) @ gap / (gap @ gap) == pytest.approx(0.5, abs=0.08)

@@ -39,16 +39,18 @@ def twin(family, target, u, gain, memory):
 
 @each_family
 @pytest.mark.parametrize("d", [2, 19])
+@pytest.mark.slow
 def test_the_recursion_is_aiellis(family, d):
     u, target = (model := moving(family, d)).sample(15, 0), truth(family, d).corr_
     values, matrices = zip(*twin(family, target.to_numpy(), u, **HELD), strict=True)
     assert_allclose(model.score_samples(u), values, atol=2e-5)
-    step = model.initial_state()
-    assert_allclose(step.after_rows(u[:-1]).copula().corr_, matrices[-1], atol=1e-5)
-    assert_allclose(step.correlations(u)[-1], step.after_rows(u[:-1]).correlation())
+    state = model.initial_state()
+    assert_allclose(state.after_rows(u[:-1]).copula().corr_, matrices[-1], atol=1e-5)
+    assert_allclose(state.correlations(u)[-1], state.after_rows(u[:-1]).correlation())
 
 
 @each_family
+@pytest.mark.slow
 def test_simulated_constants_come_back(family):
     true = moving(family, 6)
     model = estimator(family).fit(scores(true, 700))
@@ -84,6 +86,7 @@ def test_a_later_row_changes_no_earlier_score(family):
 
 
 @each_family
+@pytest.mark.slow
 def test_held_constants_keep_the_static_fit(family):
     U, weights = scores(moving(family), 200), np.arange(200) % 3
     static = sk.MultivariateCopula(family).fit(U, sample_weight=weights)
@@ -97,6 +100,7 @@ def test_held_constants_keep_the_static_fit(family):
 
 @each_family
 @pytest.mark.parametrize("shock", ["corner", "corners", "opposite", "identical"])
+@pytest.mark.slow
 def test_the_state_recovers_from_a_shock(family, shock):
     model = moving(family, 12, gain=0.03, memory=0.98)
     calm = truth(family, 12).sample(700, 0)
@@ -114,6 +118,7 @@ def test_the_state_recovers_from_a_shock(family, shock):
     assert np.isfinite(day.chi(0.05)).all(axis=None)
 
 
+@pytest.mark.slow
 def test_a_matrix_that_is_too_sure_does_not_run_away():
     u = truth("asym-laplace", 40).sample(300, 0)
     model = moving("asym-laplace", 40, gain=0.03, memory=0.999)
@@ -125,10 +130,10 @@ def test_a_matrix_that_is_too_sure_does_not_run_away():
 @pytest.mark.parametrize(("d", "n_steps"), [(3, 14), (20, 5)])
 def test_many_paths_move_as_each_would_alone(family, d, n_steps):
     first, rng = moving(family, d).initial_state(), np.random.default_rng(0)
-    step, rows, values = first, [], []
+    state, rows, values = first, [], []
     for _ in range(n_steps):
-        rows.append(step.draw(6, rng))
-        value, step = step.update_paths(rows[-1])
+        rows.append(state.draw(6, rng))
+        value, state = state.update_paths(rows[-1])
         values.append(value)
     alone = [first.update_rows(path)[0] for path in np.swapaxes(rows, 0, 1)]
     assert_allclose(
@@ -137,6 +142,7 @@ def test_many_paths_move_as_each_would_alone(family, d, n_steps):
 
 
 @each_family
+@pytest.mark.slow
 def test_many_paths_draw_from_their_own_matrices(family):
     first = moving(family, gain=0.3).initial_state()
     rows = np.array([[0.01, 0.99, 0.01, 0.5], [0.01, 0.01, 0.99, 0.5]])
@@ -153,6 +159,7 @@ def test_many_paths_draw_from_their_own_matrices(family):
 
 
 @each_family
+@pytest.mark.slow
 def test_a_model_is_saved_and_summarised(family, tmp_path):
     U = scores(moving(family), 150)
     for model in (moving(family), estimator(family, {"memory": 0.95}).fit(U[:120])):
@@ -167,6 +174,7 @@ def test_a_model_is_saved_and_summarised(family, tmp_path):
     assert sk.load(tmp_path / "model.json").bic_ == model.bic_
 
 
+@pytest.mark.slow
 def test_the_bootstrap_gives_bands():
     U = scores(moving("student-t", 3), 200)
     result = sk.bootstrap(estimator("student-t"), U, n_resamples=4, random_state=0)
@@ -174,6 +182,7 @@ def test_the_bootstrap_gives_bands():
     assert result.conf_int().loc["rho"].shape == (200, 2)
 
 
+@pytest.mark.slow
 def test_permuting_columns_changes_no_score():
     U = scores(moving("asym-laplace"), 200)
     first, second = (estimator("asym-laplace").fit(X) for X in (U, U.iloc[:, ::-1]))
@@ -191,6 +200,7 @@ def test_mistakes_are_named():
 
 
 @pytest.mark.filterwarnings("ignore::skcopula.DataWarning")
+@pytest.mark.slow
 def test_the_default_pool_beats_the_best_rival_on_twenty_stocks(data_dir):
     ranks = pd.read_csv(data_dir / "league/stocks20.csv", index_col=0, parse_dates=True)
     U, n = ranks / (len(ranks) + 1), int(0.6 * len(ranks))

@@ -45,6 +45,7 @@ def test_each_row_is_scored_on_earlier_rows(wrap):
     assert_array_equal(model.score_samples(wrap(changed))[:350], whole[:350])
 
 
+@pytest.mark.slow
 def test_each_day_is_a_static_mixture(pool):
     scores, chi = pool.score_samples(U), pool.chi(0.05)
     for row in 0, 150, 299, 300:
@@ -62,28 +63,32 @@ def test_each_day_is_a_static_mixture(pool):
 
 
 def test_many_paths_draw_from_their_own_weights():
-    step, rng = (
-        sk.PooledCopula(GIVEN).fit(U).initial_state(),
-        np.random.default_rng(0),
-    )
+    state = sk.PooledCopula(GIVEN).fit(U).initial_state()
+    rng = np.random.default_rng(0)
     rows = np.repeat([[0.02, 0.02], [0.02, 0.98]], 10_000, axis=0)
     for _ in range(15):
-        step = step.after_paths(rows)
-    together, apart = np.split(step.draw(20_000, rng), 2)
+        state = state.after_paths(rows)
+    together, apart = np.split(state.draw(20_000, rng), 2)
     assert np.corrcoef(together.T)[0, 1] == pytest.approx(
         STRONG.spearman_rho(), abs=0.03
     )
     assert np.corrcoef(apart.T)[0, 1] == pytest.approx(0, abs=0.04)
 
 
+@pytest.fixture(scope="module")
+def many_draws():
+    members = GIVEN | {"tawn": FrozenEstimator(CLASSIC[-1])}
+    day = sk.PooledCopula(members).fit(U).at(U.index[0])
+    return day, day.sample(600_000, 1)
+
+
 @pytest.mark.parametrize("second", [(0, 1), (0.0, 0.3)])
 @pytest.mark.parametrize("first", [(0.1, 0.1), (0.08, 0.12), (0, 0.5)])
-def test_conditional_draws_agree_with_rejection(first, second):
-    members = GIVEN | {"tawn": FrozenEstimator(CLASSIC[-1])}
-    day, rng = sk.PooledCopula(members).fit(U).at(U.index[0]), np.random.default_rng(0)
+@pytest.mark.slow
+def test_conditional_draws_agree_with_rejection(many_draws, first, second):
+    day, draws = many_draws
     low, high = np.transpose([first, second]).astype(float)
-    found = day.sample_given(Conditions(low, high), 20_000, rng).u
-    draws = day.sample(600_000, rng)
+    found = day.sample_given(Conditions(low, high), 20_000, np.random.default_rng(0)).u
     reach = 0.01 * (low == high)
     wanted = draws[((low - reach <= draws) & (draws <= high + reach)).all(axis=1)]
     levels = [0.1, 0.5, 0.9]
@@ -94,6 +99,7 @@ def test_conditional_draws_agree_with_rejection(first, second):
     )
 
 
+@pytest.mark.slow
 def test_local_members_must_be_causal_to_be_forecasts():
     with pytest.warns(sk.DataWarning, match="looks ahead"):
         sk.PooledCopula([sk.LocalCopula(GAUSSIAN), "gaussian"]).fit(U)
@@ -113,6 +119,7 @@ def test_a_member_that_fails_is_left_out():
         sk.PooledCopula([sk.PseudoObservations()]).fit(U)
 
 
+@pytest.mark.slow
 def test_it_is_saved_whole(pool, tmp_path):
     for model in pool, sk.PooledCopula(GIVEN).fit(U.to_numpy()):
         sk.save(model, tmp_path / "pool.json")
@@ -124,6 +131,7 @@ def test_it_is_saved_whole(pool, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_it_is_compared_and_bootstrapped():
     model = sk.PooledCopula([sk.DynamicCopula(GAUSSIAN), "frank"])
     assert (
@@ -168,3 +176,11 @@ def test_a_mixture_warns_once_of_an_unnamed_tail():
     assert chance == pytest.approx((0.81 + STRONG.cdf([[0.9, 0.9]])[0]) / 2)
     upper = day.joint_exceedance(0.9, tail="upper")
     assert upper == pytest.approx(chance - 0.8)
+
+
+def test_each_rows_correlation_knows_only_earlier_rows():
+    state = sk.PooledCopula(GIVEN).fit(U).initial_state()
+    u = U.to_numpy()[:6]
+    wanted = [state.after_rows(u[:row]).correlation() for row in range(6)]
+    assert_allclose(state.correlations(u), wanted, atol=1e-12)
+    assert wanted[0][0, 1] == pytest.approx(0.4, abs=0.01)

@@ -25,12 +25,14 @@ def mixture(vine):
     return sk.PooledCopula(members).fit(U).forecast()
 
 
+@pytest.mark.slow
 def test_a_member_that_rules_a_stress_out_leaves_it_to_the_others(mixture):
     u = mixture.sample(2000, 0, conditioning=OPPOSED)
     assert (u[:, 0] <= 0.05).all()
     assert (u[:, 1] >= 0.95).all()
 
 
+@pytest.mark.slow
 def test_a_vine_resamples_ranges_that_rejection_cannot_meet(vine):
     with pytest.warns(sk.DataWarning, match="very unlikely together"):
         u = vine.sample(2000, 0, conditioning=OPPOSED)

@@ -102,6 +102,7 @@ def assert_same_law(u, v):
 
 
 @pytest.mark.parametrize(("seed", "n_trees"), [(1, 4), (2, 4), (3, 2), (4, 1)])
+@pytest.mark.slow
 def test_lopsided_edges_give_the_peers_density_and_draws(seed, n_trees):
     ours, peer = twins(seed, n_trees)
     u = ours.sample(10_000, seed)
@@ -110,6 +111,7 @@ def test_lopsided_edges_give_the_peers_density_and_draws(seed, n_trees):
     assert_same_law(chances, np.random.default_rng(0).random(u.shape))
 
 
+@pytest.mark.slow
 def test_a_fit_is_the_peers_vine_of_the_same_pairs(data, fitted):
     controls = pv.FitControlsVinecop(
         [pv.BicopFamily.indep, pv.BicopFamily.clayton, pv.BicopFamily.tawn],
@@ -119,12 +121,15 @@ def test_a_fit_is_the_peers_vine_of_the_same_pairs(data, fitted):
     )
     peer = pv.Vinecop.from_data(data.to_numpy(), controls=controls)
     theirs = {(frozenset(e[:2]), e.given) for e in edges_of(peer.structure)}
-    assert {(frozenset(k.edge[:2]), k.edge.given) for k in fitted._links} == theirs
+    assert {
+        (frozenset(k.edge[:2]), k.edge.given) for k in fitted._fitted_edges
+    } == theirs
     assert fitted.aic_ < peer.aic() + 0.1
     assert fitted.loglik_ == pytest.approx(fitted.score_samples(data).sum(), abs=1e-6)
     assert fitted.loglik_ > twins(1, 2)[0].score_samples(data).sum() - 15
 
 
+@pytest.mark.slow
 def test_the_table_has_a_row_for_each_edge(data, fitted):
     table = fitted.results_
     assert list(table["tree"]) == [1] * 4 + [2] * 3
@@ -139,6 +144,7 @@ def test_the_table_has_a_row_for_each_edge(data, fitted):
     assert "Clayton-" in str(fitted.summary())
 
 
+@pytest.mark.slow
 def test_permuting_the_columns_permutes_the_result(data, fitted):
     order = list("daebc")
     other = sk.VineCopula(["clayton", "tawn"], max_trees=2).fit(data[order])
@@ -149,6 +155,7 @@ def test_permuting_the_columns_permutes_the_result(data, fitted):
     assert_allclose(draws[NAMES], fitted.sample(50, 0), atol=0.005)
 
 
+@pytest.mark.slow
 def test_two_columns_are_the_chosen_pair():
     u = ranks(LAPLACE, 800)
     vine, pair = sk.VineCopula().fit(u), sk.AsymLaplaceCopula().fit(u)
@@ -176,6 +183,7 @@ def test_independence_stands_where_nothing_beats_it():
     assert "Independence" in str(vine.summary())
 
 
+@pytest.mark.slow
 def test_workers_change_nothing(data):
     from joblib import parallel_config
 
@@ -193,6 +201,7 @@ def test_a_gaussian_vine_has_the_matrix_and_density_of_its_copula(gaussian):
 
 
 @pytest.mark.parametrize("known", [[0], [2], [1, 2], [1, 2, 3], [0, 3], [0, 1, 3]])
+@pytest.mark.slow
 def test_draws_given_scores_have_the_gaussian_closed_form(gaussian, known, recwarn):
     (vine, corr), z = gaussian, np.array([-1.2, -0.6, 0.2, -0.9])[known]
     conditions = read_conditions(
@@ -227,6 +236,7 @@ def many_draws():
     ids=str,
 )
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_conditional_draws_agree_with_rejection(many_draws, conditioning):
     (vine, draws), conditions = many_draws, read_conditions(conditioning, range(5), 1)
     low, high = conditions.low, conditions.high
@@ -243,6 +253,7 @@ def test_conditional_draws_agree_with_rejection(many_draws, conditioning):
 @pytest.mark.parametrize(
     ("tail", "t"), [("lower", 0.1), ("upper", 0.9), ("lower-upper", 0.1)]
 )
+@pytest.mark.slow
 def test_chi_agrees_with_plain_draws(many_draws, tail, t):
     vine, draws = many_draws
     low, high = (draws < 0.1).astype(float), (draws > 0.9).astype(float)
@@ -258,6 +269,7 @@ def test_chi_is_that_of_the_same_copula_of_many_columns(gaussian):
         assert_allclose(vine.chi(t, tail=tail), same.chi(t, tail=tail), atol=0.005)
 
 
+@pytest.mark.slow
 def test_the_limits_are_those_of_elliptical_copulas(gaussian):
     assert_array_equal(gaussian[0].chi(), np.eye(4))
     # With these degrees of freedom the vine is a Student copula, every rho 1/2.
@@ -274,6 +286,7 @@ def test_the_limits_are_those_of_elliptical_copulas(gaussian):
         assert vine.chi(tail=tail).loc[0, 2] == pytest.approx(pair.chi(), abs=0.01)
 
 
+@pytest.mark.slow
 def test_it_is_saved_and_pickled(data, fitted, tmp_path):
     sk.save(fitted, path := tmp_path / "vine.json")
     for copy in (sk.load(path), pickle.loads(pickle.dumps(fitted))):
@@ -281,12 +294,13 @@ def test_it_is_saved_and_pickled(data, fitted, tmp_path):
         assert_array_equal(copy.sample(5, 0), fitted.sample(5, 0))
         assert str(copy.summary()) == str(fitted.summary())
     text = path.read_text()
-    pair = json.dumps(list(fitted._links[0].edge[:2]))[1:-1].replace(" ", r"\s*")
+    pair = json.dumps(list(fitted._fitted_edges[0].edge[:2]))[1:-1].replace(" ", r"\s*")
     path.write_text(re.sub(rf'("pair":\s*\[\s*){pair}', r"\g<1>0, 0", text, count=1))
     with pytest.raises(ValueError, match="do not form a vine"):
         sk.load(path)
 
 
+@pytest.mark.slow
 def test_the_bootstrap_keeps_the_edges(gaussian):
     u = gaussian[0].sample(400, 0)[:, :3]
     result = sk.bootstrap(sk.VineCopula("gaussian"), u, n_resamples=40, random_state=0)
@@ -297,6 +311,7 @@ def test_the_bootstrap_keeps_the_edges(gaussian):
     assert not result.share_dependent.to_numpy().any()
 
 
+@pytest.mark.slow
 def test_it_is_ranked_and_pooled(data):
     vines = {name: sk.VineCopula(name, max_trees=1) for name in ("frank", "clayton")}
     pair = ranks(sk.ClassicCopula.from_params("clayton", 90, theta=2), 300)
@@ -314,6 +329,7 @@ def test_a_candidate_that_fails_is_left_out(data):
         sk.VineCopula([broken]).fit(data)
 
 
+@pytest.mark.slow
 def test_identical_columns_are_named(data):
     with pytest.warns(
         sk.DataWarning, match=r"At \(a, f\): The two columns are identical"
@@ -339,6 +355,7 @@ def test_bad_settings_are_refused(data, settings, error, words):
         sk.VineCopula(**settings).fit(data)
 
 
+@pytest.mark.slow
 def test_bad_calls_are_refused(data, fitted):
     with pytest.raises(NotFittedError):
         sk.VineCopula().sample()

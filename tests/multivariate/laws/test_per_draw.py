@@ -27,6 +27,7 @@ def model(request):
 
 @pytest.mark.filterwarnings("ignore:The draws.*not exact")
 @pytest.mark.parametrize("others", [{}, {1: 0.9}, {3: 0.3}, {3: (None, 0.5)}])
+@pytest.mark.slow
 def test_alternating_values_give_each_its_own_law(model, others):
     values = np.tile([0.002, 0.8], N_DRAWS)
     draws = model.sample(len(values), 0, conditioning={0: values, **others})
@@ -36,6 +37,7 @@ def test_alternating_values_give_each_its_own_law(model, others):
         assert stats.ks_2samp(draws[start::2, 2], twin[:, 2]).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_ranges_that_some_values_cannot_meet_are_refused():
     conditioning = {0: [0.1, 0.2, 0.3], 1: (0.5, 0.5 + 1e-12)}
     model = sk.VineCopula("gaussian").fit(STUDENT.sample(200, 0))

@@ -38,6 +38,7 @@ def normal(data):
     return sk.VineCopula([moving(sk.GaussianCopula())]).fit(data)
 
 
+@pytest.mark.slow
 def test_each_row_is_scored_by_the_static_vine_of_its_time(data, vine):
     scores = vine.score_samples(data)
     assert scores[:TRAINING].sum() == pytest.approx(vine.loglik_)
@@ -58,6 +59,7 @@ def test_it_beats_the_static_vine_and_sorts_its_rows(data, normal):
     assert shuffled.loglik_ == normal.loglik_
 
 
+@pytest.mark.slow
 def test_two_columns_are_the_moving_pair(data):
     u, pair = data[["a", "b"]], sk.DynamicCopula(fixed=SPEED)
     vine = sk.VineCopula([pair]).fit(u[:200])
@@ -65,12 +67,13 @@ def test_two_columns_are_the_moving_pair(data):
     assert_allclose(vine.chi(0.1), pair.chi(0.1))
 
 
+@pytest.mark.slow
 def test_many_paths_move_as_each_does_alone(vine):
     rng, start = np.random.default_rng(0), vine.next_state()
-    step, rows, scores = start, [], []
+    state, rows, scores = start, [], []
     for _ in range(4):
-        rows.append(step.draw(3000, rng))
-        score, step = step.update_paths(rows[-1])
+        rows.append(state.draw(3000, rng))
+        score, state = state.update_paths(rows[-1])
         scores.append(score)
     for path in range(5):
         exact = start.update_rows(np.array(rows)[:, path])[0]
@@ -78,11 +81,12 @@ def test_many_paths_move_as_each_does_alone(vine):
     assert all(stats.kstest(column, "uniform").pvalue > 1e-3 for column in rows[-1].T)
 
 
+@pytest.mark.slow
 def test_a_long_path_is_the_one_drawn_a_row_at_a_time(vine):
-    rng, step, rows = np.random.default_rng(0), vine.next_state(), []
+    rng, state, rows = np.random.default_rng(0), vine.next_state(), []
     for _ in range(150):
-        rows.append(step.draw(1, rng))
-        step = step.after_paths(rows[-1])
+        rows.append(state.draw(1, rng))
+        state = state.after_paths(rows[-1])
     assert np.abs(vine.sample(2500, 0)[:150] - np.concatenate(rows)).max() < 0.02
 
 
@@ -91,10 +95,11 @@ def test_the_correlations_are_those_of_each_days_draws(data, normal):
     for row in (50, 450):
         z = special.ndtri(normal.at(data.index[row]).sample(40_000, 0))
         assert_allclose(matrices[row], np.corrcoef(z.T), atol=0.015)
-    step = normal.initial_state().after_rows(data.to_numpy()[:450])
-    assert_allclose(step.correlation(), matrices[450])
+    state = normal.initial_state().after_rows(data.to_numpy()[:450])
+    assert_allclose(state.correlation(), matrices[450])
 
 
+@pytest.mark.slow
 def test_the_path_of_chi_is_the_average_pairs(data, normal):
     path = normal.chi(0.1, tail="lower-upper")
     for time in data.index[[30, 200, 455]]:
@@ -102,6 +107,7 @@ def test_the_path_of_chi_is_the_average_pairs(data, normal):
         assert path[time] == pytest.approx(matrix.sum() / 6, abs=0.01)
 
 
+@pytest.mark.slow
 def test_it_and_its_forecast_are_saved(data, vine, tmp_path):
     for model in (vine, vine.forecast()):
         sk.save(model, tmp_path / "vine.json")
@@ -111,12 +117,14 @@ def test_it_and_its_forecast_are_saved(data, vine, tmp_path):
     assert list(vine.results_["gain"].dropna().unique()) == [0.1]
 
 
-def test_only_a_static_vine_is_conditioned(vine):
-    with pytest.raises(ValueError, match=r"forecast\(\).sample"):
-        vine.sample(conditioning={"a": 0.1})
-    assert vine.forecast().sample(conditioning={"a": 0.1})[0, 0] == 0.1
+@pytest.mark.slow
+def test_conditional_draws_are_those_of_the_forecast(vine):
+    draws = vine.sample(5, 0, conditioning={"a": 0.1})
+    assert_array_equal(draws, vine.forecast().sample(5, 0, conditioning={"a": 0.1}))
+    assert (draws[:, 0] == 0.1).all()
 
 
+@pytest.mark.slow
 def test_it_is_pooled_and_bootstrapped(data, normal):
     pool = sk.PooledCopula({"moving": normal, "still": sk.VineCopula("frank")}).fit(
         data
@@ -128,6 +136,7 @@ def test_it_is_pooled_and_bootstrapped(data, normal):
     assert (result.draws["rho"].std() > 0).all()
 
 
+@pytest.mark.slow
 def test_the_default_pools_vines_forecast_and_stop_at_ten_columns(data):
     pool = sk.PooledCopula(vine_members(3)).fit(data[:200])
     still = sk.VineCopula("gaussian").fit(data[:200])

@@ -37,6 +37,7 @@ def test_the_reference_densities(case):
     "deltas", [(0.999, 0.001), (0.001, 0.001), (0.9, 0.97), (0.6, 0.3)]
 )
 @pytest.mark.parametrize("rho", [-0.333, 0.0, 0.6, 0.999])
+@pytest.mark.slow
 def test_the_density_holds_on_the_bounds(deltas, rho):
     corr = np.where(np.eye(4), 1, rho)
     model = given(corr=corr, delta_l=deltas[0], delta_u=deltas[1])
@@ -64,6 +65,7 @@ def test_two_columns_are_the_family_of_pairs(family):
 
 
 @each_family
+@pytest.mark.slow
 def test_draws_follow_each_pair(family):
     u = (model := truth(family)).sample(100_000, 0)
     assert stats.kstest(u[:, 2], "uniform").pvalue > 0.001
@@ -77,6 +79,7 @@ def test_draws_follow_each_pair(family):
 
 @each_family
 @pytest.mark.parametrize("tail", ["lower", "upper", "lower-upper", "upper-lower"])
+@pytest.mark.slow
 def test_the_matrix_of_chi_holds_each_pairs_own(family, tail):
     model = truth(family, 30)
     for t in (None, 0.99 if tail == "upper" else 0.01):
@@ -87,22 +90,21 @@ def test_the_matrix_of_chi_holds_each_pairs_own(family, tail):
 
 
 @each_family
-@pytest.mark.parametrize("t", [0.1, 0.9])
-def test_the_chance_of_k_together_is_the_share_of_draws(family, t):
-    u = (model := truth(family, 5)).sample(300_000, 1)
-    counts, tail = (
-        (u <= t if t < 0.5 else u > t).sum(axis=1),
-        "upper" if t > 0.5 else "lower",
-    )
-    for k in (1, 3, 5):
-        share = (counts >= k).mean()
-        error = np.sqrt(share / len(u)) + 0.003 * share
-        assert abs(model.joint_exceedance(t, k, tail=tail) - share) < 4 * error
+@pytest.mark.slow
+def test_the_chance_of_k_together_is_the_share_of_draws(family):
+    model = truth(family, 5)
+    u = model.sample(300_000, 1)
+    for tail, t, passed in ("lower", 0.1, u <= 0.1), ("upper", 0.9, u > 0.9):
+        for k in (1, 3, 5):
+            share = (passed.sum(axis=1) >= k).mean()
+            error = np.sqrt(share / len(u)) + 0.003 * share
+            assert abs(model.joint_exceedance(t, k, tail=tail) - share) < 4 * error
 
 
 @pytest.mark.parametrize(
     ("t", "k"), [(1e-6, 1), (1e-4, 2), (1e-3, 10), (1e-3, 19), (1e-4, 20)]
 )
+@pytest.mark.slow
 def test_a_tiny_chance_keeps_its_digits(t, k):
     def given_factor(f):
         each = special.ndtr((special.ndtri(t) - np.sqrt(0.3) * f) / np.sqrt(0.7))
@@ -116,6 +118,7 @@ def test_a_tiny_chance_keeps_its_digits(t, k):
 
 
 @pytest.mark.parametrize("family", ["asym-laplace", "student-t"])
+@pytest.mark.slow
 def test_the_chances_of_every_count_add_up_far_in_a_tail(family):
     chances = np.array([truth(family).joint_exceedance(1e-7, k) for k in (1, 2, 3, 4)])
     pairs = np.triu(truth(family).chi(1e-7), 1).sum()
@@ -124,6 +127,7 @@ def test_the_chances_of_every_count_add_up_far_in_a_tail(family):
     assert chances @ [0, 1, 2, 3] / 1e-7 == pytest.approx(pairs, rel=0.015)
 
 
+@pytest.mark.slow
 def test_the_order_of_the_columns_does_not_change_a_chance():
     corr = factor_matrix(5)
     first, second = (
@@ -152,7 +156,7 @@ def test_the_order_of_the_columns_does_not_change_a_chance():
         (lambda: truth("gaussian").joint_exceedance(0.1, tail="lower-upper"), "pair"),
         (lambda: truth("gaussian").score_samples([[0.5] * 3]), "4 columns"),
         (lambda: truth("gaussian").conf_int(), "given, not estimated"),
-        (lambda: sk.MultivariateCopula().sample(), "no parameters yet"),
+        (lambda: sk.MultivariateCopula().sample(), "Call fit or from_params"),
     ],
 )
 def test_a_mistake_is_named(call, message):
