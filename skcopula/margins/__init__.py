@@ -1,7 +1,7 @@
 """From prices to uniform scores: returns, the ARMA-GARCH filter and ranks."""
 
 from skcopula.margins._ranks import PseudoObservations
-from skcopula.margins._returns import log_returns
+from skcopula.margins._returns import log_returns, returns_without_suspensions
 from skcopula.margins.garch import (
     ArmaGarchFilter,
     Recursion,
@@ -23,5 +23,6 @@ __all__ = [
     "log_returns",
     "next_step",
     "read_filter",
+    "returns_without_suspensions",
     "write_filter",
 ]

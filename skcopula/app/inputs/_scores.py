@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skcopula import ArmaGarchFilter, PseudoObservations, log_returns
+from skcopula import ArmaGarchFilter, PseudoObservations
 from skcopula.core import collecting, warn
+from skcopula.margins import returns_without_suspensions
 from skcopula.prices import Kind, align, warn_if_lagged, warn_if_stale
 
 # Returns are about as often negative as positive, and hardly follow the last row's.
@@ -137,7 +138,7 @@ def prepare(frame: pd.DataFrame, kind: Kind) -> Prepared:
     returns = moving = _without_filled_rows(frame, kind)
     if kind == "prices":
         warn_if_stale(moving)
-        returns = log_returns(moving)
+        returns = returns_without_suspensions(moving)
     else:
         _warn_unless_returns(returns)
     _warn_of_lags(returns)
