@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from skcopula import plotting
+    from skcopula.app import report
     from skcopula.dynamic import DynamicCopula, PooledCopula
     from skcopula.estimation import Law, Parameter, TailLimit
     from skcopula.exceptions import DataWarning
@@ -74,6 +75,7 @@ __all__ = [
     "log_returns",
     "plotting",
     "read_prices",
+    "report",
     "save",
     "tail_class_test",
     "vuong_test",
@@ -95,6 +97,7 @@ _PACKAGES = (
     "storage",
     "prices",
     "plotting",
+    "app",
 )
 
 

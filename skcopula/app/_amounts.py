@@ -2,7 +2,6 @@
 
 import math
 import os
-from argparse import ArgumentTypeError
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -16,27 +15,28 @@ def _amounts(text: str, example: str, in_percent: bool) -> Amounts:
     """Read a list of NAME=NUMBER. A name may hold an equals sign, as EURUSD=X does."""
     found: dict[str, float] = {}
     for item in filter(None, map(str.strip, text.split(","))):
-        name, _, number = map(str.strip, item.rpartition("="))
+        name, _, number = item.rpartition("=")
+        name = name.strip()
         is_percent = number.endswith("%")
         try:
             value = float(number.removesuffix("%").replace("\N{MINUS SIGN}", "-"))
         except ValueError:
             value = math.nan
         if not (name and math.isfinite(value)):
-            raise ArgumentTypeError(
+            raise ValueError(
                 f"{item!r} is not NAME=NUMBER. Write it as in {example}, with a point "
                 "for decimals"
             )
         if is_percent and not in_percent:
-            raise ArgumentTypeError(
+            raise ValueError(
                 f"{item!r} must be in the unit of the returns, with no %. With prices "
                 "that is a log return, and -0.2 is a fall of 18%"
             )
         if name in found:
-            raise ArgumentTypeError(f"{text!r} names {name!r} twice. Give each once")
+            raise ValueError(f"{text!r} names {name!r} twice. Give each once")
         found[name] = value / 100 if is_percent else value
     if not found:
-        raise ArgumentTypeError(f"{text!r} names no asset. Write it as in {example}")
+        raise ValueError(f"{text!r} names no asset. Write it as in {example}")
     return tuple(found.items())
 
 
@@ -57,13 +57,13 @@ def read_portfolio(spec: str) -> str:
     if spec.lower() == EQUAL:
         return EQUAL
     if listed_weights(spec) is None and not os.path.exists(os.path.expanduser(spec)):
-        raise ArgumentTypeError(
+        raise ValueError(
             f"{spec!r} is no file. Give '{EQUAL}', a list such as BTC=0.5,ETH=-0.2, "
             "or a CSV of names and weights"
         )
     return spec
 
 
-def read_stress(text: str) -> Amounts:
+def read_stress(text: str) -> dict[str, float]:
     """Return the assets of one scenario, and their returns."""
-    return _amounts(text, "BTC=-0.2", in_percent=False)
+    return dict(_amounts(text, "BTC=-0.2", in_percent=False))

@@ -1,23 +1,22 @@
 """The command's arguments. They are read without NumPy, which is slow to import."""
 
 import argparse
-import math
 import os
 import re
 import sys
 from collections.abc import Callable, Sequence
-from typing import NoReturn, TypeVar
+from contextlib import suppress
+from typing import NoReturn
 
 from skcopula import __version__
-from skcopula.app._amounts import EQUAL, read_portfolio, read_stress
+from skcopula.app._amounts import read_portfolio, read_stress
+from skcopula.app._rules import CHOICES, NUMBERS, find_conflict
 
-#: What `prices.Kind` and `families.OWN_FAMILIES` list. A test keeps them in step.
-KINDS = "prices", "returns", "uniform", "observations"
+#: What `families.OWN_FAMILIES` lists. A test keeps the two in step.
 FAMILIES = "asym-laplace, skew-variant, gaussian, skew-normal, student-t, skew-t"
 
 _TABLE_FILE = re.compile(r"(?i)[/\\]|\.(csv|tsv|txt|dat|xlsx?|parquet|zip|gz|bz2|xz)$")
 
-_Number = TypeVar("_Number", int, float)
 
 _DESCRIPTION = """\
 When one asset crashes or soars, does the other follow? This filters each pair's
@@ -33,27 +32,32 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"skcopula: {' '.join(message.split())} (see --help)\n")
 
 
-def _number(
-    kind: Callable[[str], _Number], accepts: Callable[[_Number], bool], wanted: str
-) -> Callable[[str], _Number]:
-    """Return a reader of numbers that refuses those which are not wanted."""
+def _number(name: str) -> Callable[[str], float | str]:
+    """Return a reader of the numbers that this option takes."""
+    kind, accepts, wanted = NUMBERS[name]
 
-    def read(text: str) -> _Number:
-        try:
-            if accepts(value := kind(text)):
+    def read(text: str) -> float | str:
+        if name == "bandwidth" and text.lower() == "cv":
+            return "cv"
+        with suppress(ValueError):
+            value = kind(text)
+            if accepts(value):
                 return value
-        except ValueError:
-            pass
         raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
 
     return read
 
 
-def _bandwidth(text: str) -> float | str:
-    """Read a bandwidth, or the wish to have one chosen."""
-    if text.lower() == "cv":
-        return "cv"
-    return _number(float, lambda x: 0 < x < math.inf, "a positive number or 'cv'")(text)
+def _explaining(read: Callable[[str], object]) -> Callable[[str], object]:
+    """Keep the words of a reader's ValueError, which argparse would replace."""
+
+    def explained(text: str) -> object:
+        try:
+            return read(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return explained
 
 
 def _add_data_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +68,7 @@ def _add_data_arguments(parser: argparse.ArgumentParser) -> None:
     add("--end", metavar="DATE", help="the last date to use")
     add(
         "--input",
-        choices=KINDS,
+        choices=CHOICES["input"],
         default="prices",
         help="what the files hold (default: prices); observations are any other "
         "numbers, such as claims or rainfall",
@@ -73,10 +77,12 @@ def _add_data_arguments(parser: argparse.ArgumentParser) -> None:
     add("--price-column", metavar="NAME", help="its label, or its number from 1")
     add("--symbol-column", metavar="NAME", help="its label, or its number from 1")
     add("--sheet", metavar="NAME", help="of a workbook: its name, or its number from 1")
-    add("--day-order", choices=["dmy", "mdy"], help="for dates such as 01/02/2024")
+    add(
+        "--day-order", choices=CHOICES["day_order"], help="for dates such as 01/02/2024"
+    )
     add(
         "--decimal",
-        choices=[".", ","],
+        choices=CHOICES["decimal"],
         metavar="MARK",
         help="for numbers such as 1,234",
     )
@@ -110,39 +116,44 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--censor",
-        type=_number(float, lambda x: 0 < x < 0.5, "between 0 and 0.5"),
+        type=_number("censor"),
         metavar="LEVEL",
         help="fit to the tails beyond this level, such as 0.1",
     )
-    add("--scheme", type=int, choices=[1, 2, 3], help="of the censoring (default: 1)")
+    add(
+        "--scheme",
+        type=int,
+        choices=CHOICES["scheme"],
+        help="of the censoring (default: 1)",
+    )
     add(
         "--bandwidth",
-        type=_bandwidth,
+        type=_number("bandwidth"),
         metavar="DAYS|cv",
         help="follow the dependence over time by a kernel; cv lets the data choose",
     )
     add(
         "--bootstrap",
-        type=_number(int, lambda x: x >= 2, "a whole number from 2"),
+        type=_number("bootstrap"),
         metavar="N",
         help="add bootstrap intervals and envelopes, from N replicates",
     )
     add(
         "--weights",
         nargs=2,
-        type=_number(float, math.isfinite, "a finite number"),
+        type=_number("weights"),
         metavar=("WA", "WB"),
         help="the portfolio of the risk figures, negative if short (default: 0.5 0.5)",
     )
     add(
         "--seed",
-        type=_number(int, lambda x: x >= 0, "a whole number from 0"),
+        type=_number("seed"),
         default=0,
         help="of the bootstrap and the risk figures (default: 0)",
     )
     add(
         "--jobs",
-        type=_number(int, bool, "a number of processes, or -1 for all"),
+        type=_number("jobs"),
         metavar="N",
         help="cores to use (default: all)",
     )
@@ -150,14 +161,14 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("portfolio").add_argument
     add(
         "--portfolio",
-        type=read_portfolio,
+        type=_explaining(read_portfolio),
         metavar="SPEC",
         help="one joint model, in place of the pairs: equal, a list such as "
         "BTC=0.5,ETH=0.3,LTC=-0.2, or a CSV of names and weights",
     )
     add(
         "--stress",
-        type=read_stress,
+        type=_explaining(read_stress),
         action="append",
         default=[],
         metavar="NAME=RETURN",
@@ -172,51 +183,18 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _third_asset(args: argparse.Namespace, argv: Sequence[str]) -> str | None:
-    """Return a word after the two of --assets that seems to be no file, if any."""
+    """Complain of a word after the two of --assets that seems to be no file."""
     after = argv[argv.index("--assets") + 3 :] if "--assets" in argv else []
-    if not after or (word := after[0]) not in args.files:
+    if not after or after[0] not in args.files:
         return None
-    return None if _TABLE_FILE.search(word) or os.path.lexists(word) else word
-
-
-def _portfolio_conflict(args: argparse.Namespace) -> str | None:
-    """Say what does not go with --portfolio, or without it, if anything."""
-    if args.portfolio is None:
-        return (
-            f"--stress needs a portfolio. Add --portfolio {EQUAL}"
-            if args.stress
-            else None
-        )
-    if args.input not in ("prices", "returns"):
-        return (
-            f"--portfolio needs prices or returns: --input {args.input} has no losses"
-        )
-    if args.assets and args.portfolio != EQUAL:
-        return "--portfolio names its own assets. Leave out --assets"
-    given = {**vars(args), "models": args.models != ["default"]}
-    for name in ("weights", "models", "censor", "bandwidth", "bootstrap"):
-        if given[name]:
-            return f"--{name} is for pairs, and not for --portfolio. Leave one out"
-    return None
-
-
-def _conflict(args: argparse.Namespace, argv: Sequence[str]) -> str | None:
-    """Say what is wrong with arguments that are each right alone, if anything is."""
-    if third := _third_asset(args, argv):
-        return (
-            f"--assets takes two names, and {third!r} after them is not a file. Leave "
-            "--assets out for all pairs, or hold several assets with --portfolio "
-            f"{','.join(f'{name}=1' for name in (*args.assets, third))}"
-        )
-    if args.scheme and args.censor is None:
-        return "--scheme needs a level. Add --censor 0.1, for example"
-    if args.input != "prices" and not args.files:
-        return f"--input {args.input} needs a file: the built-in data are prices"
-    if args.weights and args.input not in ("prices", "returns"):
-        return f"--weights needs prices or returns: --input {args.input} has no losses"
-    if args.weights == [0, 0]:
-        return "--weights are both zero. Give at least one asset some weight"
-    return _portfolio_conflict(args)
+    third = after[0]
+    if _TABLE_FILE.search(third) or os.path.lexists(third):
+        return None
+    return (
+        f"--assets takes two names, and {third!r} after them is not a file. Leave "
+        "--assets out for all pairs, or hold several assets with --portfolio "
+        f"{','.join(f'{name}=1' for name in (*args.assets, third))}"
+    )
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -225,7 +203,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     argv = list(sys.argv[1:] if argv is None else argv)
     args = parser.parse_intermixed_args(argv)
     args.models = [name for text in args.models for name in text.split(",") if name]
-    if conflict := _conflict(args, argv):
+    conflict = _third_asset(args, argv) or find_conflict(vars(args), bool(args.files))
+    if conflict:
         parser.error(conflict)
     if args.models != ["default"]:
         from skcopula.families import named_models

@@ -1,23 +1,19 @@
 """One run of the command, from its arguments to what it prints and writes."""
 
+import os
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from numba.core import event
 
 from skcopula.app._json import as_json
+from skcopula.app._report import report
 from skcopula.app._terminal import printable, say
+from skcopula.app._wording import keeping_flags
 from skcopula.app._workers import workers_that_end_with_us
-from skcopula.app.analysis import analyse
-from skcopula.app.inputs import Settings
-from skcopula.app.output import (
-    as_document,
-    as_page,
-    as_text,
-    check_folder,
-    write_folder,
-)
-from skcopula.app.sections import all_warnings
+from skcopula.app.output import check_folder
+from skcopula.core import collecting
 
 
 class _CompileNotice(event.Listener):
@@ -35,22 +31,29 @@ class _CompileNotice(event.Listener):
         pass
 
 
+@keeping_flags()
 def run_command(args: Namespace) -> None:
-    """Analyse, write any report, and print the results."""
-    settings = Settings.from_arguments(args)
-    if settings.out:
-        check_folder(settings.out)
+    """Call `report` with the flags, save it if asked, and print it."""
+    options = {k: v for k, v in vars(args).items() if k not in ("files", "json", "out")}
+    if args.out:
+        # Refuse a folder before the work, and not after it.
+        check_folder(Path(os.path.expanduser(args.out)))
     with (
         workers_that_end_with_us(),
         event.install_listener("numba:compile", _CompileNotice()),
+        collecting() as warnings,
     ):
-        results = analyse(settings, progress=sys.stderr.isatty())
-    output = as_json(as_document(results)) if settings.json else as_text(results)
-    if settings.out:
-        page = write_folder(settings.out, results, as_page(results))
-        output += "" if settings.json else f"\n\nThe report is {printable(str(page))}"
+        found = report(
+            args.files or None, **options, figures=bool(args.out), progress=True
+        )
+    output = as_json(found.to_dict()) if args.json else str(found)
+    if args.out:
+        page = found.save(args.out)
+        if not args.json:
+            output += f"\n\nThe report is {printable(str(page))}"
     # A terminal may lack some letters of an asset's name.
     encoding = sys.stdout.encoding or "utf-8"
     print(output.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    for line in [] if settings.json else all_warnings(results):
-        say(f"warning: {line}")
+    if not args.json:
+        for warning in warnings:
+            say(f"warning: {warning}")

@@ -1,183 +1,217 @@
-import json
-import os
-from html.parser import HTMLParser
+"""`report` gives a Python user what the command gives."""
 
+import json
+import re
+import signal
+from datetime import date
+
+import matplotlib
+import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
-from skcopula.app import _command
-from skcopula.storage import write_atomically
+import skcopula as sk
+from skcopula.app.inputs import load_table, read_keywords
+
+QUICK = {"models": "gaussian", "figures": False, "jobs": 1}
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.links, self.text = [], [], ""
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
+def table_of(data, **options):
+    settings, frame = read_keywords(data, options)
+    return load_table(settings.data, frame).frame
 
 
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+@pytest.fixture(scope="module")
+def drawn(market):
+    """The report of a pair with its figures, and the global state around the call."""
+
+    def state():
+        handlers = [signal.getsignal(x) for x in (signal.SIGINT, signal.SIGTERM)]
+        return dict.copy(matplotlib.rcParams), handlers
+
+    prices = market[["a", "b"]][:120].rename(columns={"b": "<b>"})
+    with matplotlib.rc_context({"lines.linewidth": 7}):
+        before = state()
+        found = sk.report(prices, models="gaussian", jobs=1)
+        return found, before, state()
 
 
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "reports" / "today"
+@pytest.mark.slow
+def test_a_pair_has_the_commands_json_and_text(command, market_file):
+    line = "--assets b A --end 2020-05 --censor 0.2 --weights 1 -1 --seed 3"
+    flags = [*line.split(), "--bootstrap", 2]
+    options = {"assets": ["b", "A"], "end": "2020-05", "censor": 0.2, "seed": 3}
+    options |= {"weights": (1, -1), "bootstrap": 2, **QUICK}
+    document = json.loads(command(market_file, *flags, "--json", models="gaussian")[1])
+    found = sk.report(market_file, **options)
+    assert found.to_dict() == document
+    assert f"{found}\n" == command(market_file, *flags, models="gaussian")[1]
+    table = sk.read_prices(market_file)
+    assert sk.report(table, **options).to_dict()["pairs"] == document["pairs"]
 
 
-@pytest.fixture
-def no_pictures(monkeypatch):
-    monkeypatch.setattr("skcopula.app.analysis._run.pair_pictures", lambda fits: ())
+@pytest.mark.slow
+def test_a_portfolio_has_the_commands_json(portfolio_report, market_file):
+    document = portfolio_report[0]
+    found = sk.report(
+        sk.read_prices(market_file),
+        portfolio=pd.Series({"A": 0.5, "b": 0.3, "c": -0.2, "d": 0.4}),
+        stress=[{"a": -0.04}, {"B": 0.02, "d": 0}],
+        figures=False,
+    ).to_dict()
+    assert found["portfolio"] == document["portfolio"]
+    spelled = {"files": [], "portfolio": "A=0.5,b=0.3,c=-0.2,d=0.4"}
+    assert found["settings"] == document["settings"] | spelled
 
 
-def test_the_report_is_self_contained_and_opens_with_the_verdicts(command, file, out):
-    status, output, _ = command(
-        file, "--out", out, "--bandwidth", 300, "--censor", 0.2, "--json"
-    )
-    assert status == 0
-    assert set(contents(out)) == {
-        "report.html",
-        "results.json",
-        "ranking.csv",
-        "tails.csv",
-        "risk.csv",
-        "paths.csv",
-    }
-    page = Page(out / "report.html")
-    assert all(link.startswith(("data:", "#")) for link in page.links)
-    assert page.tags.count("img") == 14
-    places = [
-        page.text.index(words)
-        for words in ("Joint losses (", "Over time", "Risk", "Settings", "Warnings")
-    ]
-    assert places == sorted(places)
-    (pair,) = json.loads(output)["pairs"]
-    assert json.loads((out / "results.json").read_text())["pairs"] == [pair]
-    assert pd.read_csv(out / "ranking.csv")["aic"][0] == pytest.approx(
-        pair["ranking"][0]["aic"]
-    )
-    assert len(pd.read_csv(out / "paths.csv")) == pair["n_obs"]
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda x: x[::-1],
+        lambda x: x.reset_index(),
+        lambda x: pl.from_pandas(x.reset_index()),
+        lambda x: x.tz_localize("Asia/Tokyo"),
+        lambda x: x.to_period("D"),
+        lambda x: x.set_axis(x.index.date),
+        lambda x: x.set_axis(x.index.strftime("%Y-%m-%d")),
+        lambda x: x.astype("Float64").assign(e=np.nan),
+    ],
+)
+def test_every_form_of_a_table_is_read_alike(market, change):
+    found = table_of(change(market), start=date(2020, 2, 1), end=2020)
+    expected = market["2020-02-01":"2020-12-31"]
+    assert list(found) == list("abcd")
+    assert list(found.index) == list(expected.index)
+    np.testing.assert_array_equal(found, expected)
 
 
-def test_names_stay_text(command, file, prices, out):
-    names = ["<script>", "=1+1", "$x^$", "../x"]
-    wide = pd.concat([prices, prices.set_axis(prices.index[::-1]).sort_index()], axis=1)
-    wide.set_axis(names, axis=1)[:90].to_csv(file)
-    assert command(file, "--out", out, "--input", "returns")[0] == 0
-    page = Page(out / "report.html")
-    assert "script" not in page.tags
-    assert "<script> and =1+1" in page.text
-    assert page.text.index("of 6 pairs") < page.text.index("Joint losses (")
-    assert set(pd.read_csv(out / "tails.csv")["second"]) == {"'=1+1", "$x^$", "../x"}
-    assert list(out.parent.iterdir()) == [out]
+def test_an_array_has_positions_for_names_and_times(market):
+    found = table_of(market.to_numpy(), assets=[2, 0], start=10, end=19)
+    assert list(found) == ["2", "0"]
+    np.testing.assert_array_equal(found, market.iloc[10:20, [2, 0]])
 
 
-@pytest.mark.parametrize("name", ["report.html", "results.json", "risk.csv"])
-def test_a_users_file_is_not_replaced(command, file, out, name):
-    out.mkdir(parents=True)
-    (out / name).write_text("[]")
-    status, _, (error,) = command(file, "--out", out)
-    assert (status, contents(out)) == (1, {name: b"[]"})
-    assert "will not be replaced" in error
+def test_several_files_are_joined(market, tmp_path):
+    for name in "ab":
+        market[[name]].to_csv(tmp_path / f"{name}.csv")
+    found = table_of([tmp_path / "a.csv", str(tmp_path / "b.csv")])
+    np.testing.assert_allclose(found, market[["a", "b"]])
 
 
-@pytest.mark.usefixtures("no_pictures")
-def test_a_new_report_replaces_the_old_unless_it_fails(command, file, out, monkeypatch):
-    command(file, "--out", out, "--bandwidth", 1e6)
-    (out / "notes.txt").write_text("mine")
-    before = contents(out)
-
-    def interrupt(*arguments):
-        raise KeyboardInterrupt
-
-    assert command(file, "--out", out, "--bandwidth", 1)[0] == 1
-    for target, name in ((_command, "as_page"), (os, "fsync")):
-        with monkeypatch.context() as patch:
-            patch.setattr(target, name, interrupt)
-            assert command(file, "--out", out)[::2] == (130, ["skcopula: interrupted"])
-    assert contents(out) == before
-    assert command(file, "--out", out)[0] == 0
-    assert set(before) - set(contents(out)) == {"paths.csv"}
-    (out / "ranking.csv").write_text("edited")
-    assert command(file, "--out", out)[0] == 1
+@pytest.mark.slow
+def test_it_warns_and_is_silent_unless_asked_for_progress(market, capsys):
+    prices = market[["a", "b"]][:40].assign(c=5.0)
+    with pytest.warns(sk.DataWarning) as raised:
+        sk.report(prices, **QUICK)
+    assert any(re.match("a and c: .*constant", str(x.message)) for x in raised)
+    assert {x.filename for x in raised} == {__file__}
+    assert capsys.readouterr() == ("", "")
+    with pytest.warns(sk.DataWarning):
+        sk.report(prices, progress=True, **QUICK)
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert "assets=[A, B] takes one pair, and portfolio='equal' fits" in err
 
 
-def lock(patch, path):
-    """Refuse to replace, move or remove a file, as Windows does while it is open."""
-
-    def guard(function):
-        def guarded(*paths, **options):
-            if str(path) in map(str, paths):
-                raise PermissionError(13, "Access is denied")
-            return function(*paths, **options)
-
-        return guarded
-
-    for name in ("replace", "unlink"):
-        patch.setattr(os, name, guard(getattr(os, name)))
+@pytest.mark.slow
+def test_global_state_is_left_alone(drawn):
+    _, before, after = drawn
+    assert before == after
 
 
-@pytest.mark.usefixtures("no_pictures")
-def test_a_locked_file_leaves_the_old_report_whole(command, file, out, monkeypatch):
-    command(file, "--out", out, "--bandwidth", 1e6, "--end", "2020-06")
-    before = contents(out)
-    for name in ("ranking.csv", "paths.csv"):
-        with monkeypatch.context() as patch:
-            lock(patch, out / name)
-            status, _, (error,) = command(file, "--out", out)
-        assert (status, contents(out)) == (1, before)
-        assert f"{name} cannot be replaced" in error
-        assert "close it" in error
-    assert command(file, "--out", out)[0] == 0
+@pytest.mark.slow
+def test_a_notebook_gets_one_element_whose_styles_stay_inside(drawn):
+    html = drawn[0]._repr_html_()
+    assert html.startswith('<div class="skcopula ')
+    assert not re.search(r"<(html|head|body|meta|script|b)\b| id=|href=", html)
+    assert "Joint losses (lower tail)" in html
+    assert html.count("<img") == 8
+    style = re.search(r"<style>(.*)</style>", html, re.S)[1]
+    rules = re.findall(r"([^{}]+)\{", style)
+    selectors = [x.strip() for rule in rules for x in rule.split(",")]
+    assert len(selectors) > 30
+    assert all(re.match(r"@media|(body)?\.skcopula\b", x) for x in selectors)
 
 
-@pytest.mark.parametrize("name", ["kept", "new", "last", "stale"])
-def test_any_step_that_fails_is_undone(tmp_path, monkeypatch, name):
-    for old in ("kept", "last", "stale"):
-        (tmp_path / old).write_text(old)
-    before = contents(tmp_path)
-    lock(monkeypatch, tmp_path / name)
-    files = {tmp_path / new: b"2" for new in ("kept", "new", "last")}
-    with pytest.raises(PermissionError, match=f"{name} cannot.*No file was changed"):
-        write_atomically(files, remove=[tmp_path / "stale"])
-    assert contents(tmp_path) == before
+@pytest.mark.slow
+def test_it_saves_the_folder_and_spares_other_files(drawn, tmp_path):
+    found = drawn[0]
+    assert [name for name in dir(found) if name[0] != "_"] == ["save", "to_dict"]
+    for _ in range(2):
+        assert found.save(str(tmp_path)) == tmp_path / "report.html"
+    saved = json.loads((tmp_path / "results.json").read_text())
+    assert set(saved.pop("files")) == {"ranking.csv", "tails.csv", "risk.csv"}
+    assert saved == found.to_dict()
+    (tmp_path / "risk.csv").write_text("mine")
+    with pytest.raises(FileExistsError, match=r"risk\.csv in .* another folder\.$"):
+        found.save(tmp_path)
+    assert (tmp_path / "risk.csv").read_text() == "mine"
 
 
-@pytest.mark.parametrize("lasting", [False, True])
-def test_old_files_outlive_an_interrupt_or_a_lost_disk(tmp_path, monkeypatch, lasting):
-    files, replace, calls = {tmp_path / name: b"new" for name in "ab"}, os.replace, []
-    for path in files:
-        path.write_text(path.name)
-
-    def fail_after_one(*paths):
-        calls.append(paths)
-        if len(calls) == 2 or (lasting and len(calls) > 2):
-            raise OSError("gone") if lasting else KeyboardInterrupt
-        replace(*paths)
-
-    monkeypatch.setattr(os, "replace", fail_after_one)
-    with pytest.raises(OSError if lasting else KeyboardInterrupt) as raised:
-        write_atomically(files)
-    if lasting:
-        (copy,) = tmp_path.glob(".*")
-        assert f"rename {copy} to a" in str(raised.value)
-        replace(copy, tmp_path / "a")
-    assert contents(tmp_path) == {"a": b"a", "b": b"b"}
+@pytest.mark.parametrize(
+    ("keyword", "meant"),
+    [("portfolo", "'portfolio'"), ("n_jobs", "'jobs'"), ("out", "save"), ("x", "seed")],
+)
+def test_an_unknown_keyword_names_the_near_miss(market, keyword, meant):
+    with pytest.raises(TypeError, match=f"argument '{keyword}'.*{meant}"):
+        sk.report(market, **{keyword: 1})
 
 
-@pytest.mark.usefixtures("no_pictures")
-def test_a_mixed_folder_says_all_that_must_go(command, file, out):
-    command(file, "--out", out)
-    for name in ("ranking.csv", "risk.csv"):
-        (out / name).write_text("first,second\nof an,older run\n")
-    status, _, (error,) = command(file, "--out", out)
-    assert status == 1
-    assert "ranking.csv, risk.csv in" in error
-    assert "failed halfway. Move or delete them" in error
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"censor": 0.7}, "censor must be between 0 and 0.5, not 0.7"),
+        ({"seed": 1.5}, "seed must be a whole number"),
+        ({"jobs": True}, "jobs must be a number"),
+        ({"input": "price"}, "input must be one of"),
+        ({"scheme": 2}, "scheme needs a level. Add censor=0.1"),
+        ({"models": [sk.GaussianCopula()]}, "models must be names"),
+        ({"models": "gausian"}, "gausian"),
+        ({"assets": "a"}, "assets must be a list"),
+        ({"assets": ["a", "z"]}, "Choose assets among 'a'"),
+        ({"start": 2031}, "between start and end"),
+        ({"end": "1/2/2020"}, "end '1/2/2020' cannot be read"),
+        ({"weights": {"a": 1, "b": 1}}, "portfolio takes named ones"),
+        ({"weights": [1, 1], "input": "uniform"}, "input='uniform' has no losses"),
+        ({"stress": {"a": -0.1}}, "Add portfolio='equal'"),
+        ({"portfolio": [0.5, 0.5]}, "weights by asset"),
+        ({"portfolio": "equl"}, "portfolio: 'equl' is no file"),
+        ({"portfolio": {"a": 1, "b": np.nan}}, "portfolio['b'] must be a finite"),
+        ({"portfolio": {"a": 1, "z": 1}}, "Choose portfolio among"),
+        ({"portfolio": "equal", "stress": "a=-0.1"}, "stress must be a dict"),
+        ({"portfolio": "equal", "censor": 0.1}, "censor is for pairs"),
+        ({"sheet": 2}, "sheet is for files"),
+    ],
+)
+def test_an_error_names_keywords_and_no_flag(market, options, message):
+    with pytest.raises(ValueError, match=re.escape(message)) as raised:
+        sk.report(market, **options)
+    assert "--" not in str(raised.value)
+
+
+def test_so_does_an_error_of_the_reader_which_keeps_the_files_name(tmp_path):
+    path = tmp_path / "my--start.csv"
+    path.write_text("date,a,b\n01/02/2024,1,2\n03/04/2024,2,3\n05/06/2024,3,5\n")
+    with pytest.raises(ValueError, match=r"my--start\.csv.*day_order='dmy'") as raised:
+        sk.report(path)
+    assert str(raised.value).count("--") == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda x: x["a"], "a column for each asset"),
+        (lambda x: x[:0], "empty"),
+        (lambda x: x[["a"]], "need two"),
+        (lambda x: x[["a", "a"]], "named 'a'"),
+        (lambda x: x.assign(b="text"), "'b' is not numeric"),
+        (lambda x: x.assign(b=np.inf), "not finite"),
+        (lambda x: x.diff(), "pass input='returns'"),
+        (lambda x: pd.concat([x, x[:1]]), "duplicate"),
+        (lambda x: pd.concat({"Close": x}, axis=1), "several levels"),
+    ],
+)
+def test_a_bad_table_is_refused(market, change, message):
+    with pytest.raises(ValueError, match=message):
+        sk.report(change(market))

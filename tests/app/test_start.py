@@ -8,7 +8,8 @@ from typing import get_args
 import pytest
 
 import skcopula as sk
-from skcopula.app._arguments import FAMILIES, KINDS
+from skcopula.app._arguments import FAMILIES
+from skcopula.app._rules import CHOICES
 from skcopula.app.inputs import _table
 from skcopula.families._registry import OWN_FAMILIES
 from skcopula.prices import Kind
@@ -41,7 +42,7 @@ def test_arguments_are_answered_without_numpy(flags, status, said):
 
 
 def test_the_parser_lists_what_the_library_has():
-    assert (get_args(Kind), ", ".join(OWN_FAMILIES)) == (KINDS, FAMILIES)
+    assert (get_args(Kind), ", ".join(OWN_FAMILIES)) == (CHOICES["input"], FAMILIES)
 
 
 def test_a_file_may_follow_the_two_assets(command, file):

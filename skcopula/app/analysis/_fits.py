@@ -214,7 +214,7 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     if settings.bootstrap:
         seeds = spawn_seeds(np.random.default_rng(settings.seed), settings.bootstrap)
         resampled = _resample(verdicts, seeds, repeating)
-        if local and settings.out:
+        if local and settings.figures:
             envelope = resample(local, u, seeds, _LEVELS, **repeating)
     return PairFits(
         data,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from skcopula.app._amounts import EQUAL, Amounts, listed_weights
+from skcopula.app._amounts import EQUAL, Amounts
 from skcopula.app.analysis._risk import FEWEST_ROWS
 from skcopula.app.inputs import Margins, Prepared, Settings, load_table, prepare
 from skcopula.app.results import ShortHistory
@@ -32,11 +32,13 @@ class Holdings:
 
 def _given_weights(settings: Settings) -> Amounts:
     """Return the weights of a list or a file, or none if they are to be equal."""
-    if (spec := settings.portfolio or EQUAL) == EQUAL:
+    if settings.portfolio in (None, EQUAL):
         return ()
-    weights = listed_weights(spec) or tuple(
+    weights = settings.amounts or tuple(
         read_weights(
-            spec, decimal=settings.data.decimal, encoding=settings.data.encoding
+            str(settings.portfolio),
+            decimal=settings.data.decimal,
+            encoding=settings.data.encoding,
         )
     )
     if not any(weight for _, weight in weights):
@@ -46,7 +48,7 @@ def _given_weights(settings: Settings) -> Amounts:
     return weights
 
 
-def _wanted(held: list[str], stresses: tuple[Amounts, ...]) -> tuple[str, ...]:
+def _assets_to_read(held: list[str], stresses: tuple[Amounts, ...]) -> tuple[str, ...]:
     """Return the assets that are held, and then those that are only stressed."""
     names = list(held)
     for name in (name for stress in stresses for name, _ in stress):
@@ -69,7 +71,9 @@ def _short_histories(frame: pd.DataFrame) -> list[ShortHistory]:
     short = missing[missing - missing.min() > _SHORT * len(known)]
     found = []
     for place, name in enumerate(short.index, start=1):
-        start, end = map(format_label, known.index[known[name]][[0, -1]])
+        times = known.index[known[name]]
+        start = format_label(times[0])
+        end = format_label(times[-1])
         shared = known[missing.index[place:]].all(axis=1).sum()
         found.append(ShortHistory(name, start, end, int(short[name]), int(shared)))
     return found
@@ -94,7 +98,7 @@ def _check_rows(count: int, short: list[ShortHistory]) -> None:
     )
 
 
-def _resolved(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
+def _checked_stress(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
     """Return a scenario by the data's own names, once it is checked against them."""
     names = list(returns)
     found = {}
@@ -103,39 +107,42 @@ def _resolved(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
             raise ValueError(
                 f"There is no asset {given!r}. Choose --stress among {listing(names)}."
             )
-        if (name := names[place]) in found:
+        name = names[place]
+        if name in found:
             raise ValueError(
                 f"--stress names {name!r} twice in a scenario. Give it once."
             )
-        found[name], low, high = value, returns[name].min(), returns[name].max()
+        found[name] = value
+        low = returns[name].min()
+        high = returns[name].max()
         seen = f"its returns run from {low:.3g} to {high:.3g}"
         if abs(value) > _ABSURD * max(-low, high):
             raise ValueError(
                 f"--stress {given}={value:g} is far beyond the data: {seen}. Give it "
-                "in "
-                "their unit. With prices that is a log return, such as -0.2."
+                "in their unit. With prices that is a log return, such as -0.2."
             )
         if not low <= value <= high:
             warn(f"The stress {name}={value:g} extrapolates: {seen}.")
     return found
 
 
-def load_holdings(settings: Settings) -> Holdings:
+def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
     """Read a portfolio's assets, and filter them on the rows that they share."""
     given = _given_weights(settings)
     options = settings.data
     flag = "--assets"
     if given:
-        names = _wanted([name for name, _ in given], settings.stress)
+        names = _assets_to_read([name for name, _ in given], settings.stress)
         options = replace(options, assets=names)
-        flag = "--portfolio" + " or --stress" * (len(names) > len(given))
-    frame, notes = load_table(options, flag)
+        flag = "--portfolio or --stress" if len(names) > len(given) else "--portfolio"
+    frame, notes = load_table(options, table, flag)
     short = _short_histories(frame)
-    _check_rows(len(frame.dropna()) - (options.input == "prices"), short)
+    n_shared = len(frame.dropna())
+    _check_rows(n_shared - 1 if options.input == "prices" else n_shared, short)
     data = prepare(frame, options.input)
     _check_rows(len(data.scores), short)
     assert data.margins is not None
     weights = pd.Series(0.0 if given else 1 / frame.shape[1], frame.columns)
     weights.iloc[: len(given)] = [weight for _, weight in given]
-    stresses = tuple(_resolved(s, data.margins.returns) for s in settings.stress)
+    stresses = tuple(_checked_stress(s, data.margins.returns) for s in settings.stress)
     return Holdings(data, data.margins, weights, stresses, tuple(short), tuple(notes))

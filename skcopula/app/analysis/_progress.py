@@ -1,5 +1,7 @@
-"""What the command says while it works through many pairs."""
+"""What a run says while it works through many pairs."""
 
+import math
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
@@ -9,6 +11,7 @@ from joblib import effective_n_jobs
 from tqdm import tqdm
 
 from skcopula.app._terminal import say
+from skcopula.app._wording import for_caller
 from skcopula.app.inputs import Settings
 
 _Item = TypeVar("_Item")
@@ -35,43 +38,52 @@ def duration(seconds: float) -> str:
 
 def _seconds_a_pair(n_rows: float, settings: Settings) -> float:
     """Guess how long one pair takes on one core."""
-    factor = (
-        1 + _PATH * bool(settings.bandwidth) + _CHOICE * (settings.bandwidth == "cv")
-    )
-    has_envelope = bool(settings.bandwidth and settings.out)
-    factor += (settings.bootstrap or 0) * (_REPLICATE + _PATH_REPLICATE * has_envelope)
-    drawing = _SECONDS_TO_DRAW * bool(settings.out)
+    factor = 1.0
+    replicate = _REPLICATE
+    if settings.bandwidth:
+        factor += _PATH
+        if settings.figures:
+            replicate += _PATH_REPLICATE
+    if settings.bandwidth == "cv":
+        factor += _CHOICE
+    factor += (settings.bootstrap or 0) * replicate
+    drawing = _SECONDS_TO_DRAW if settings.figures else 0
     return factor * (_SECONDS + _SECONDS_A_ROW * n_rows) + drawing
 
 
 def _rounds(count: int, n_jobs: int) -> int:
     """Return the most pairs that one worker takes, of so many."""
-    return -(-count // effective_n_jobs(n_jobs))
+    return math.ceil(count / effective_n_jobs(n_jobs))
 
 
 def announce(frame: pd.DataFrame, count: int, settings: Settings, n_jobs: int) -> None:
     """Say how much work all pairs are, and what else there is."""
-    rounds = _rounds(count, n_jobs)
-    seconds = _SECONDS_TO_START + rounds * _seconds_a_pair(
-        frame.count().median(), settings
-    )
-    other = ", and --portfolio equal fits one model of all" * settings.data.has_losses
+    a_pair = _seconds_a_pair(frame.count().median(), settings)
+    seconds = _SECONDS_TO_START + _rounds(count, n_jobs) * a_pair
+    less_work = "--assets A B takes one pair"
+    if settings.data.has_losses:
+        less_work += ", and --portfolio equal fits one model of all"
     say(
         f"{frame.shape[1]} columns make {count:,} pairs, which will take about "
-        f"{duration(seconds)}. --assets A B takes one pair{other}."
+        f"{duration(seconds)}. {for_caller(less_work)}."
     )
 
 
-def watched(
-    pairs: Iterable[_Item], count: int, n_jobs: int, has_terminal: bool
-) -> Iterator[_Item]:
-    """Pass the finished pairs on, with a bar on a terminal and lines elsewhere."""
-    if has_terminal:
+def shows_bars() -> bool:
+    """Tell whether standard error can redraw a line: in a terminal or a notebook."""
+    return sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")
+
+
+def watched(pairs: Iterable[_Item], count: int, n_jobs: int) -> Iterator[_Item]:
+    """Pass the finished pairs on, with a bar if one can be shown, or else lines."""
+    if shows_bars():
         yield from tqdm(pairs, "Pairs", count, leave=False)
         return
-    start = last = time.monotonic()
+    start = time.monotonic()
+    last = start
     for done, pair in enumerate(pairs, start=1):
-        if (now := time.monotonic()) - last >= _SECONDS_BETWEEN_LINES and done < count:
+        now = time.monotonic()
+        if now - last >= _SECONDS_BETWEEN_LINES and done < count:
             pace = (now - start) / _rounds(done, n_jobs)
             last = now
             left = duration(pace * (count - done) / effective_n_jobs(n_jobs))

@@ -16,7 +16,7 @@ from skcopula.app.analysis._holdings import load_holdings
 from skcopula.app.analysis._pair_figures import overview_pictures, pair_pictures
 from skcopula.app.analysis._portfolio import analyse_portfolio
 from skcopula.app.analysis._portfolio_figures import portfolio_pictures
-from skcopula.app.analysis._progress import announce, watched
+from skcopula.app.analysis._progress import announce, shows_bars, watched
 from skcopula.app.inputs import Settings, Workers, load_table, prepare
 from skcopula.app.results import Pair, Picture, Results
 from skcopula.core import collecting
@@ -27,7 +27,7 @@ _MANY_ASSETS = 10
 
 
 @contextmanager
-def _gathering() -> Iterator[list[str]]:
+def _collecting_all_warnings() -> Iterator[list[str]]:
     """Yield a list that, on leaving, holds each distinct warning of any library."""
     raised: list[str] = []
     with collecting() as ours, warnings.catch_warnings(record=True) as others:
@@ -38,12 +38,12 @@ def _gathering() -> Iterator[list[str]]:
 def _analyse_pair(frame: pd.DataFrame, settings: Settings, workers: Workers) -> Pair:
     """Analyse two columns, and keep any error or warning with their results."""
     pictures: tuple[Picture, ...] = ()
-    with _gathering() as raised:
+    with _collecting_all_warnings() as raised:
         try:
             fits = fit_pair(prepare(frame, settings.data.input), settings, workers)
             findings = read_findings(fits)
             error = None
-            if settings.out:
+            if settings.figures:
                 pictures = pair_pictures(fits)
         except Exception as failure:
             raise_if_interrupted(failure)
@@ -52,24 +52,23 @@ def _analyse_pair(frame: pd.DataFrame, settings: Settings, workers: Workers) -> 
     return Pair(tuple(frame), findings, pictures, error, tuple(raised))
 
 
-def _analyse_pairs(
-    frame: pd.DataFrame, settings: Settings, progress: bool
-) -> list[Pair]:
+def _analyse_pairs(frame: pd.DataFrame, settings: Settings) -> list[Pair]:
     """Analyse every pair of columns."""
     pairs = [frame[list(names)] for names in itertools.combinations(frame, 2)]
     n_jobs = settings.jobs or -1
     if len(pairs) == 1:
-        workers = Workers(n_jobs=n_jobs, progress=progress)
+        workers = Workers(n_jobs=n_jobs, progress=settings.progress and shows_bars())
         return [_analyse_pair(pairs[0], settings, workers)]
-    announce(frame, len(pairs), settings, n_jobs)
+    if settings.progress:
+        announce(frame, len(pairs), settings, n_jobs)
     if n_jobs != 1:
         # Compile here, where the notice shows, and not in every worker.
         model = AsymLaplaceCopula.from_params(delta_l=0.5, delta_u=0.5, rho=0)
         model.score([[0.5, 0.5]])
     alone = Workers(n_jobs=1, progress=False)
     tasks = [(_analyse_pair, pair, settings, alone) for pair in pairs]
-    watch = partial(watched, count=len(pairs), n_jobs=n_jobs, has_terminal=progress)
-    outcomes = run(attempt, tasks, n_jobs, watch=watch)
+    watch = partial(watched, count=len(pairs), n_jobs=n_jobs)
+    outcomes = run(attempt, tasks, n_jobs, watch=watch if settings.progress else iter)
     # A pair that killed its worker has only the reason.
     return [
         outcome.value or Pair(tuple(pair), None, (), outcome.error, ())
@@ -77,27 +76,32 @@ def _analyse_pairs(
     ]
 
 
-def _analyse_holdings(settings: Settings) -> Results:
+def _analyse_holdings(settings: Settings, table: pd.DataFrame | None) -> Results:
     """Read a portfolio's assets, and analyse them together."""
-    with _gathering() as raised:
-        holdings = load_holdings(settings)
-        if (count := len(holdings.weights)) >= _MANY_ASSETS:
+    with _collecting_all_warnings() as raised:
+        holdings = load_holdings(settings, table)
+        count = len(holdings.weights)
+        if settings.progress and count >= _MANY_ASSETS:
             say(f"fitting one model to {count} assets, which may take a minute or so")
         found, record = analyse_portfolio(holdings, settings)
-        pictures = portfolio_pictures(found, record) if settings.out else ()
+        pictures = portfolio_pictures(found, record) if settings.figures else ()
     return Results(settings, holdings.notes, tuple(raised), (), pictures, found)
 
 
-def analyse(settings: Settings, progress: bool) -> Results:
-    """Analyse a portfolio, or else all pairs, of which at least one must succeed."""
+def analyse(settings: Settings, table: pd.DataFrame | None) -> Results:
+    """Analyse a portfolio, or else all pairs, of which at least one must succeed.
+
+    Without a table, the settings say what to read.
+    """
     if settings.portfolio:
-        return _analyse_holdings(settings)
+        return _analyse_holdings(settings, table)
     with collecting() as raised:
-        frame, notes = load_table(settings.data)
-    pairs = _analyse_pairs(frame, settings, progress)
-    if not (found := [pair.findings for pair in pairs if pair.findings]):
+        frame, notes = load_table(settings.data, table)
+    pairs = _analyse_pairs(frame, settings)
+    found = [pair.findings for pair in pairs if pair.findings]
+    if not found:
         raise ValueError(pairs[0].error)
-    pictures = overview_pictures(found) if settings.out and len(pairs) > 1 else ()
+    pictures = overview_pictures(found) if settings.figures and len(pairs) > 1 else ()
     return Results(
         settings, tuple(notes), tuple(map(str, raised)), tuple(pairs), pictures
     )

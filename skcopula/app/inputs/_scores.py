@@ -109,7 +109,7 @@ def _warn_unless_returns(frame: pd.DataFrame) -> None:
                 f"{name} does not look like returns: {reason}. The filter takes the "
                 "rows for returns in the order of time, and can distort or reverse the "
                 "dependence of other data. For claims, rain, flows or surveys, use "
-                "--input observations."
+                "input='observations' (--input observations)."
             )
 
 

@@ -1,10 +1,7 @@
 """What a run is asked to do."""
 
-import os
-from argparse import Namespace
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
-from typing import Literal, Self, TypedDict
+from typing import Literal, TypedDict
 
 from skcopula import Censoring
 from skcopula.app._amounts import Amounts
@@ -22,7 +19,7 @@ class Workers(TypedDict):
 
 @dataclass(frozen=True)
 class Settings:
-    """The checked arguments. Each field is the flag of the same name."""
+    """The checked arguments. All but `data` and `amounts` are keywords of `report`."""
 
     data: DataOptions = field(default_factory=DataOptions)
     models: tuple[str, ...] = ("default",)
@@ -31,31 +28,13 @@ class Settings:
     bandwidth: float | Literal["cv"] | None = None
     bootstrap: int | None = None
     weights: tuple[float, ...] | None = None
-    portfolio: str | None = None
+    portfolio: str | None = None  #: as the flag takes it
+    amounts: Amounts = ()  #: its weights, unless they are equal or in a file
     stress: tuple[Amounts, ...] = ()
     seed: int = 0
     jobs: int | None = None
-    json: bool = False
-    out: Path | None = None
-
-    @classmethod
-    def from_arguments(cls, args: Namespace) -> Self:
-        """Take the settings from the parsed command line."""
-        return cls(
-            data=DataOptions.from_arguments(args),
-            models=tuple(args.models),
-            censor=args.censor,
-            scheme=args.censor and (args.scheme or 1),
-            bandwidth=args.bandwidth,
-            bootstrap=args.bootstrap,
-            weights=args.weights and tuple(args.weights),
-            portfolio=args.portfolio,
-            stress=tuple(args.stress),
-            seed=args.seed,
-            jobs=args.jobs,
-            json=args.json,
-            out=Path(os.path.expanduser(args.out)) if args.out else None,
-        )
+    figures: bool = True
+    progress: bool = False
 
     @property
     def censoring(self) -> Censoring | None:
@@ -75,7 +54,7 @@ class Settings:
     def describe(self) -> Record:
         """Return the settings that the results depend on."""
         given = asdict(self)
-        for name in ("jobs", "json", "out"):
+        for name in ("amounts", "jobs", "figures", "progress"):
             del given[name]
         given["stress"] = list(map(dict, self.stress))
         censoring = describe_censoring(self.censoring)

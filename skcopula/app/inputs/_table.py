@@ -1,20 +1,20 @@
-"""The table that the command works on."""
+"""The table that a run works on: from files, from memory, or built in."""
 
-from argparse import Namespace
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Self
 
+import numpy as np
 import pandas as pd
 
+from skcopula.core.tables import format_label, reject_cells
 from skcopula.prices import Kind, Loaded, Selection, listing, read_table
 
 
 @dataclass(frozen=True)
 class DataOptions:
-    """What the command reads: a field for the files, and one for each data flag."""
+    """What to read: a field for the files, and one for each option on the data."""
 
     files: tuple[str, ...] = ()
     assets: tuple[str, ...] | None = None
@@ -29,24 +29,27 @@ class DataOptions:
     sheet: str | None = None
     symbol_column: str | None = None
 
-    @classmethod
-    def from_arguments(cls, args: Namespace) -> Self:
-        """Take the data options from the parsed command line."""
-        given = {field.name: getattr(args, field.name) for field in fields(cls)}
-        given["files"] = tuple(args.files)
-        given["assets"] = args.assets and tuple(args.assets)
-        return cls(**given)
-
     @property
     def has_losses(self) -> bool:
         """Whether the numbers are prices or returns, which a portfolio can hold."""
         return self.input in ("prices", "returns")
 
 
-def load_table(args: DataOptions, flag: str = "--assets") -> Loaded:
-    """Read the files or the built-in prices, with the assets and dates asked for."""
-    selection = Selection(args.assets, args.start, args.end, flag)
-    table = _read(args, selection) if args.files else _built_in(selection)
+def load_table(
+    options: DataOptions, frame: pd.DataFrame | None = None, flag: str = "--assets"
+) -> Loaded:
+    """Return the assets and the dates that were asked for.
+
+    They come from `frame`, or else the files, or else the built-in prices. `flag` is
+    what an error calls the source of the assets' names.
+    """
+    selection = Selection(options.assets, options.start, options.end, flag)
+    if frame is not None:
+        table = _select(frame, selection, options.input)
+    elif options.files:
+        table = _read(options, selection)
+    else:
+        table = _built_in(selection)
     if table.frame.shape[1] < 2:
         within = " between --start and --end" if selection.has_range else ""
         raise ValueError(
@@ -56,19 +59,47 @@ def load_table(args: DataOptions, flag: str = "--assets") -> Loaded:
     return table
 
 
-def _read(args: DataOptions, selection: Selection) -> Loaded:
+def _select(frame: pd.DataFrame, selection: Selection, kind: Kind) -> Loaded:
+    """Select from a table in memory, and check only the cells that are kept."""
+    dated = isinstance(frame.index, pd.DatetimeIndex)
+    stamps = frame.index.as_unit("ns").asi8 if dated else frame.index.to_numpy(np.int64)
+    inside = selection.side(stamps, dated=dated) == 0
+    if not inside.any():
+        raise ValueError(
+            "No row lies between --start and --end. The data run from "
+            f"{format_label(frame.index[0])} to {format_label(frame.index[-1])}."
+        )
+    frame = frame.iloc[inside, selection.choose(list(frame))]
+    values = frame.to_numpy()
+    reject_cells(frame, values, np.isinf(values), "it is not finite", "Make it NaN")
+    if kind == "prices":
+        remedy = "Make it NaN if it is a gap, or pass input='returns' or 'observations'"
+        reject_cells(frame, values, values <= 0, "a price must be positive", remedy)
+    empty = list(frame.columns[frame.isna().all()])
+    if not empty:
+        return Loaded(frame, [])
+    if selection.assets or len(empty) == frame.shape[1]:
+        raise ValueError(
+            f"{listing(empty)} has no value in the period. Choose another asset or "
+            "another period."
+        )
+    note = f"Left out {listing(empty)}: no values in the period."
+    return Loaded(frame.drop(columns=empty), [note])
+
+
+def _read(options: DataOptions, selection: Selection) -> Loaded:
     """Read the user's files."""
     return read_table(
-        args.files,
-        kind=args.input,
+        options.files,
+        kind=options.input,
         selection=selection,
-        date_column=args.date_column,
-        price_column=args.price_column,
-        dayfirst=args.day_order == "dmy" if args.day_order else None,
-        decimal=args.decimal,
-        encoding=args.encoding,
-        sheet=args.sheet,
-        symbol_column=args.symbol_column,
+        date_column=options.date_column,
+        price_column=options.price_column,
+        dayfirst=options.day_order == "dmy" if options.day_order else None,
+        decimal=options.decimal,
+        encoding=options.encoding,
+        sheet=options.sheet,
+        symbol_column=options.symbol_column,
     )
 
 

@@ -1,4 +1,4 @@
-"""The report's files, and the care not to replace any but the command's own."""
+"""The report's files, and the care not to replace any but an earlier report's."""
 
 import contextlib
 import hashlib
@@ -8,12 +8,13 @@ from pathlib import Path
 
 from skcopula.app._json import as_json
 from skcopula.app.output._document import FORMAT, TABLES, as_document, as_tables
+from skcopula.app.output._page import as_page
 from skcopula.app.results import Results
 from skcopula.storage import write_atomically
 
 _RESULTS = "results.json"
 _PAGE = "report.html"
-# What marks a page as the command's own.
+# What marks a page as a report's.
 _SIGNATURE = b'<meta name="generator" content="skcopula">'
 
 
@@ -71,9 +72,10 @@ def check_folder(folder: Path) -> None:
         )
 
 
-def write_folder(folder: Path, results: Results, page: str) -> Path:
+def write_folder(folder: Path, results: Results) -> Path:
     """Write the report, drop an earlier one's other tables, and return the page."""
     check_folder(folder)
+    page = as_page(results)
     tables = as_tables(results)
     earlier = _own_files(folder)
     digests = {name: _digest(content) for name, content in tables.items()}

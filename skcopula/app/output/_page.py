@@ -1,4 +1,4 @@
-"""The report, as one HTML page that needs no other file."""
+"""The report, as HTML that needs no other file: a page, or the output of a cell."""
 
 import base64
 
@@ -27,8 +27,8 @@ def _title(results: Results) -> str:
     return f"Tail dependence of {count} {noun}"
 
 
-def as_page(results: Results) -> str:
-    """Return the page. Its template escapes all that it is given."""
+def _render(results: Results, template: str, is_page: bool) -> str:
+    """Fill a template, which escapes all that it is given."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -39,6 +39,8 @@ def as_page(results: Results) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    # Links within a notebook would lead to the first of its reports.
+    environment.globals["is_page"] = is_page
     environment.filters["base64"] = lambda png: base64.b64encode(png).decode()
     settings = [
         f"{name}: {_setting(value)}"
@@ -46,7 +48,7 @@ def as_page(results: Results) -> str:
         if value not in (None, [])
     ]
     several = results.pairs if len(results.pairs) > 1 else ()
-    return environment.get_template("report.html").render(
+    return environment.get_template(template).render(
         title=_title(results),
         opening=opening(results),
         pairs=[(pair_title(pair.assets), pair_sections(pair)) for pair in several],
@@ -57,3 +59,13 @@ def as_page(results: Results) -> str:
         warnings=all_warnings(results),
         version=__version__,
     )
+
+
+def as_page(results: Results) -> str:
+    """Return a whole page."""
+    return _render(results, "report.html", is_page=True)
+
+
+def as_cell(results: Results) -> str:
+    """Return one element for a notebook, whose styles reach nothing outside it."""
+    return _render(results, "cell.html", is_page=False)

@@ -18,7 +18,10 @@ _KEY = (
     "and chi from a censored fit, because that share contradicts the full fit. "
     "Where the dependence has clearly moved, today is chi for the next step."
 )
-_HINT = "--assets A B prints one pair in full, and the report of --out DIR has all."
+_HINT = (
+    "--assets A B prints one pair in full, and the report of --out DIR has all. In "
+    "Python, those are assets=[A, B] and save(folder)."
+)
 
 
 def _observed(result: TailResult) -> str:
