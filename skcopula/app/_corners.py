@@ -17,9 +17,8 @@ def event(tail: Tail, kind: Kind, names: Sequence[str]) -> str:
     """Name what happens in a corner, as the start of a sentence."""
     if not tail.is_opposite:
         return f"Joint {moves(tail, kind)}"
-    pair = ("is low", "is high") if kind == "observations" else ("falls", "rises")
-    first, second = (pair[high] for high in tail.high)
-    return f"{names[0]} {first} as {names[1]} {second}"
+    verbs = ("is low", "is high") if kind == "observations" else ("falls", "rises")
+    return f"{names[0]} {verbs[tail.high[0]]} as {names[1]} {verbs[tail.high[1]]}"
 
 
 def place(tail: Tail) -> str:
@@ -36,6 +35,5 @@ def extremes(tail: Tail, kind: Kind) -> list[str]:
     """Name the rows beyond a corner's threshold, in each of the two columns."""
     is_plain = kind == "observations"
     ends = ("lowest", "highest") if is_plain or tail.is_opposite else ("worst", "best")
-    return [
-        f"{ends[high]} 5% of {'values' if is_plain else 'moves'}" for high in tail.high
-    ]
+    noun = "values" if is_plain else "moves"
+    return [f"{ends[high]} 5% of {noun}" for high in tail.high]

@@ -15,7 +15,8 @@ def _import_command() -> Callable[[Namespace], None]:
     if "numpy" not in sys.modules:
         # The command fills the cores with its jobs, which BLAS's threads would crowd.
         os.environ.setdefault("OMP_NUM_THREADS", "1")
-    # Looking for garbage among their objects would add a third, and slow the exit.
+    # Collecting garbage among the libraries' objects would make their import a third
+    # longer, and slow the exit.
     is_first = "skcopula.app._command" not in sys.modules and gc.isenabled()
     if is_first:
         gc.disable()

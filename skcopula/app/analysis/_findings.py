@@ -30,7 +30,7 @@ from skcopula.local import BaseLocalCopula
 def read_findings(fits: PairFits) -> Findings:
     """Return the results of one pair."""
     data = fits.data
-    scores = fits.data.scores
+    scores = data.scores
     return Findings(
         assets=tuple(scores),
         kind=data.kind,
@@ -53,6 +53,7 @@ def _candidates(
 ) -> Iterator[Candidate]:
     """Yield the models of the ranking, best first."""
     table = comparison.results_
+    # The columns between these two are the parameters.
     names = table.loc[:, "weight":"chi_lower"].columns[1:-1]
     for row in table.reset_index().to_dict("records"):
         model = comparison.estimators_.get(row["model"])
@@ -81,13 +82,12 @@ def _tails(fits: PairFits) -> Iterator[tuple[Tail, TailResult]]:
     intervals: dict[int, pd.DataFrame] = {}
     for tail, verdict in fits.verdicts.items():
         level = threshold(tail)
-        if (evidence := verdict.evidence) is None:
-            yield (
-                tail,
-                TailResult(
-                    verdict=verdict.tail_class, threshold=level, caveat=verdict.caveat
-                ),
+        evidence = verdict.evidence
+        if evidence is None:
+            tied = TailResult(
+                verdict=verdict.tail_class, threshold=level, caveat=verdict.caveat
             )
+            yield tail, tied
             continue
         model = evidence.model
         side = evidence.side

@@ -14,20 +14,13 @@ from skcopula import (
     LocalCopula,
     LocalCopulaCV,
     ModelComparison,
-    PooledCopula,
     SkewVariant,
 )
 from skcopula.app.analysis._jobs import Job, together
-from skcopula.app.analysis._risk import (
-    FEWEST_ROWS,
-    market_of,
-    pair_measures,
-    past_forecasts,
-    record_of,
-)
+from skcopula.app.analysis._risk import TrackRecord, as_risk, pair_risk_jobs
 from skcopula.app.inputs import Prepared, Settings, Workers
-from skcopula.app.results import Measure, Risk
-from skcopula.core import Model, name_of, warn
+from skcopula.app.results import Risk
+from skcopula.core import name_of, warn
 from skcopula.core.parallel import spawn_seeds
 from skcopula.core.tails import LOWER, UPPER, Tail
 from skcopula.families import read_candidates
@@ -47,7 +40,6 @@ from skcopula.inference.verdicts import (
     threshold,
 )
 from skcopula.local import BaseLocalCopula
-from skcopula.risk import TrackRecord
 
 _LEVELS = [threshold(tail) for tail in (LOWER, UPPER)]
 
@@ -70,7 +62,8 @@ class PairFits:
     @property
     def drawn_tails(self) -> list[Tail]:
         """The leading corners, without any that ties fill."""
-        return [tail for tail in [*self.verdicts][:2] if self.verdicts[tail].evidence]
+        leading = list(self.verdicts)[:2]
+        return [tail for tail in leading if self.verdicts[tail].evidence]
 
     @property
     def moving_paths(self) -> dict[Tail, TailPath]:
@@ -95,14 +88,16 @@ def _rotations(model: BaseCopula) -> Sequence[int]:
 def _candidates(names: Sequence[str], hedge: bool) -> dict[str, BaseCopula]:
     """Return the models that were asked for, and for a hedge their rotations too."""
     models = read_candidates(names, None)[0]
-    for model in list(models.values()) if hedge else ():
+    if not hedge:
+        return models
+    for model in list(models.values()):
         for rotation in _rotations(model):
             turned = clone(model).set_params(rotation=rotation)
             models.setdefault(name_of(turned), turned)
     return models
 
 
-def _fit_path(
+def _fit_local(
     family: BaseCopula, data: Prepared, settings: Settings, workers: Workers
 ) -> BaseLocalCopula | None:
     """Follow the dependence over time, if that was asked for."""
@@ -124,7 +119,8 @@ def _resample(
     by_tail = {}
     for tail, verdict in verdicts.items():
         if evidence := verdict.evidence:
-            if (key := id(evidence.model)) not in by_model:
+            key = id(evidence.model)
+            if key not in by_model:
                 by_model[key] = resample(
                     evidence.model, evidence.scores, seeds, _LEVELS, **workers
                 )
@@ -132,7 +128,7 @@ def _resample(
     return by_tail
 
 
-def _follow(
+def _fit_dynamic(
     family: BaseCopula, data: Prepared, settings: Settings
 ) -> DynamicFit | None:
     """Fit the dynamic model, unless the rows have no order or a path was asked for."""
@@ -145,69 +141,45 @@ def _follow(
         return None
 
 
-def _risk_jobs(
-    data: Prepared, settings: Settings, chosen: Model | None
-) -> tuple[Job[tuple[Measure, ...]], Job[TrackRecord | None]]:
-    """Return the work on the risk of a fitted copula, or of the calibrated pool."""
-    margins = data.margins
-    weights = settings.pair_weights
-    seed = settings.seed
-    if margins is None:
-        return Job(tuple), Job(lambda: None)
-
-    def figures() -> tuple[Measure, ...]:
-        copula = chosen or PooledCopula()
-        if chosen is None and len(data.scores) >= FEWEST_ROWS:
-            copula.fit(data.scores)
-        return pair_measures(market_of(margins, copula, chosen is None), weights, seed)
-
-    unfitted = chosen and clone(chosen)
-    if isinstance(chosen, BaseLocalCopula):
-        width = getattr(chosen, "bandwidth_", None) or chosen.bandwidth
-        unfitted = LocalCopula(chosen.estimator, bandwidth=width)
-    return Job(figures), Job(partial(record_of, margins, unfitted, weights, seed))
-
-
 def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
     """Fit all that the settings ask for."""
     u = data.scores.to_numpy()
     asked = settings.censoring
-    if (hedge := is_hedge(u)) and asked:
+    hedge = is_hedge(u)
+    if hedge and asked:
         # No other scheme sees the points in the opposite corners.
         asked = Censoring(asked.lower, scheme=3)
     censoring = avoiding_ties(u, asked)
-    family = AsymLaplaceCopula(censoring, rotation=HEDGE_ROTATION * hedge)
+    family = AsymLaplaceCopula(censoring, rotation=HEDGE_ROTATION if hedge else 0)
     models = _candidates(settings.models, hedge)
     ranking = Job(
         partial(ModelComparison(models, censoring=censoring).fit, data.scores)
     )
-    moving = Job(partial(_follow, family, data, settings))
+    moving = Job(partial(_fit_dynamic, family, data, settings))
     # The verdicts come from the model that can take either class, whichever won.
     judging = Job(partial(tail_verdicts, u, asked, in_time=data.in_time))
-    figures, record = _risk_jobs(data, settings, None)
-    pooled = () if settings.chooses_risk_model else (figures, record)
-    # In this order, two cores end at about the same time.
-    together([ranking, *pooled[:1], judging, moving, *pooled[1:]], workers["n_jobs"])
+    figures, record = pair_risk_jobs(data, settings, None)
+    jobs: list[Job[object]] = [ranking, judging, moving]
+    if not settings.chooses_risk_model:
+        # In this order, two cores end at about the same time.
+        jobs = [ranking, figures, judging, moving, record]
+    together(jobs, workers["n_jobs"])
     comparison = ranking.result()
     verdicts = judging.result()
 
     # New workers are slow to start, and pay only for long work.
     is_long = settings.bandwidth == "cv" or settings.bootstrap or settings.jobs
     repeating = workers if is_long else Workers(n_jobs=1, progress=workers["progress"])
-    local = _fit_path(family, data, settings, repeating)
+    local = _fit_local(family, data, settings, repeating)
     paths = Job(lambda: local_paths(local, family) if local else {})
-    chosen = (
-        local or comparison.best_estimator_ if settings.chooses_risk_model else None
-    )
-    if chosen is not None:
-        figures, record = _risk_jobs(data, settings, chosen)
+    chosen = None
+    if settings.chooses_risk_model:
+        chosen = local or comparison.best_estimator_
+        figures, record = pair_risk_jobs(data, settings, chosen)
         together([record, paths, figures], workers["n_jobs"])
-    risk = None
     past = record.result()
-    if measures := figures.result():
-        name = name_of(chosen or PooledCopula())
-        counts = past_forecasts(past)
-        risk = Risk(settings.pair_weights, name, measures, chosen is None, counts)
+    measures = figures.result()
+    risk = as_risk(settings.pair_weights, chosen, measures, past) if measures else None
 
     resampled = {}
     envelope = None

@@ -1,4 +1,4 @@
-"""The report's figures, as PNG images."""
+"""The figures of pairs, and the rendering of any figure as a PNG image."""
 
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,13 +10,13 @@ import pandas as pd
 from skcopula import AsymLaplaceCopula, LocalCopulaCV, plotting
 from skcopula.app import _corners as corners
 from skcopula.app.analysis._fits import PairFits
+from skcopula.app.analysis._risk import TrackRecord
 from skcopula.app.inputs import Prepared
 from skcopula.app.results import Findings, Picture, TailResult
 from skcopula.core.tails import LOWER, OPPOSITE, UPPER, Tail
 from skcopula.families.base import BaseCopula
 from skcopula.inference.verdicts import HEDGE_ROTATION, TailPath, delta_of, threshold
 from skcopula.plotting import draw_chi_table, legible
-from skcopula.risk import TrackRecord
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,8 +42,8 @@ def render(
             buffer = io.BytesIO()
             draw(ax=figure.subplots())
             figure.savefig(buffer, format="png", metadata={"Software": None})
-        width, height = (int(inches * DPI) for inches in size)
-        yield Picture(section, caption, buffer.getvalue(), (width, height))
+        pixels = (int(size[0] * DPI), int(size[1] * DPI))
+        yield Picture(section, caption, buffer.getvalue(), pixels)
 
 
 def labels_of(names: list[str]) -> tuple[dict[str, str], str]:
@@ -56,14 +56,14 @@ def labels_of(names: list[str]) -> tuple[dict[str, str], str]:
     return labels, f" Here {'; '.join(key)}." if key else ""
 
 
-def _curves(fits: PairFits, tail: Tail) -> dict[str, BaseCopula]:
+def _models_to_draw(fits: PairFits, tail: Tail) -> dict[str, BaseCopula]:
     """Return the best models, and any censored fit that gave this corner's verdict."""
     models = list(fits.comparison.estimators_.items())
     verdict = fits.verdicts[tail]
     if verdict.evidence and verdict.contradicted is not None:
-        censored = AsymLaplaceCopula.from_params(
-            rotation=HEDGE_ROTATION * tail.is_opposite, **verdict.evidence.model.params_
-        )
+        rotation = HEDGE_ROTATION if tail.is_opposite else 0
+        params = verdict.evidence.model.params_
+        censored = AsymLaplaceCopula.from_params(rotation=rotation, **params)
         models.insert(_MOST_CURVES - 1, ("censored fit", censored))
     return dict(models[:_MOST_CURVES])
 
@@ -75,8 +75,8 @@ def _model_drawings(fits: PairFits, key: str) -> Iterator[Drawing]:
     for tail in fits.drawn_tails:
         event = corners.event(tail, fits.data.kind, list(u))
         caption = f"{event}: the chance that one passes t, if the other does."
-        curves = _curves(fits, tail)
-        yield caption, partial(plotting.plot_chi, u, curves, tail=tail.name)
+        models = _models_to_draw(fits, tail)
+        yield caption, partial(plotting.plot_chi, u, models, tail=tail.name)
     order = "time" if fits.data.in_time else "row"
     caption = f"The scores, shaded by {order}, under the contours of the best model."
     yield caption + key, partial(plotting.plot_scatter, u, comparison)
@@ -112,7 +112,8 @@ def record_drawings(record: TrackRecord | None) -> Iterator[Drawing]:
 
 def _history_drawings(fits: PairFits) -> Iterator[Drawing]:
     """Yield the figures of the local path, if there is one."""
-    if (local := fits.local) is None:
+    local = fits.local
+    if local is None:
         return
     envelope = fits.envelope
     for tail in fits.drawn_tails:
@@ -148,8 +149,9 @@ def _data_drawings(data: Prepared, key: str) -> Iterator[Drawing]:
 def pair_pictures(fits: PairFits) -> tuple[Picture, ...]:
     """Draw every figure of one pair."""
     key = labels_of(list(fits.data.scores))[1]
+    paths = fits.moving_paths.items()
     return (
-        *render("today", (_path_drawing(fits, *x) for x in fits.moving_paths.items())),
+        *render("today", [_path_drawing(fits, tail, path) for tail, path in paths]),
         *render("models", _model_drawings(fits, key)),
         *render("history", _history_drawings(fits)),
         *render("risk", record_drawings(fits.record)),
@@ -184,9 +186,11 @@ def _matrix(
 
 def _overview_drawings(pairs: Sequence[Findings]) -> Iterator[Drawing]:
     """Yield the matrices of chi: observed, as the model has it, and in the limit."""
-    labels, key = labels_of(list(dict.fromkeys(n for p in pairs for n in p.assets)))
+    names = dict.fromkeys(name for pair in pairs for name in pair.assets)
+    labels, key = labels_of(list(names))
     kind = pairs[0].kind
-    low, high = (corners.moves(tail, kind) for tail in (LOWER, UPPER))
+    low = corners.moves(LOWER, kind)
+    high = corners.moves(UPPER, kind)
     diagonals = {f"{low} below the diagonal, {high} above": (LOWER, UPPER)}
     if any(pair.is_hedge for pair in pairs):
         title = corners.event(OPPOSITE[0], kind, ("hedges: the row", "the column"))

@@ -5,26 +5,24 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from skcopula import CopulaGarch, PooledCopula
+from skcopula import PooledCopula
 from skcopula._typing import FloatArray
 from skcopula.app.analysis._holdings import Holdings
 from skcopula.app.analysis._jobs import Job, together
 from skcopula.app.analysis._risk import (
-    past_forecasts,
+    TrackRecord,
+    as_risk,
+    asset_risks,
     portfolio_measures,
     record_of,
-    simulated_measures,
+    risk_model,
+    simulate_stress,
 )
 from skcopula.app.inputs import Settings
 from skcopula.app.results import (
     OBSERVED_ROWS,
-    SPLIT_LEVEL,
-    Measure,
     Portfolio,
-    Risk,
-    Stress,
 )
-from skcopula.core import name_of
 from skcopula.core.tables import format_label
 from skcopula.core.tails import LOWER, UPPER
 from skcopula.inference.verdicts import (
@@ -35,34 +33,6 @@ from skcopula.inference.verdicts import (
     observed_chi_path,
     threshold,
 )
-from skcopula.risk import TrackRecord, crash_shares, join_margins, scenario
-
-_PATHS = 100_000
-
-
-def _assets(model: CopulaGarch, weights: pd.Series, seed: int) -> pd.DataFrame:
-    """Tabulate what each holding adds to the risk."""
-    amounts = weights.to_numpy()
-    parts = model.risk_contributions(
-        amounts, SPLIT_LEVEL, n_paths=_PATHS, random_state=seed
-    )
-    columns = {
-        "weight": weights,
-        "volatility": model.forecast_["volatility"],
-        "contribution": parts,
-        "crash_share": crash_shares(model, amounts, MASS, seed),
-    }
-    return pd.DataFrame(columns).rename_axis("asset")
-
-
-def _stress(
-    model: CopulaGarch, weights: pd.Series, given: dict[str, float], seed: int
-) -> Stress:
-    """Simulate one scenario."""
-    found = scenario(model, weights.to_numpy(), given, seed)
-    figures = Measure("mean loss", *found.mean_loss), *simulated_measures(found.losses)
-    means = dict(zip(weights.index, found.mean_returns.tolist(), strict=True))
-    return Stress(given, figures, means | given)
 
 
 def _pairs(pool: PooledCopula, scores: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -77,13 +47,12 @@ def _pairs(pool: PooledCopula, scores: pd.DataFrame) -> tuple[pd.DataFrame, list
     for tail in (LOWER, UPPER):
         counted = observed_chi_matrix(scores.to_numpy(), tail, MASS)
         matrices[tail.label("observed_chi")] = counted
-    first, second = above = np.triu_indices(len(names), 1)
+    first, second = np.triu_indices(len(names), 1)
     table = pd.DataFrame({"first": names[first], "second": names[second]})
-    table = table.assign(**{name: matrix[above] for name, matrix in matrices.items()})
+    table = table.assign(**{name: chi[first, second] for name, chi in matrices.items()})
     order = clustered_order(matrices[LOWER.label("chi")])
-    return table.sort_values("chi_lower", ascending=False, kind="stable"), list(
-        names[order]
-    )
+    table = table.sort_values("chi_lower", ascending=False, kind="stable")
+    return table, list(names[order])
 
 
 def analyse_portfolio(
@@ -101,16 +70,17 @@ def analyse_portfolio(
     together([fitting, testing], n_jobs)
     pool = fitting.result()
     record = testing.result()
-    model = join_margins(margins.filter, margins.residuals, pool, calibrate=True)
+    model = risk_model(margins, pool, calibrate=True)
 
-    assets = Job(partial(_assets, model, weights, seed))
+    assets = Job(partial(asset_risks, model, weights, seed))
     path = Job(partial(mean_chi_path, pool, MASS))
     pairs = Job(partial(_pairs, pool, scores))
     stresses = [
-        Job(partial(_stress, model, weights, s, seed)) for s in holdings.stresses
+        Job(partial(simulate_stress, model, weights, given, seed))
+        for given in holdings.stresses
     ]
     together([assets, path, pairs, *stresses], n_jobs)
-    measures = tuple(portfolio_measures(model, list(weights), seed))
+    measures = portfolio_measures(model, list(weights), seed)
     observed = observed_chi_path(scores, MASS, OBSERVED_ROWS)
     table, order = pairs.result()
     portfolio = Portfolio(
@@ -120,9 +90,7 @@ def analyse_portfolio(
         n_unmatched=data.n_unmatched,
         n_filled=data.n_filled,
         short_histories=holdings.short_histories,
-        risk=Risk(
-            tuple(weights), name_of(pool), measures, True, past_forecasts(record)
-        ),
+        risk=as_risk(list(weights), None, measures, record),
         stresses=tuple(stress.result() for stress in stresses),
         assets=assets.result(),
         pairs=table,

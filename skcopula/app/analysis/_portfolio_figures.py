@@ -8,9 +8,9 @@ import pandas as pd
 
 from skcopula import plotting
 from skcopula.app.analysis._pair_figures import SIZE, labels_of, record_drawings, render
+from skcopula.app.analysis._risk import TrackRecord
 from skcopula.app.results import OBSERVED_ROWS, Picture, Portfolio
 from skcopula.plotting import draw_chi_table
-from skcopula.risk import TrackRecord
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +34,7 @@ def _draw_map(table: pd.DataFrame, ax: "Axes") -> None:
 def _draw_history(found: Portfolio, ax: "Axes") -> None:
     """Draw the average pair's chi, which seldom needs the whole scale."""
     history = found.history
-    mean = found.history["estimate"].mean()
+    mean = history["estimate"].mean()
     draw_chi_table(history, "chi_lower(0.05)", mean, found.crash_chi, ax)
     ax.set_ylim(0, min(1.15 * max(history.max(axis=None), found.crash_chi), 1))
 
@@ -53,7 +53,8 @@ def _map(found: Portfolio) -> list[Picture]:
         "chance above it."
     )
     side = float(np.clip(_MARGINS + _CELL * len(places), SIZE[0], _LARGEST))
-    draw = partial(_draw_map, table.iloc[np.lexsort(ends.T[::-1])])
+    in_order = np.lexsort((ends[:, 1], ends[:, 0]))
+    draw = partial(_draw_map, table.iloc[in_order])
     return list(render("map", [(caption + key, draw)], (side, 0.9 * side)))
 
 

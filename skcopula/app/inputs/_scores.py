@@ -52,17 +52,18 @@ def _without_filled_rows(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
 
     They pile up in the middle of the scores, which makes both tails look dependent.
     """
-    still = ((frame.diff() if kind == "prices" else frame) == 0).all(axis=1)
+    moves = frame.diff() if kind == "prices" else frame
+    still = (moves == 0).all(axis=1)
     if still.any() and still.iloc[1:].all():
         raise ValueError(
             f"{' and '.join(frame)} are constant over these rows, so they have no "
             "dependence to fit. Choose other assets or dates."
         )
     moving = frame[~still]
-    return moving[~_invented_rows(moving, kind)]
+    return moving[~_interpolated_or_copied(moving, kind)]
 
 
-def _invented_rows(frame: pd.DataFrame, kind: Kind) -> np.ndarray:
+def _interpolated_or_copied(frame: pd.DataFrame, kind: Kind) -> np.ndarray:
     """Mark, and warn of, rows with both prices interpolated or both returns copied."""
     if kind == "prices":
         steps = frame.diff()
@@ -74,8 +75,8 @@ def _invented_rows(frame: pd.DataFrame, kind: Kind) -> np.ndarray:
         same = steps.diff() == 0
     marked = same.all(axis=1).to_numpy()
     # Values that move by a few ticks repeat their steps by chance.
-    is_fine = (steps.round(10).nunique() > min(len(frame) / 4, 100)).all()
-    if not is_fine or marked.sum() < max(_BEYOND_CHANCE * len(frame), 10):
+    has_fine_ticks = (steps.round(10).nunique() > min(len(frame) / 4, 100)).all()
+    if not has_fine_ticks or marked.sum() < max(_BEYOND_CHANCE * len(frame), 10):
         return np.zeros(len(frame), bool)
     every = "both" if frame.shape[1] == 2 else "all"
     warn(
@@ -135,17 +136,17 @@ def prepare(frame: pd.DataFrame, kind: Kind) -> Prepared:
     if kind == "uniform":
         warn_if_lagged(frame)
         return Prepared(kind, frame, n_unmatched)
-    returns = moving = _without_filled_rows(frame, kind)
+    moving = _without_filled_rows(frame, kind)
     if kind == "prices":
         warn_if_stale(moving)
         returns = returns_without_suspensions(moving)
     else:
+        returns = moving
         _warn_unless_returns(returns)
     _warn_of_lags(returns)
     garch = ArmaGarchFilter()
     margins = Margins(returns, garch, garch.fit_transform(returns))
     scores = PseudoObservations().fit_transform(margins.residuals)
     prices = moving if kind == "prices" else None
-    return Prepared(
-        kind, scores, n_unmatched, len(frame) - len(moving), prices, margins
-    )
+    n_filled = len(frame) - len(moving)
+    return Prepared(kind, scores, n_unmatched, n_filled, prices, margins)

@@ -39,7 +39,7 @@ def as_document(results: Results) -> Record:
     )
 
 
-def _inert(cell: object) -> object:
+def _not_a_formula(cell: object) -> object:
     """Keep a spreadsheet from reading text as a formula."""
     if isinstance(cell, list):
         cell = " ".join(map(str, cell))
@@ -62,8 +62,8 @@ def as_tables(results: Results) -> dict[str, bytes]:
                 table = rows.astype(object)
                 table.insert(0, "first", pair.assets[0])
                 table.insert(1, "second", pair.assets[1])
-                parts[name].append(table.map(_inert))
+                parts[name].append(table.map(_not_a_formula))
     for section in portfolio_sections(results):
         for name, rows in section.tables.items():
-            parts[name].append(rows.astype(object).map(_inert))
+            parts[name].append(rows.astype(object).map(_not_a_formula))
     return {name: _as_csv(pd.concat(rows)) for name, rows in parts.items() if rows}

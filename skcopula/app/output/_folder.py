@@ -42,7 +42,9 @@ def _own_files(folder: Path) -> set[str]:
         if results["format"] == FORMAT:
             digests = dict(results["files"])
             own.add(_RESULTS)
-            own |= {n for n in TABLES if _digest(_read(folder / n)) == digests.get(n)}
+            for name in TABLES:
+                if _digest(_read(folder / name)) == digests.get(name):
+                    own.add(name)
     if _SIGNATURE in _read(folder / _PAGE)[:500]:
         own.add(_PAGE)
     return own

@@ -56,7 +56,7 @@ def _table(frame: pd.DataFrame, compact: bool) -> str:
 
 def _section(section: Section) -> str:
     """Lay out a section. What follows a heading is indented."""
-    lines = []
+    lines: list[str] = []
     indent = ""
     for block in section.shown_in("text"):
         match block:
@@ -70,7 +70,9 @@ def _section(section: Section) -> str:
             case Cards(cards):
                 for card in cards:
                     texts = card.meaning, card.shares, card.evidence
-                    lines += [*[""] * bool(lines), _paragraph(card.title)]
+                    if lines:
+                        lines.append("")
+                    lines.append(_paragraph(card.title))
                     lines += [_paragraph(text, "  ") for text in texts if text]
     return "\n".join(lines)
 

@@ -144,7 +144,8 @@ class Findings:
     @property
     def verdict_model(self) -> str:
         """The name of the model that the leading verdicts come from."""
-        return "AsymLaplaceCopula" + f"-{HEDGE_ROTATION}" * self.is_hedge
+        rotation = f"-{HEDGE_ROTATION}" if self.is_hedge else ""
+        return f"AsymLaplaceCopula{rotation}"
 
 
 @dataclass(frozen=True)

@@ -28,16 +28,18 @@ def _observed(result: TailResult) -> str:
     """Return the cell of an observed share and its band."""
     low, high = result.observed_chi_interval
     share = fixed(result.observed_chi, 2)
-    return share and f"{share} ({low:.2f}-{high:.2f})"
+    return f"{share} ({low:.2f}-{high:.2f})" if share else ""
 
 
 def _cells(found: Findings, with_rows: bool, with_today: bool) -> list[tuple[str, str]]:
     """Return one pair's row, each cell after its heading."""
     left_out = found.n_unmatched + found.n_filled
-    cells = [("rows", str(found.n_obs)), ("left out", str(left_out))] * with_rows
+    cells = []
+    if with_rows:
+        cells += [("rows", str(found.n_obs)), ("left out", str(left_out))]
     for tail in found.leading:
         result = found.tails[tail]
-        star = "*" * (result.contradicted is not None)
+        star = "" if result.contradicted is None else "*"
         if tail.is_opposite:
             heading = corners.event(tail, found.kind, ("1st", "2nd"))
         else:
@@ -73,10 +75,12 @@ def _tables(results: Results, hedges: bool) -> list[Block]:
         for number, pair in enumerate(results.pairs)
         if bool(pair.findings and pair.findings.is_hedge) == hedges
     }
-    if not (pairs := list(chosen.values())):
+    if not chosen:
         return []
+    pairs = list(chosen.values())
+    lead = [Paragraph(_HEDGES)] if hedges else []
     return [
-        *[Paragraph(_HEDGES)] * hedges,
+        *lead,
         TableBlock(_table(pairs, with_rows=False), list(chosen), only="page"),
         TableBlock(_table(pairs, with_rows=True), only="text"),
     ]

@@ -39,9 +39,9 @@ def fixed(value: float, digits: int) -> str:
     return f"{value:.{digits}f}" if math.isfinite(value) else ""
 
 
-def _extent(pair: Pair, found: Findings) -> Section:
+def _rows_used(pair: Pair, found: Findings) -> Section:
     """Say which rows were used."""
-    extent = words.extent(found)
+    extent = words.pair_rows_used(found)
     blocks = [
         Paragraph(f"{words.pair_title(pair.assets)}: {extent}", only="text"),
         Paragraph(extent, fine=True, only="page"),
@@ -79,11 +79,11 @@ def _ranking_table(found: Findings) -> pd.DataFrame:
     tails = [tail for tail in found.leading if found.tails[tail].caveat != "ties"]
     rows = {}
     for model in found.ranking:
-        values = [
-            f"{name}={round(value, 3) + 0:.3g}"
-            + "*" * (name.removesuffix("_bb") in model.at_bound)
-            for name, value in model.parameters.items()
-        ]
+        values = []
+        for name, value in model.parameters.items():
+            star = "*" if name.removesuffix("_bb") in model.at_bound else ""
+            # Adding zero turns -0.0 into 0.0.
+            values.append(f"{name}={round(value, 3) + 0:.3g}{star}")
         rows[model.name] = {
             "AIC": fixed(model.aic, 1),
             "behind": fixed(model.behind, 1),
@@ -106,11 +106,10 @@ def _tail_row(tail: Tail, result: TailResult) -> Record:
     """
     row = {"tail": corners.key(tail), **asdict(result)}
     del row["contradicted"]
-    last = {
-        k: row.pop(k)
-        for k in ("observed_chi", "observed_chi_interval", "censoring", "caveat")
-    }
-    row |= {f"bootstrap_{k}": v for k, v in (row.pop("bootstrap") or {}).items()}
+    newer = "observed_chi", "observed_chi_interval", "censoring", "caveat"
+    last = {key: row.pop(key) for key in newer}
+    bootstrap = row.pop("bootstrap") or {}
+    row |= {f"bootstrap_{key}": value for key, value in bootstrap.items()}
     for part in (row, last):
         for key in [key for key in part if key.endswith("_interval")]:
             part[f"{key}_lower"], part[f"{key}_upper"] = part.pop(key)
@@ -130,9 +129,10 @@ def _models(pair: Pair, found: Findings) -> Section:
         TableBlock(_ranking_table(found)),
     ]
     rows = [_tail_row(*item) for item in in_order]
+    widest = max(rows, key=len)
     tables = {
         "ranking.csv": pd.DataFrame(ranking),
-        "tails.csv": pd.DataFrame(rows, columns=[*max(rows, key=len)], dtype=object),
+        "tails.csv": pd.DataFrame(rows, columns=list(widest), dtype=object),
     }
     keys = record(best_model=found.ranking[0].name, ranking=ranking, tails=tails)
     return Section(blocks, keys, tables)
@@ -149,7 +149,8 @@ def risk_table(figures: Sequence[Measure]) -> TableBlock:
 
 def _risk(pair: Pair, found: Findings) -> Section:
     """Give the risk figures and their model's record, if there are any."""
-    if (risk := found.risk) is None:
+    risk = found.risk
+    if risk is None:
         return Section(record={"risk": None})
     blocks = [
         Heading("Risk"),
@@ -169,7 +170,7 @@ def _data(pair: Pair, found: Findings) -> Section:
     return Section([heading, Figures(pictures)] if pictures else [])
 
 
-_SECTIONS = _extent, today, _verdicts, _models, history, _risk, _data
+_SECTIONS = _rows_used, today, _verdicts, _models, history, _risk, _data
 
 
 def pair_sections(pair: Pair) -> list[Section]:

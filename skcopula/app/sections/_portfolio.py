@@ -54,7 +54,7 @@ def _long_table(table: pd.DataFrame, what: str) -> list[Block]:
     ]
 
 
-def _extent(found: Portfolio, n_warnings: int) -> Section:
+def _rows_used(found: Portfolio, n_warnings: int) -> Section:
     """Say which rows were used, and which assets cost the others."""
     extent = words.rows_used(found, "some asset had no value", "no asset moved")
     blocks = [
@@ -92,29 +92,30 @@ def _risk(found: Portfolio, pictures: Sequence[Picture]) -> Section:
         Paragraph(words.past_record(risk.record, found.n_obs)),
         Figures(pictures_of(pictures, "risk")),
     ]
-    scenarios = [("", risk.figures), *((s.title, s.figures) for s in found.stresses)]
-    rows = [{"stress": name, **asdict(x)} for name, some in scenarios for x in some]
+    rows = [{"stress": "", **asdict(figure)} for figure in risk.figures]
+    for stress in found.stresses:
+        rows += [{"stress": stress.title, **asdict(x)} for x in stress.figures]
     tables = {"portfolio_risk.csv": pd.DataFrame(rows)}
     return Section(blocks, record(risk=asdict(risk)), tables)
 
 
-def _followers(given: Mapping[str, float], returns: Mapping[str, float]) -> str:
+def _most_moved(given: Mapping[str, float], returns: Mapping[str, float]) -> str:
     """Name the other assets that a scenario moves most."""
     others = sorted(returns.keys() - given.keys(), key=lambda n: (-abs(returns[n]), n))
     moves = ", ".join(f"{name} {returns[name]:+.3g}" for name in others[:_SHORT_LIST])
-    return moves and f" The others' largest mean returns: {moves}."
+    return f" The others' largest mean returns: {moves}." if moves else ""
 
 
 def _stresses(found: Portfolio) -> Section:
     """Give the figures of each scenario, which are not calibrated."""
-    blocks: list[Block] = [Heading("Stress")] * bool(found.stresses)
+    blocks: list[Block] = [Heading("Stress")] if found.stresses else []
     for stress in found.stresses:
         given = " and ".join(f"{k} returns {x:g}" for k, x in stress.given.items())
         text = (
             f"If {given} in the next step, the portfolio's loss is simulated as below."
         )
         blocks += [
-            Paragraph(text + _followers(stress.given, stress.mean_returns)),
+            Paragraph(text + _most_moved(stress.given, stress.mean_returns)),
             risk_table(stress.figures),
         ]
     return Section(blocks, record(stress=list(map(asdict, found.stresses))))
@@ -145,7 +146,7 @@ def _contributions(found: Portfolio) -> Section:
     return Section(blocks, keys, {"portfolio_assets.csv": rows.assign(**means)})
 
 
-def _together(found: Portfolio, pictures: Sequence[Picture]) -> Section:
+def _crash_pairs(found: Portfolio, pictures: Sequence[Picture]) -> Section:
     """List the pairs that crash together most, and map all pairs."""
     top = found.pairs.head(_LONGEST_LIST)
     columns = {
@@ -191,7 +192,8 @@ def _history(found: Portfolio, pictures: Sequence[Picture]) -> Section:
     """Say how the risk of joint crashes has moved."""
     path = found.history["estimate"]
     today = found.crash_chi
-    low, high = (format_label(time) for time in (path.idxmin(), path.idxmax()))
+    low = format_label(path.idxmin())
+    high = format_label(path.idxmax())
     text = (
         "When one asset has one of its worst 5% of moves, the chance that another does "
         f"too is {today:.0%} today, for the average pair. That is higher than at "
@@ -199,7 +201,8 @@ def _history(found: Portfolio, pictures: Sequence[Picture]) -> Section:
         f"{path.mean():.0%}, and it ran from {path.min():.0%} ({low}) to "
         f"{path.max():.0%} ({high})."
     )
-    if len(observed := found.history["observed"].dropna()):
+    observed = found.history["observed"].dropna()
+    if len(observed):
         text += (
             f" The share observed in {OBSERVED_ROWS} rows ran from "
             f"{observed.min():.0%} to {observed.max():.0%}, and was last "
@@ -223,15 +226,16 @@ def _history(found: Portfolio, pictures: Sequence[Picture]) -> Section:
 
 def portfolio_sections(results: Results) -> list[Section]:
     """Return the sections of a run's portfolio, in order, or none if it has none."""
-    if (found := results.portfolio) is None:
+    found = results.portfolio
+    if found is None:
         return []
     pictures = results.pictures
     return [
-        _extent(found, len(results.warnings)),
+        _rows_used(found, len(results.warnings)),
         _risk(found, pictures),
         _stresses(found),
         _contributions(found),
-        _together(found, pictures),
+        _crash_pairs(found, pictures),
         _diversifiers(found),
         _history(found, pictures),
     ]

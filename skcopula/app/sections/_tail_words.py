@@ -50,7 +50,7 @@ def _meaning(pair: Findings, tail: Tail) -> str:
 def _observed(pair: Findings, tail: Tail) -> str:
     """Say how often both passed the threshold in the data."""
     found = pair.tails[tail]
-    (first, second) = pair.assets
+    first, second = pair.assets
     if math.isnan(found.observed_chi):
         return "No row lies in the most extreme 5%, so there is no share to observe."
     one, other = corners.extremes(tail, pair.kind)
@@ -70,7 +70,7 @@ def _shares(pair: Findings, tail: Tail) -> str:
     if found.caveat == "ties":
         return ""
     chi = found.chi_at_threshold
-    (low, high) = found.observed_chi_interval
+    low, high = found.observed_chi_interval
     model = f"The model says {chi:.0%}"
     if found.contradicted is not None:
         model = (
@@ -85,14 +85,13 @@ def _shares(pair: Findings, tail: Tail) -> str:
 
 def _latest(pair: Findings, tail: Tail) -> str:
     """Set a corner's last local estimate beside its verdict."""
-    if pair.history is None or not (moments := pair.history.tails[tail].moments):
+    moments = pair.history.tails[tail].moments if pair.history else {}
+    if not moments:
         return ""
     last = list(moments.values())[-1]
-    word = (
-        "of an undecided class"
-        if last.tail_class == "undecided"
-        else f"asymptotically {last.tail_class}"
-    )
+    word = f"asymptotically {last.tail_class}"
+    if last.tail_class == "undecided":
+        word = "of an undecided class"
     return (
         "That is over the whole period. At its end the local estimate is "
         f"{chance(last)}, and the tail is {word}."

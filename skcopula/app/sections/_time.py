@@ -28,7 +28,8 @@ _CLASSES = (
 def chance(moment: TailAtTime) -> str:
     """Put chi and any band into a few words."""
     low, high = moment.band
-    return f"{moment.chi:.0%}" + f" ({low:.0%} to {high:.0%})" * math.isfinite(low)
+    band = f" ({low:.0%} to {high:.0%})" if math.isfinite(low) else ""
+    return f"{moment.chi:.0%}{band}"
 
 
 def _moment_record(moment: TailAtTime) -> Record:
@@ -56,7 +57,8 @@ def _today_table(found: Findings, today: Mapping[Tail, TailAtTime]) -> pd.DataFr
 
 def today(pair: Pair, found: Findings) -> Section:
     """Say that the dependence has moved, and where it stands, if that is clear."""
-    if (dynamic := found.dynamic) is None:
+    dynamic = found.dynamic
+    if dynamic is None:
         return Section(record={"dynamic": None})
     keys = record(aic=dynamic.aic, moved=bool(dynamic.today))
     keys |= {corners.key(t): _moment_record(m) for t, m in dynamic.today.items()}
@@ -85,7 +87,7 @@ def today(pair: Pair, found: Findings) -> Section:
     return Section(blocks, {"dynamic": keys}, {"dynamic.csv": table})
 
 
-def _changes(found: Findings, local: History) -> list[Block]:
+def _local_table(found: Findings, local: History) -> list[Block]:
     """Tabulate each leading corner at a few times."""
     if math.isinf(local.bandwidth):
         text = (
@@ -106,16 +108,15 @@ def _changes(found: Findings, local: History) -> list[Block]:
             event = corners.event(tail, found.kind, found.assets)
             cells = {time: (chance(m), m.tail_class) for time, m in moments.items()}
             columns.append(pd.DataFrame(cells, [event, "class"]).T)
-    return (
-        [*blocks, TableBlock(pd.concat(columns, axis=1), compact=True)]
-        if columns
-        else blocks
-    )
+    if columns:
+        blocks.append(TableBlock(pd.concat(columns, axis=1), compact=True))
+    return blocks
 
 
 def history(pair: Pair, found: Findings) -> Section:
     """Say how the tails have changed, if a local path was fitted."""
-    if (local := found.history) is None:
+    local = found.history
+    if local is None:
         return Section(record={"local": None})
     keys = record(bandwidth=local.bandwidth, aic=local.aic, n_params=local.n_params)
     for corner, tail in local.tails.items():
@@ -127,7 +128,7 @@ def history(pair: Pair, found: Findings) -> Section:
         )
     blocks = [
         Heading("Over time"),
-        *_changes(found, local),
+        *_local_table(found, local),
         Figures(pictures_of(pair.pictures, "history")),
     ]
     table = local.path.reset_index(names="time")

@@ -36,7 +36,7 @@ def rows_used(found: Findings | Portfolio, unmatched: str, filled: str) -> str:
     return f"{text} {left_out or 'No row was left out.'}"
 
 
-def extent(pair: Findings) -> str:
+def pair_rows_used(pair: Findings) -> str:
     """Say which rows of a pair were used."""
     one = "column" if pair.kind == "observations" else "asset"
     return rows_used(pair, f"only one {one} had a value", "neither asset moved")
@@ -76,9 +76,9 @@ def risk_scope(pair: Findings, risk: Risk) -> str:
     holdings = " and ".join(
         f"{w:g} in {a}" for w, a in zip(risk.weights, pair.assets, strict=True)
     )
+    model = POOL if risk.calibrated else f"{risk.copula}."
     return (
-        f"One step after {pair.end}, for {holdings}, under "
-        f"{POOL if risk.calibrated else risk.copula + '.'} {UNIT} "
+        f"One step after {pair.end}, for {holdings}, under {model} {UNIT} "
         "CoVaR is one asset's value at risk when the other is beyond its own."
     )
 
@@ -86,7 +86,8 @@ def risk_scope(pair: Findings, risk: Risk) -> str:
 def past_record(past: PastForecasts | None, n_obs: int) -> str:
     """Say how often a model's value at risk was passed, on rows it had not seen."""
     if past is None:
-        why = f": that takes {FEWEST_FOR_RECORD} rows" * (n_obs < FEWEST_FOR_RECORD)
+        is_short = n_obs < FEWEST_FOR_RECORD
+        why = f": that takes {FEWEST_FOR_RECORD} rows" if is_short else ""
         return f"The model has no record on these data{why}."
     judgement = "Chance can explain the difference."
     if past.pvalue < SIGNIFICANCE:
