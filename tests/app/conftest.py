@@ -49,6 +49,12 @@ def portfolio_report(market_file):
 
 
 @pytest.fixture
+def blank_pictures(monkeypatch):
+    """Draw every figure, but skip its pixels, which take most of the time."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *a, **options: None)
+
+
+@pytest.fixture
 def command(capsys):
     """Run the command, by default with two quick models, and return what it said."""
 

@@ -15,6 +15,7 @@ def only_pair(output):
     return pair
 
 
+@pytest.mark.slow
 def test_with_no_file_it_runs_on_the_built_in_prices():
     arguments = ["--start", "2017", "--json"]
     run = subprocess.run(
@@ -29,6 +30,7 @@ def test_with_no_file_it_runs_on_the_built_in_prices():
     )
 
 
+@pytest.mark.slow
 def test_btc_and_eth_crash_together(command, data_dir):
     path = data_dir / "crypto_2016_2020.csv"
     output = command(
@@ -46,6 +48,7 @@ def test_btc_and_eth_crash_together(command, data_dir):
 
 
 @pytest.mark.parametrize("stem", ["yahoo_classic_null", "binance_klines_1h"])
+@pytest.mark.slow
 def test_vendors_exports_run_as_they_are(command, data_dir, stem):
     status, output, _ = command(
         *(data_dir / "exports" / f"{stem}_{a}.csv" for a in ("BTC", "ETH"))
@@ -55,12 +58,14 @@ def test_vendors_exports_run_as_they_are(command, data_dir, stem):
     assert "Joint losses (lower tail): " in output
 
 
+@pytest.mark.slow
 def test_a_close_that_is_dated_a_day_late_gets_a_warning(command, data_dir):
     names = "yahoo_classic_null_BTC.csv", "coingecko_ETH.csv"
     errors = command(*(data_dir / "exports" / name for name in names))[2]
     assert any("by one row" in line for line in errors)
 
 
+@pytest.mark.slow
 def test_its_figures_are_the_librarys(command, file, prices):
     arguments = "--censor 0.2 --scheme 2 --weights 1 -1 --seed 4 --bootstrap 5 --json"
     pair = only_pair(command(file, *arguments.split(), models="asym-laplace")[1])
@@ -85,6 +90,7 @@ def test_its_figures_are_the_librarys(command, file, prices):
     assert pair["risk"]["figures"][0]["value"] == pytest.approx(var.value)
 
 
+@pytest.mark.slow
 def test_each_verdict_is_said_in_words(command, tmp_path):
     path, said = tmp_path / "scores.csv", ""
     for delta_u, n in ((0.1, 1500), (0.5, 200)):
@@ -102,6 +108,8 @@ def test_each_verdict_is_said_in_words(command, tmp_path):
     assert "Risk" not in said
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("blank_pictures")
 def test_returns_without_dates_and_a_chosen_bandwidth(command, tmp_path):
     path = tmp_path / "returns.tsv"
     np.savetxt(path, ranks(LAPLACE, 130) - 0.5, delimiter="\t")
@@ -113,6 +121,7 @@ def test_returns_without_dates_and_a_chosen_bandwidth(command, tmp_path):
     assert "The choice of the bandwidth" in (tmp_path / "out/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_rows_are_aligned_before_returns_and_a_bad_pair_stops_no_other(
     command, file, prices
 ):

@@ -45,6 +45,7 @@ def test_the_parser_lists_what_the_library_has():
     assert (get_args(Kind), ", ".join(OWN_FAMILIES)) == (CHOICES["input"], FAMILIES)
 
 
+@pytest.mark.slow
 def test_a_file_may_follow_the_two_assets(command, file):
     assert command("--assets", "b", "a", file, "--end", "2020-03")[0] == 0
     status, _, (error,) = command("--assets", "b", "a", "missing.csv")
@@ -58,6 +59,7 @@ def test_every_name_is_listed_and_no_other_is_found():
         sk.Model  # noqa: B018
 
 
+@pytest.mark.slow
 def test_a_fresh_process_finds_every_kind_of_saved_model(tmp_path):
     model = sk.DynamicCopula(sk.GaussianCopula()).fit(ranks(LAPLACE, 100))
     sk.save(model, tmp_path / "model.json")
@@ -80,6 +82,7 @@ assert known == set(JsonStore()._classes)
 
 
 @pytest.mark.parametrize("is_found", [True, False])
+@pytest.mark.slow
 def test_the_built_in_prices_are_those_that_arch_loads(monkeypatch, is_found):
     from arch.data import nasdaq
 

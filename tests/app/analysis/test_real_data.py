@@ -9,6 +9,8 @@ import pytest
 import skcopula as sk
 from tests.models import LAPLACE, dated, garch_returns, ranks
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_pictures")]
+
 GAUSSIAN = sk.GaussianCopula.from_params(rho=0.6)
 
 

@@ -11,6 +11,8 @@ from sklearn.pipeline import make_pipeline
 import skcopula as sk
 from tests.models import LAPLACE, dated, garch_returns, ranks
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_pictures")]
+
 WEAK = sk.GaussianCopula.from_params(rho=0.1)
 STRONG = sk.AsymLaplaceCopula.from_params(delta_l=0.85, delta_u=0.3, rho=0.6)
 

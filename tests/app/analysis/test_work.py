@@ -20,6 +20,7 @@ from skcopula.core import collecting, warn
 
 
 @pytest.mark.parametrize("flags", [[], ["--portfolio", "equal", "--stress", "a=-0.02"]])
+@pytest.mark.slow
 def test_two_cores_give_the_results_of_one(command, file, flags):
     arguments = file, "--json", "--end", "2020-08", *flags
     run = partial(command, *arguments, models=None if flags else "gaussian,student-t")
@@ -51,6 +52,7 @@ def test_a_job_that_fails_raises_where_its_result_is_needed():
         jobs[0].result()
 
 
+@pytest.mark.slow
 def test_a_pair_that_kills_its_worker_is_reported_among_the_others(
     command, market, file, monkeypatch
 ):
@@ -87,6 +89,7 @@ def wait_until(condition, seconds):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["terminate", "kill"])
+@pytest.mark.slow
 def test_no_child_outlives_the_command(market_file, stop):
     def has_busy_worker():
         assert process.poll() is None
@@ -108,6 +111,7 @@ def test_no_child_outlives_the_command(market_file, stop):
             started.kill()
 
 
+@pytest.mark.slow
 def test_many_pairs_are_announced_and_counted(command, file, prices, monkeypatch):
     prices.assign(c=prices["a"].to_numpy()[::-1])[:90].to_csv(file)
     clock = type("Clock", (), {"monotonic": itertools.count(0, 60).__next__})

@@ -26,6 +26,7 @@ def run(command):
     return run
 
 
+@pytest.mark.slow
 def test_its_risk_and_contributions_are_the_librarys(portfolio_report, model):
     document, text, _ = portfolio_report
     found = document["portfolio"]
@@ -45,6 +46,7 @@ def test_its_risk_and_contributions_are_the_librarys(portfolio_report, model):
     assert f"made 150 forecasts from {past['start']} on" in text
 
 
+@pytest.mark.slow
 def test_it_finds_who_crashes_together_and_who_diversifies(portfolio_report, model):
     document, text, out = portfolio_report
     found, pairs = document["portfolio"], pd.read_csv(out / "portfolio_pairs.csv")
@@ -64,6 +66,7 @@ def test_it_finds_who_crashes_together_and_who_diversifies(portfolio_report, mod
     assert "nan" not in text.split("The report is")[0].split()
 
 
+@pytest.mark.slow
 def test_each_stress_is_a_scenario(portfolio_report, model):
     document, text, out = portfolio_report
     crash, rally = document["portfolio"]["stress"]
@@ -80,6 +83,7 @@ def test_each_stress_is_a_scenario(portfolio_report, model):
     assert list(table["stress"].unique()) == ["", "a=-0.04", "b=0.02,d=0"]
 
 
+@pytest.mark.slow
 def test_a_file_of_weights_may_leave_out_assets_that_a_stress_names(
     run, market_file, tmp_path
 ):
@@ -93,6 +97,7 @@ def test_a_file_of_weights_may_leave_out_assets_that_a_stress_names(
     assert found["portfolio"]["risk"]["record"] is None
 
 
+@pytest.mark.slow
 def test_short_histories_are_named_with_the_rows_that_they_cost(
     run, command, market, file
 ):

@@ -33,10 +33,13 @@ def out(tmp_path):
 
 
 @pytest.fixture
-def no_pictures(monkeypatch):
+def quickly(monkeypatch, file, prices):
+    prices[:120].to_csv(file)
     monkeypatch.setattr("skcopula.app.analysis._run.pair_pictures", lambda fits: ())
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("blank_pictures")
 def test_the_report_is_self_contained_and_opens_with_the_verdicts(command, file, out):
     status, output, _ = command(
         file, "--out", out, "--bandwidth", 300, "--censor", 0.2, "--json"
@@ -66,6 +69,7 @@ def test_the_report_is_self_contained_and_opens_with_the_verdicts(command, file,
     assert len(pd.read_csv(out / "paths.csv")) == pair["n_obs"]
 
 
+@pytest.mark.slow
 def test_names_stay_text(command, file, prices, out):
     names = ["<script>", "=1+1", "$x^$", "../x"]
     wide = pd.concat([prices, prices.set_axis(prices.index[::-1]).sort_index()], axis=1)
@@ -88,7 +92,8 @@ def test_a_users_file_is_not_replaced(command, file, out, name):
     assert "will not be replaced" in error
 
 
-@pytest.mark.usefixtures("no_pictures")
+@pytest.mark.usefixtures("quickly")
+@pytest.mark.slow
 def test_a_new_report_replaces_the_old_unless_it_fails(command, file, out, monkeypatch):
     command(file, "--out", out, "--bandwidth", 1e6)
     (out / "notes.txt").write_text("mine")
@@ -124,9 +129,10 @@ def lock(patch, path):
         patch.setattr(os, name, guard(getattr(os, name)))
 
 
-@pytest.mark.usefixtures("no_pictures")
+@pytest.mark.usefixtures("quickly")
+@pytest.mark.slow
 def test_a_locked_file_leaves_the_old_report_whole(command, file, out, monkeypatch):
-    command(file, "--out", out, "--bandwidth", 1e6, "--end", "2020-06")
+    command(file, "--out", out, "--bandwidth", 1e6, "--end", "2020-04-20")
     before = contents(out)
     for name in ("ranking.csv", "paths.csv"):
         with monkeypatch.context() as patch:
@@ -172,7 +178,8 @@ def test_old_files_outlive_an_interrupt_or_a_lost_disk(tmp_path, monkeypatch, la
     assert contents(tmp_path) == {"a": b"a", "b": b"b"}
 
 
-@pytest.mark.usefixtures("no_pictures")
+@pytest.mark.usefixtures("quickly")
+@pytest.mark.slow
 def test_a_mixed_folder_says_all_that_must_go(command, file, out):
     command(file, "--out", out)
     for name in ("ranking.csv", "risk.csv"):

@@ -6,9 +6,13 @@ import pytest
 
 from tests.app.browser import CHROMIUM, Browser
 
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM or os.name != "posix", reason="needs chromium on the PATH, and a shell"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        not CHROMIUM or os.name != "posix",
+        reason="needs chromium on the PATH, and a shell",
+    ),
+]
 
 
 @pytest.fixture(scope="module")

@@ -68,6 +68,7 @@ def test_the_matrix_tells_its_assets_apart():
     assert len({label.get_text() for label in ax.get_yticklabels()}) == 3
 
 
+@pytest.mark.slow
 def test_the_report_has_a_key_and_tables_for_excel(command, file, prices, tmp_path):
     wide = prices.assign(c=prices["a"].to_numpy()[::-1]).set_axis(NAMES, axis=1)
     wide[:150].to_csv(file)
