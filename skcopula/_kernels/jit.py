@@ -104,7 +104,7 @@ def kernel(function: F) -> F:
 
 
 def _uncompiled(function: F) -> F:
-    """Run a kernel as plain Python, which most cannot be, and say so if it fails."""
+    """Wrap a kernel to run as plain Python, with a clear error if it cannot."""
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
@@ -145,6 +145,7 @@ def method(name: str, n_arguments: int) -> Callable[..., Any]:
     def find(self: Any) -> Any:
         return getattr(self.instance_class, name, None)
 
+    # Numba reads the signature of a finder, so each number of arguments has its own.
     finders = [find, lambda self, a: find(self), lambda self, a, b: find(self)]
     options = {"forceinline": True, **_OPTIONS}
     overload(call, jit_options=options, strict=False)(finders[n_arguments])

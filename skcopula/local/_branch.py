@@ -21,9 +21,9 @@ from skcopula._kernels.numerics.tracking import (
     STRIDE,
     TO_THE_TOP,
     UNTRUSTED,
-    glide,
     is_same,
     newton_step,
+    track_maximum,
 )
 from skcopula._typing import FloatArray
 from skcopula.estimation import Peak, ascend
@@ -113,7 +113,7 @@ class Branch:
         box = (self._space.lower, self._space.upper)
         climb = self._climb
         self._climb = _NOT_CLIMBED
-        return glide(
+        return track_maximum(
             first,
             last,
             (self._table, rows.start, rows.stop, self._centre, *box),

@@ -10,7 +10,7 @@ import numba
 import skcopula  # noqa: F401
 
 FIELDS = (
-    "evaluate outline derivatives log_density log_density_slopes log_hfunc "
+    "evaluate hints derivatives log_density log_density_slopes log_hfunc "
     "log_hfunc_slopes"
 )
 Stranger = namedtuple("Stranger", FIELDS)
@@ -46,7 +46,7 @@ for model in sk.AsymLaplaceCopula(), sk.StudentTCopula(), sk.SkewTCopula():
 def test_a_strangers_named_tuple_keeps_its_fields():
     @numba.njit
     def add(s):
-        first = s.evaluate + s.outline + s.derivatives + s.log_density
+        first = s.evaluate + s.hints + s.derivatives + s.log_density
         return first + s.log_density_slopes + s.log_hfunc + s.log_hfunc_slopes
 
     assert add(Stranger(*range(7))) == 21

@@ -1,4 +1,4 @@
-"""The normal distribution's cdf and quantile, tabulated for use on lanes."""
+"""The normal distribution's cdf and quantile, tabulated for use on SIMD lanes."""
 
 import numpy as np
 from scipy import special
@@ -10,16 +10,17 @@ from skcopula._kernels.numerics.tables import KNOTS, look_up, tabulate
 from skcopula._typing import FloatArray
 
 
-def _mills(z: FloatArray) -> FloatArray:
+def _mills_ratio(z: FloatArray) -> FloatArray:
     """Return Phi(z) / phi(z)."""
     return np.sqrt(np.pi / 2) * special.erfcx(-z / np.sqrt(2))
 
 
-def _score_table() -> FloatArray:
+def _quantile_table() -> FloatArray:
+    """Tabulate the z with Phi(z) = exp(-level), against the level."""
     z = special.ndtri_exp(-KNOTS)
     # One Newton step: ndtri_exp has only twelve digits far out in the tail.
-    z -= (special.log_ndtr(z) + KNOTS) * _mills(z)
-    return tabulate(z, -_mills(z))
+    z -= (special.log_ndtr(z) + KNOTS) * _mills_ratio(z)
+    return tabulate(z, -_mills_ratio(z))
 
 
 # The cdf is tabulated against |z| plus this, which spares the finest octaves.
@@ -32,24 +33,24 @@ def _log_cdf_table() -> FloatArray:
     below = np.log(special.erfcx(z / np.sqrt(2)) / 2)
     values = np.stack([below, special.log_ndtr(z)])
     far = z > 1e3  # where the difference below cancels
-    slope_below = np.where(far, -z / (z * z + 2), z - 1 / _mills(-z))
-    return tabulate(values, np.stack([slope_below, 1 / _mills(np.minimum(z, 30))]))
+    slope_below = np.where(far, -z / (z * z + 2), z - 1 / _mills_ratio(-z))
+    slope_above = 1 / _mills_ratio(np.minimum(z, 30))
+    return tabulate(values, np.stack([slope_below, slope_above]))
 
 
-_SCORES = _score_table()
+_QUANTILES = _quantile_table()
 _LOG_CDF = _log_cdf_table()
 
 
 @helper
-def score(level: Lanes) -> tuple[Lanes, Lanes]:
+def quantile(level: Lanes) -> tuple[Lanes, Lanes]:
     """Return the z with Phi(z) = exp(-level), and its derivative."""
-    return look_up(lanes.address(_SCORES, 0, 0), level, None)
+    return look_up(lanes.address(_QUANTILES, 0, 0), level, None)
 
 
 @helper
 def log_cdf(z: Lanes) -> tuple[Lanes, Lanes]:
     """Return log Phi(z) and its derivative."""
-    value, slope = look_up(
-        lanes.address(_LOG_CDF, 0, 0), lanes.absolute(z) + _OFFSET, z
-    )
+    table = lanes.address(_LOG_CDF, 0, 0)
+    value, slope = look_up(table, lanes.absolute(z) + _OFFSET, z)
     return if_negative(z, value - 0.5 * z * z, value), if_negative(z, -slope - z, slope)

@@ -40,16 +40,15 @@ def logit_cdf(y: FloatArray, slant: float, nu: float) -> FloatArray:
     """Return the logit of the cdf, accurate in both tails."""
     left = y < 0
     tail = np.empty_like(y)
-    tail[left], tail[~left] = (
-        log_cdf(y[left], slant, nu),
-        log_cdf(-y[~left], -slant, nu),
-    )
+    tail[left] = log_cdf(y[left], slant, nu)
+    tail[~left] = log_cdf(-y[~left], -slant, nu)
     return np.where(left, 1, -1) * (tail - np.log(-np.expm1(tail)))
 
 
 def _log_pdf_slope(
     y: FloatArray, log_density: FloatArray, slant: float, nu: float
 ) -> FloatArray:
+    """Return the derivative of `log_pdf` in y, given its value. Both are (n,)."""
     shrinkage = student.shrinkage(y * y, nu, 1)
     log_skew = log_density - math.log(2) - student.log_pdf(y, nu)
     hazard = np.exp(student.log_pdf(slant * y * shrinkage, nu + 1) - log_skew)
@@ -73,7 +72,11 @@ def _lattice_index(depth: float, slant: float, nu: float) -> int:
 def _quantile_table(
     slant: float, nu: float, last: int
 ) -> tuple[FloatArray, FloatArray]:
-    """Return knots in g, and quintic Hermite pieces of s between them."""
+    """Return knots in g, (2 last,), and quintic Hermite pieces of s, (2 last, 6).
+
+    The lattice runs from the index ``-last`` to ``last``. A piece has its highest power
+    first.
+    """
     scale = math.hypot(1, slant)
     s = _STRETCH * np.sinh(np.arange(-last, last + 1) * (_spacing(nu) / _STRETCH))
     y = np.sinh(s) / scale
@@ -81,15 +84,16 @@ def _quantile_table(
     logit = logit_cdf(y, slant, nu)
     log_density = log_pdf(y, slant, nu)
 
-    # Differentiate logit(u), and then g, in s; a "bend" is second over first.
+    # Differentiate logit(u), and then g, in s. The ratio is that of the second
+    # derivative to the first. Inverting gives the derivatives of s in g.
     log_variance = special.log_expit(logit) + special.log_expit(-logit)
     slope = np.exp(log_density - log_variance + np.log(y_slope))
-    bend = _log_pdf_slope(y, log_density, slant, nu) * y_slope + np.tanh(s)
-    bend += slope * np.tanh(logit / 2)
+    ratio = _log_pdf_slope(y, log_density, slant, nu) * y_slope + np.tanh(s)
+    ratio += slope * np.tanh(logit / 2)
     radius = np.hypot(_LOGIT_SCALE, logit)
-    bend -= slope * logit / radius**2
+    ratio -= slope * logit / radius**2
     first = radius / slope
-    second = -bend * first**2
+    second = -ratio * first**2
 
     knots = np.arcsinh(logit / _LOGIT_SCALE)
     width = np.diff(knots)
@@ -107,7 +111,7 @@ def _quantile_table(
 
 @kernel
 def _interpolate(knots: FloatArray, pieces: FloatArray, x: FloatArray) -> None:
-    """Replace each value by that of its polynomial piece."""
+    """Replace each of (n,) values by that of its piece of a `_quantile_table`."""
     for i in range(len(x)):
         # This bisection has no branch for the processor to guess wrong.
         piece = 0
@@ -127,10 +131,12 @@ def quantile(logit: FloatArray, slant: float, nu: float) -> FloatArray:
     """Return the quantile at these logits, from one table for each slant and nu."""
     if slant < 0:
         return -quantile(-logit, -slant, nu)
-    if (deep := np.abs(logit) > DEEPEST).any():
+    deep = np.abs(logit) > DEEPEST
+    if deep.any():
         y = np.empty_like(logit)
         known = quantile(np.append([-DEEPEST, DEEPEST], logit[~deep]), slant, nu)
-        y[~deep], left = known[2:], logit[deep] < 0
+        y[~deep] = known[2:]
+        left = logit[deep] < 0
         excess = 2 * (np.abs(logit[deep]) - DEEPEST) / (1 + slant**2 * left)
         edge = np.where(left, known[0], known[1])
         y[deep] = edge * np.sqrt(1 + excess / edge**2)
@@ -147,5 +153,5 @@ def quantile(logit: FloatArray, slant: float, nu: float) -> FloatArray:
 def quantile_slope(y: FloatArray, slant: float, nu: float) -> FloatArray:
     """Return the derivative in the slant of the quantile whose value is ``y``."""
     scale = 1 + slant * slant
-    log_fall = student.log_decay(scale * y * y, nu, 0) - math.log(math.pi * scale)
-    return np.exp(log_fall - log_pdf(y, slant, nu))
+    log_cdf_slope = student.log_decay(scale * y * y, nu, 0) - math.log(math.pi * scale)
+    return np.exp(log_cdf_slope - log_pdf(y, slant, nu))

@@ -14,7 +14,10 @@ from skcopula._typing import FloatArray
 
 
 class SkewPair(NamedTuple):
-    """The law, with its copula's functions taken at quantiles ``y`` of two rows."""
+    """The law, with the functions of its copula.
+
+    They take ``y``, (2, n): the quantiles of the first margin, and those of the second.
+    """
 
     rho: float
     alpha1: float
@@ -38,9 +41,9 @@ class SkewPair(NamedTuple):
     @property
     def correlation(self) -> float:
         """Pearson's correlation of the skew-normal pair with these parameters."""
-        mean1, mean2 = (
-            math.sqrt(2 / math.pi) * s / math.hypot(1, s) for s in self.slants
-        )
+        slant1, slant2 = self.slants
+        mean1 = math.sqrt(2 / math.pi) * slant1 / math.hypot(1, slant1)
+        mean2 = math.sqrt(2 / math.pi) * slant2 / math.hypot(1, slant2)
         return (self.rho - mean1 * mean2) / math.sqrt((1 - mean1**2) * (1 - mean2**2))
 
     def swapped(self) -> "SkewPair":
@@ -48,23 +51,21 @@ class SkewPair(NamedTuple):
         return self._replace(alpha1=self.alpha2, alpha2=self.alpha1)
 
     def quantiles(self, logits: FloatArray) -> FloatArray:
-        """Return the margins' quantiles at two rows of logits."""
+        """Return the margins' quantiles at the logits of uniform scores, (2, n)."""
         pairs = zip(logits, self.slants, strict=True)
         return np.array([skew_margin.quantile(g, slant, self.nu) for g, slant in pairs])
 
     def log_pdf(self, y: FloatArray) -> FloatArray:
         """Return the copula's log density."""
         nu = self.nu
-        (slant1, slant2) = self.slants
+        slant1, slant2 = self.slants
         distance = bivariate.squared_distance(y[0], y[1], self.rho)
-        z = (self.alpha1 * y[0] + self.alpha2 * y[1]) * student.shrinkage(
-            distance, nu, 2
-        )
+        shrinkage = student.shrinkage(distance, nu, 2)
+        z = (self.alpha1 * y[0] + self.alpha2 * y[1]) * shrinkage
         joint = student.log_decay(distance, nu, 2) + student.log_cdf(z, nu + 2)
-        margins = skew_margin.log_pdf(y[0], slant1, nu) + skew_margin.log_pdf(
-            y[1], slant2, nu
-        )
-        return joint - margins - math.log(math.pi * self.root)
+        margin1 = skew_margin.log_pdf(y[0], slant1, nu)
+        margin2 = skew_margin.log_pdf(y[1], slant2, nu)
+        return joint - (margin1 + margin2) - math.log(math.pi * self.root)
 
     def log_hfunc(self, y: FloatArray) -> FloatArray:
         """Return log P(Y2 <= y2 | Y1 = y1)."""
@@ -74,23 +75,18 @@ class SkewPair(NamedTuple):
         rest = (y[1] - self.rho * y[0]) / self.root * shrinkage
         hidden = self.slants[0] * y[0] * shrinkage
         z = -math.asinh(self.alpha2 * self.root)
-        return bivariate.log_cdf(rest, hidden, z, self.nu + 1) - student.log_cdf(
-            hidden, self.nu + 1
-        )
+        joint = bivariate.log_cdf(rest, hidden, z, self.nu + 1)
+        return joint - student.log_cdf(hidden, self.nu + 1)
 
     def log_cdf(self, y: FloatArray) -> FloatArray:
         """Return log P(Y1 <= y1, Y2 <= y2)."""
-        root = self.root
-        partial = self.rho - self.alpha1 * self.alpha2 * root**2
-        # Its correlation given the hidden variable, as asinh(r / sqrt(1 - r**2)).
-        spread = (
-            1
-            + self.alpha1**2
-            + self.alpha2**2
-            + 2 * self.rho * self.alpha1 * self.alpha2
-        )
-        z = math.asinh(partial / (root * math.sqrt(spread)))
-        return bivariate.log_skew_cdf(y[0], y[1], self.slants, z, self.nu)
+        rho, alpha1, alpha2, nu = self
+        partial = rho - alpha1 * alpha2 * self.root**2
+        variance = 1 + alpha1**2 + alpha2**2 + 2 * rho * alpha1 * alpha2
+        # atanh of the pair's correlation r given the hidden variable, computed as
+        # asinh(r / sqrt(1 - r**2)).
+        z = math.asinh(partial / (self.root * math.sqrt(variance)))
+        return bivariate.log_skew_cdf(y[0], y[1], self.slants, z, nu)
 
     def diagonal_slope(self, y: FloatArray) -> FloatArray:
         """Return the sum of both h-functions, which is dC(v, v)/dv on the diagonal."""
@@ -100,10 +96,9 @@ class SkewPair(NamedTuple):
         """Return the limit of C(v, v) / v, for a finite nu."""
         # Far out, margin i has the tail T(-slant_i sqrt(nu + 1); nu + 1) |y|**-nu, up
         # to a common factor, and the h-functions depend only on y2 / y1.
-        weights = student.log_cdf(
-            -math.sqrt(self.nu + 1) * np.array(self.slants), self.nu + 1
-        )
-        y = -1e12 * np.exp((weights - weights.min()) / self.nu)
+        z = -math.sqrt(self.nu + 1) * np.array(self.slants)
+        log_tails = student.log_cdf(z, self.nu + 1)
+        y = -1e12 * np.exp((log_tails - log_tails.min()) / self.nu)
         return float(self.diagonal_slope(y[:, None])[0])
 
     def lower_eta(self) -> float:
@@ -118,7 +113,8 @@ class SkewPair(NamedTuple):
     def sample_logits(self, n_samples: int, rng: np.random.Generator) -> FloatArray:
         """Return the logits of draws from the copula, a row each."""
         y = bivariate.normal_pairs(self.rho, n_samples, rng)
-        y[rng.standard_normal(n_samples) > y @ [self.alpha1, self.alpha2]] *= -1
+        is_flipped = rng.standard_normal(n_samples) > y @ [self.alpha1, self.alpha2]
+        y[is_flipped] *= -1
         if self.nu < np.inf:
             y *= np.sqrt(self.nu / rng.chisquare(self.nu, (n_samples, 1)))
         pairs = zip(y.T.copy(), self.slants, strict=True)

@@ -29,19 +29,25 @@ def student(nu: float) -> Student:
 
 @subroutine
 def _log_cdf(law: Student, x: Lanes) -> Lanes:
-    """Sum the incomplete beta function's continued fraction from its nearer end."""
+    """Return the log cdf, by the continued fraction of the incomplete beta function.
+
+        P(T < -|x|) = I(nu / (nu + x**2); nu / 2, 1 / 2) / 2
+                    = 1 / 2 - I(x**2 / (nu + x**2); 1 / 2, nu / 2) / 2.
+
+    Each lane takes the form that converges faster.
+    """
     nu = law.nu
     square = x * x
     # Negative near the centre, where the fraction for P(0 < T < |x|) is the quicker.
     zone = square - 4 * nu / (nu + 2)
     z = if_negative(zone, square, nu) / (nu + square)
     half = nu / 2
-    numerator = lanes.spread(1.0)
-    denominator = lanes.spread(1.0)
-    earlier_n = lanes.spread(0.0)
-    earlier_d = lanes.spread(1.0)
+    numerator = lanes.broadcast(1.0)
+    denominator = lanes.broadcast(1.0)
+    earlier_n = lanes.broadcast(0.0)
+    earlier_d = lanes.broadcast(1.0)
     fraction = numerator
-    moving = lanes.spread(-1.0)
+    moving = lanes.broadcast(-1.0)
     for m in range(5000):
         odd = z * if_negative(zone, _odd_term(0.5, half, m), _odd_term(half, 0.5, m))
         even = z * if_negative(zone, _even_term(0.5, half, m), _even_term(half, 0.5, m))
@@ -52,15 +58,14 @@ def _log_cdf(law: Student, x: Lanes) -> Lanes:
         if m % 3 == 2:
             scale = 1.0 / denominator
             numerator = numerator * scale
-            denominator = lanes.spread(1.0)
+            denominator = lanes.broadcast(1.0)
             earlier_n = earlier_n * scale
             earlier_d = earlier_d * scale
             change = lanes.absolute(numerator * earlier_d - earlier_n)
             # A lane stops by itself, so that no bit depends on its neighbours.
             fraction = if_negative(moving, numerator, fraction)
-            moving = if_negative(
-                1e-14 * lanes.absolute(earlier_n) - change, moving, 0.0
-            )
+            slack = 1e-14 * lanes.absolute(earlier_n) - change
+            moving = if_negative(slack, moving, 0.0)
             if lanes.smallest(moving) == 0:
                 break
     log_density = law.log_peak - (nu + 1) / 2 * lanes.log(1.0 + square * (1 / nu))
@@ -70,18 +75,19 @@ def _log_cdf(law: Student, x: Lanes) -> Lanes:
     # Far to the left the density may underflow, so it stays a logarithm there.
     far_left = lanes.maximum(x, -zone - 1e-300)
     near = if_negative(x, tail, 1.0 - tail)
-    return lanes.log(if_negative(far_left, factor, near)) + if_negative(
-        far_left, log_density, 0.0
-    )
+    log_factor = lanes.log(if_negative(far_left, factor, near))
+    return log_factor + if_negative(far_left, log_density, 0.0)
 
 
 @helper
 def _odd_term(a: float, b: float, m: int) -> float:
+    """Return the coefficient 2m + 1 of the continued fraction of I(z; a, b)."""
     return -(a + m) * (a + b + m) / ((a + 2 * m) * (a + 2 * m + 1))
 
 
 @helper
 def _even_term(a: float, b: float, m: int) -> float:
+    """Return the coefficient 2m + 2 of the continued fraction of I(z; a, b)."""
     return (m + 1) * (b - m - 1) / ((a + 2 * m + 1) * (a + 2 * m + 2))
 
 
@@ -93,6 +99,7 @@ def log_cdf_lanes(law: Student, x: Lanes) -> Lanes:
 
 @kernel
 def _log_cdf_in_place(law: Student, x: FloatArray) -> None:
+    """Replace values, padded to whole SIMD vectors, by their log cdf."""
     for i in range(0, len(x), WIDTH):
         lanes.store(x, i, _log_cdf(law, lanes.load(x, i)))
 
@@ -112,7 +119,7 @@ def log_pdf(x: FloatArray, nu: float) -> FloatArray:
 
 
 def log_decay(square: FloatArray, nu: float, dimension: int) -> FloatArray:
-    """Return log(density / peak density) at a squared Mahalanobis distance."""
+    """Return log(density / density at zero) at a squared Mahalanobis distance."""
     if nu == np.inf:
         return -0.5 * square
     return -(nu + dimension) / 2 * np.log1p(square / nu)

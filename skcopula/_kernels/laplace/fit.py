@@ -7,10 +7,10 @@ hand them to Numba, would be much of their cost.
 import numpy as np
 
 from skcopula._kernels.jit import helper, kernel
-from skcopula._kernels.laplace.inner_gaussian import GaussianInner, correlation
-from skcopula._kernels.laplace.joint import densities, laplace
+from skcopula._kernels.laplace.inner_gaussian import gaussian_inner
+from skcopula._kernels.laplace.joint import component_laws, densities
 from skcopula._kernels.laplace.margin import margin_constants, solve_quantiles
-from skcopula._kernels.numerics.lanes import WIDTH
+from skcopula._kernels.numerics.lanes import padded_size
 from skcopula._kernels.numerics.log_gradients import project
 from skcopula._kernels.numerics.quadrature import STANDARD, Accuracy
 from skcopula._typing import FloatArray
@@ -23,12 +23,12 @@ _FOR_FITS = Accuracy(STANDARD.depth, roughness=2e-3)
 @helper
 def pair_margins(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
     """Return the margin's `quantiles`, with two columns for each row of ``u``."""
-    size = -(-2 * len(u) // WIDTH) * WIDTH
-    levels = np.empty(size)
+    size = padded_size(2 * len(u))
+    scores = np.empty(size)
     margin = np.empty((6, size))
     for k in range(size):
-        levels[k] = u[min(k // 2, len(u) - 1), k % 2]
-    solve_quantiles(levels, margin_constants(delta_l, delta_u), margin)
+        scores[k] = u[min(k // 2, len(u) - 1), k % 2]
+    solve_quantiles(scores, margin_constants(delta_l, delta_u), margin)
     return margin
 
 
@@ -36,15 +36,15 @@ def pair_margins(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
 def density_and_gradient(
     u: FloatArray, theta: FloatArray, basis: FloatArray
 ) -> FloatArray:
-    """Return the log densities, with their slopes along any columns of ``basis``."""
-    lower = theta[0]
-    upper = theta[1]
-    rho = theta[2]
-    margin = pair_margins(u, lower, upper)
-    common = laplace(lower, upper)
-    own = laplace(1 - lower, 1 - upper)
-    inner = GaussianInner(correlation(rho), rho)
+    """Return the log densities of ``u``, (n, 2), and their slopes, as (n, 1 + k).
+
+    The slopes are along the columns of ``basis``, (3, k), where k may be zero.
+    """
+    margin = pair_margins(u, theta[0], theta[1])
+    common, own = component_laws(theta[0], theta[1])
+    inner = gaussian_inner(theta[2])
     has_slopes = basis.shape[1] > 0
-    jets = np.empty((len(u), 4 if has_slopes else 1))
-    densities(common, own, inner, margin, _FOR_FITS if has_slopes else STANDARD, jets)
-    return project(jets, basis)
+    accuracy = _FOR_FITS if has_slopes else STANDARD
+    terms = np.empty((len(u), 4 if has_slopes else 1))
+    densities(common, own, inner, margin, accuracy, terms)
+    return project(terms, basis)

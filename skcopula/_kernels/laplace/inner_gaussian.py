@@ -3,7 +3,7 @@
 An inner copula takes each argument as a `Probability`, which keeps its precision
 however near 0 or 1 it is. ``log_density`` and ``log_hfunc`` return a value and a state.
 From that state, the matching ``_slopes`` method returns the derivatives in the two
-levels and a tuple of those in the copula's own parameters. ``shape`` is the
+levels and a tuple of those in the copula's own parameters. ``nearest_rho`` is the
 correlation of the Gaussian copula that it most resembles, which guides quadrature.
 """
 
@@ -61,8 +61,9 @@ def gaussian_slopes(c: Correlation, z1: Lanes, z2: Lanes) -> tuple[Lanes, Lanes,
 
 
 @helper
-def _score(v: Probability) -> tuple[Lanes, Lanes]:
-    z, slope = normal.score(v.level)
+def normal_score(v: Probability) -> tuple[Lanes, Lanes]:
+    """Return Phi^-1(v), and its derivative in the level of v."""
+    z, slope = normal.quantile(v.level)
     sign = if_negative(v.side, 1.0, -1.0)
     return sign * z, sign * slope
 
@@ -71,12 +72,12 @@ class GaussianInner(NamedTuple):
     """The Gaussian inner copula."""
 
     correlation: Correlation
-    shape: float
+    nearest_rho: float
 
     def log_density(self, v1: Probability, v2: Probability) -> tuple[Lanes, Any]:
         """Return log c(v1, v2)."""
-        z1, slope1 = _score(v1)
-        z2, slope2 = _score(v2)
+        z1, slope1 = normal_score(v1)
+        z2, slope2 = normal_score(v2)
         return gaussian_log_density(self.correlation, z1, z2), (z1, slope1, z2, slope2)
 
     def log_density_slopes(self, state: Any) -> tuple[Lanes, Lanes, tuple[Lanes]]:
@@ -88,8 +89,8 @@ class GaussianInner(NamedTuple):
     def log_hfunc(self, v1: Probability, v2: Probability) -> tuple[Lanes, Any]:
         """Return log P(V2 <= v2 | V1 = v1)."""
         c = self.correlation
-        z1, slope1 = _score(v1)
-        z2, slope2 = _score(v2)
+        z1, slope1 = normal_score(v1)
+        z2, slope2 = normal_score(v2)
         value, hazard = normal.log_cdf((z2 - c.rho * z1) * (1 / c.root))
         return value, (z1, slope1, z2, slope2, hazard)
 
@@ -100,3 +101,9 @@ class GaussianInner(NamedTuple):
         by_z2 = hazard * (1 / c.root)
         by_rho = by_z2 * (c.rho * z2 - z1) * (1 / (c.root * c.root))
         return -c.rho * by_z2 * slope1, by_z2 * slope2, (by_rho,)
+
+
+@helper
+def gaussian_inner(rho: float) -> GaussianInner:
+    """Return the inner copula with this correlation."""
+    return GaussianInner(correlation(rho), rho)

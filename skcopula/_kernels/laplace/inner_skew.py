@@ -29,6 +29,7 @@ from skcopula._typing import FloatArray
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _KNOT_LOGITS = (KNOTS + np.log(-np.expm1(-KNOTS))) * [[-1], [1]]
 _NODES, _WEIGHTS = special.roots_sh_legendre(20)
+# A wedge is integrated until its log integrand has fallen by this much.
 _DEPTH = 24.0
 # Far out in a tail, the quantile changes fastest near no slant, so the lattice is even
 # in asinh(slant / scale). Lagrange's formula runs through the nearest few nodes.
@@ -40,13 +41,16 @@ _SPANS = np.where(_IS_OTHER, _STENCIL[:, None] - _STENCIL, 1.0).prod(axis=1)
 
 
 class _Margin(NamedTuple):
+    """One skew-normal margin of the inner copula."""
+
     slant: float
     slant_slopes: tuple[float, float, float]  #: in rho, alpha1 and alpha2
-    quantiles: FloatArray
+    quantiles: FloatArray  #: its `_quantile_table`
 
 
 @lru_cache(maxsize=8)
 def _quantile_table(slant: float) -> FloatArray:
+    """Tabulate the quantile against the level: the lower tail, then the upper one."""
     if slant < 0:
         return -_quantile_table(-slant).reshape(2, -1)[::-1].ravel()
     y = skew_margin.quantile(_KNOT_LOGITS, slant, np.inf)
@@ -60,6 +64,7 @@ def _quantile_table(slant: float) -> FloatArray:
 
 @lru_cache(maxsize=256)
 def _lattice_table(node: int) -> FloatArray:
+    """Return the `_quantile_table` of a slant on the lattice."""
     return _quantile_table(_LATTICE_SCALE * math.sinh(node * _LATTICE_STEP))
 
 
@@ -89,7 +94,11 @@ def _slant_slopes(pair: SkewPair) -> tuple[float, float, float]:
 
 
 def skew_inner(pair: SkewPair, is_one_of_many: bool) -> "SkewInner":
-    """Return the inner copula with these parameters."""
+    """Return the inner copula with these parameters.
+
+    If it ``is_one_of_many``, as in a fit, its quantile tables are interpolated and not
+    built anew.
+    """
     table = _blended_table if is_one_of_many else _quantile_table
     slant1, slant2 = pair.slants
     by_rho, by_alpha2, by_alpha1 = _slant_slopes(pair.swapped())
@@ -102,6 +111,7 @@ def skew_inner(pair: SkewPair, is_one_of_many: bool) -> "SkewInner":
 
 @helper
 def _quantile(margin: _Margin, v: Probability) -> tuple[Lanes, Lanes]:
+    """Return a margin's quantile at v, and its derivative in the level of v."""
     return look_up(lanes.address(margin.quantiles, 0, 0), v.level, v.side)
 
 
@@ -114,13 +124,12 @@ def _log_cdf(z: Lanes) -> tuple[Lanes, Lanes]:
 @helper
 def _log_sum(larger: Lanes, smaller: Lanes, sign: Lanes) -> Lanes:
     """Return log(exp(larger) + sign exp(smaller))."""
-    return larger + lanes.log(
-        lanes.maximum(1.0 + sign * lanes.exp(smaller - larger), 1e-14)
-    )
+    factor = 1.0 + sign * lanes.exp(smaller - larger)
+    return larger + lanes.log(lanes.maximum(factor, 1e-14))
 
 
 @subroutine
-def _log_gentle(t: Lanes, b: Lanes, c: Lanes) -> Lanes:
+def _log_shallow_wedge(t: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """Return log P(E < t, E0 < b + c E) for standard normals, where |c| <= 1.
 
     The integrand phi(e) Phi(b + c e) is then nearly a bell. One fixed rule covers
@@ -128,15 +137,14 @@ def _log_gentle(t: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """
     log_edge, hazard = _log_cdf(b + c * t)
     slope = c * hazard - t
-    way = if_negative(slope, 1.0, -1.0)
+    direction = if_negative(slope, 1.0, -1.0)
     steepness = lanes.absolute(slope)
     reach = 2 * _DEPTH / (steepness + lanes.sqrt(steepness * steepness + 2 * _DEPTH))
-    area = lanes.spread(0.0)
+    area = lanes.broadcast(0.0)
     for i in range(len(_NODES)):
-        step = way * reach * _NODES[i]
-        log_ratio = (
-            normal.log_cdf(b + c * (t + step))[0] - log_edge - step * (t + 0.5 * step)
-        )
+        step = direction * reach * _NODES[i]
+        log_cdf = normal.log_cdf(b + c * (t + step))[0]
+        log_ratio = log_cdf - log_edge - step * (t + 0.5 * step)
         area = area + _WEIGHTS[i] * lanes.exp(log_ratio)
     side = lanes.log(area * reach) + log_edge - 0.5 * t * t - _LOG_ROOT_2PI
     whole = _log_cdf(b / lanes.sqrt(1.0 + c * c))[0]
@@ -147,16 +155,15 @@ def _log_gentle(t: Lanes, b: Lanes, c: Lanes) -> Lanes:
 def _log_wedge(t: Lanes, b: Lanes, c: float) -> Lanes:
     """Return log P(E < t, E0 < b + c E) for any c."""
     if abs(c) <= 1:
-        return _log_gentle(t, b, lanes.spread(c))
-    # The slope is gentle as seen from the other axis. A rectangle makes up the rest.
+        return _log_shallow_wedge(t, b, lanes.broadcast(c))
+    # The slope is shallow as seen from the other axis. A rectangle makes up the rest.
     corner = b + c * t
-    flip = if_negative(t, -1.0, 1.0) if c > 0 else lanes.spread(-1.0)
+    flip = if_negative(t, -1.0, 1.0) if c > 0 else lanes.broadcast(-1.0)
     rectangle = _log_cdf(-flip * t)[0] + _log_cdf(corner)[0]
     sign = math.copysign(1.0, c)
-    part = _log_gentle(sign * corner, flip * b * (1 / c), flip * (-1 / abs(c)))
-    return _log_sum(
-        lanes.maximum(rectangle, part), lanes.minimum(rectangle, part), -sign
-    )
+    part = _log_shallow_wedge(sign * corner, flip * b * (1 / c), flip * (-1 / abs(c)))
+    larger = lanes.maximum(rectangle, part)
+    return _log_sum(larger, lanes.minimum(rectangle, part), -sign)
 
 
 @helper
@@ -177,7 +184,12 @@ def _through_slants(
 def _by_slant(
     margin: _Margin, by_y: Lanes, y: Lanes, hazard: Lanes, divisors: float
 ) -> Lanes:
-    """Differentiate in a slant, which moves y and so many divisors Phi(slant y)."""
+    """Return a derivative in one margin's slant, at a fixed probability.
+
+    The slant moves the quantile y, and with it the result by ``by_y``. The result is
+    also divided by Phi(slant y), ``divisors`` times: once or not at all. ``hazard`` is
+    phi / Phi at slant y.
+    """
     return hazard * (by_y * (1 / (1 + margin.slant**2)) - divisors * y)
 
 
@@ -185,7 +197,7 @@ class SkewInner(NamedTuple):
     """The skew-normal inner copula, with the parameters rho, alpha1 and alpha2."""
 
     correlation: Correlation
-    shape: float
+    nearest_rho: float
     alpha1: float
     alpha2: float
     first: _Margin
@@ -239,24 +251,20 @@ class SkewInner(NamedTuple):
         by_t = lanes.exp(_log_cdf(b + c * t)[0] - 0.5 * t * t - _LOG_ROOT_2PI - wedge)
         nearest = b * (-c / scale**2)
         log_edge, hazard = _log_cdf((t - nearest) * scale)
-        by_b = lanes.exp(
-            log_edge - b * b * (0.5 / scale**2) - _LOG_ROOT_2PI - wedge
-        ) * (1 / scale)
+        log_by_b = log_edge - b * b * (0.5 / scale**2) - _LOG_ROOT_2PI - wedge
+        by_b = lanes.exp(log_by_b) * (1 / scale)
         by_c = by_b * (nearest - hazard * (1 / scale))
 
         by_y2 = by_t * (1 / root)
-        by_y1 = (
-            (self.alpha1 + rho * self.alpha2) * by_b
-            - rho * by_y2
-            - self.first.slant * hazard1
-        )
-        by_rho = by_y2 * (t * (rho / root) - y1) + self.alpha2 * (
-            by_b * y1 - by_c * (rho / root)
-        )
+        b_by_y1 = self.alpha1 + rho * self.alpha2
+        by_y1 = b_by_y1 * by_b - rho * by_y2 - self.first.slant * hazard1
+        through_edge = by_b * y1 - by_c * (rho / root)
+        by_rho = by_y2 * (t * (rho / root) - y1) + self.alpha2 * through_edge
+        hazard2 = _log_cdf(self.second.slant * y2)[1]
         by_parameters = _through_slants(
             self,
             (by_rho, by_b * y1, by_b * y1 * rho + by_c * root),
             _by_slant(self.first, by_y1, y1, hazard1, 1.0),
-            _by_slant(self.second, by_y2, y2, _log_cdf(self.second.slant * y2)[1], 0.0),
+            _by_slant(self.second, by_y2, y2, hazard2, 0.0),
         )
         return by_y1 * slope1, by_y2 * slope2, by_parameters

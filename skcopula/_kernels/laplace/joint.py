@@ -24,7 +24,7 @@ from skcopula._kernels.numerics.quadrature import (
     FINE,
     STANDARD,
     Accuracy,
-    Outline,
+    Hints,
     integrate,
 )
 from skcopula._typing import FloatArray
@@ -52,13 +52,21 @@ class Laplace(NamedTuple):
 def laplace(below: float, above: float) -> Laplace:
     """Return the law with these scales."""
     peak = 1 / (below + above)
-    levels = math.log1p(above / below), math.log1p(below / above)
+    level_below = math.log1p(above / below)
+    level_above = math.log1p(below / above)
+    log_peak = math.log(peak)
     return Laplace(
-        below, above, 1 / below, 1 / above, levels[0], levels[1], peak, math.log(peak)
+        below, above, 1 / below, 1 / above, level_below, level_above, peak, log_peak
     )
 
 
-class _Point(NamedTuple):
+@helper
+def component_laws(delta_l: float, delta_u: float) -> tuple[Laplace, Laplace]:
+    """Return the law of the common term R, and that of each W."""
+    return laplace(delta_l, delta_u), laplace(1 - delta_l, 1 - delta_u)
+
+
+class Coordinate(NamedTuple):
     """One coordinate on the model's own scale, and how it moves with the deltas."""
 
     x: float
@@ -67,36 +75,37 @@ class _Point(NamedTuple):
 
 
 @helper
-def _points(margin: FloatArray, row: int) -> tuple[_Point, _Point]:
+def coordinates(margin: FloatArray, row: int) -> tuple[Coordinate, Coordinate]:
+    """Return the two coordinates of a row, from its columns of ``margin``."""
     j = 2 * row
     k = 2 * row + 1
     return (
-        _Point(margin[0, j], margin[1, j], margin[2, j]),
-        _Point(margin[0, k], margin[1, k], margin[2, k]),
+        Coordinate(margin[0, j], margin[1, j], margin[2, j]),
+        Coordinate(margin[0, k], margin[1, k], margin[2, k]),
     )
 
 
 @helper
-def _locate(law: Laplace, w: Lanes) -> tuple[Probability, Lanes]:
-    """Return the cdf at w, and how far the log density there is below its peak."""
+def cdf_and_drop(law: Laplace, w: Lanes) -> tuple[Probability, Lanes]:
+    """Return the cdf at w, and the drop log f(0) - log f(w)."""
     drop = lanes.maximum(w * -law.rate_below, w * law.rate_above)
     return Probability(w, drop + if_negative(w, law.level_below, law.level_above)), drop
 
 
 @helper
-def _chain(
-    law: Laplace, point: _Point, r: Lanes, by_level: Lanes, densities: float
+def _delta_slopes(
+    law: Laplace, point: Coordinate, r: Lanes, by_level: Lanes, power: float
 ) -> tuple[Lanes, Lanes]:
     """Differentiate in both deltas through one W = x - r, whose scales are 1 - delta.
 
-    The log integrand has the slope ``by_level`` in that W's level, and holds its
-    density ``densities`` times: once or not at all.
+    The log integrand has the slope ``by_level`` in that W's level. The integrand has
+    that W's density as a factor, to the ``power`` 1 or 0.
     """
     w = point.x - r
     rate = if_negative(w, -law.rate_below, law.rate_above)
-    by_w = (by_level - densities) * rate
+    by_w = (by_level - power) * rate
     own_side = (by_w * w + by_level) * lanes.absolute(rate)
-    both_sides = (densities - by_level) * law.peak
+    both_sides = (power - by_level) * law.peak
     return (
         by_w * point.by_lower + both_sides + if_negative(w, own_side, 0.0),
         by_w * point.by_upper + both_sides + if_negative(w, 0.0, own_side),
@@ -104,7 +113,7 @@ def _chain(
 
 
 @helper
-def _common_slopes(law: Laplace, r: Lanes) -> tuple[Lanes, Lanes]:
+def common_slopes(law: Laplace, r: Lanes) -> tuple[Lanes, Lanes]:
     """Return the derivatives of log f_R(r) in both deltas."""
     return (
         lanes.minimum(r, 0.0) * -(law.rate_below**2) - law.peak,
@@ -113,11 +122,15 @@ def _common_slopes(law: Laplace, r: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @helper
-def _outline(f: Any, least_left: float) -> Outline:
-    """Start from the r with v1 + v2 = 1, where a negative rho puts a narrow spike."""
+def pair_hints(f: Any, least_left: float) -> Hints:
+    """Return where an integrand ``f`` has its mass, reaching ``least_left`` at least.
+
+    The search starts from the r with v1 + v2 = 1, where a negative rho puts a narrow
+    spike.
+    """
     common = f.common
     own = f.own
-    rho = f.inner.shape
+    rho = f.inner.nearest_rho
     low = min(f.first.x, f.second.x)
     high = max(f.first.x, f.second.x)
     gap = high - low
@@ -145,61 +158,66 @@ def _outline(f: Any, least_left: float) -> Outline:
     right /= 1 + right / (depth * common.above + 3 * max(-stop, 0.0))
     # Normal scores are singular at level 0, which nears the kink if W is lopsided,
     # and a rho near 1 magnifies that.
-    lopsided = min(own.level_below, own.level_above) / math.log(2)
-    smoothness = lopsided * min(1.0, 0.2 + lopsided) * min(1.0, 0.02 + 5 * (1 - rho))
+    balance = min(own.level_below, own.level_above) / math.log(2)
+    smoothness = balance * min(1.0, 0.2 + balance) * min(1.0, 0.02 + 5 * (1 - rho))
     kinks = min(low, 0.0), max(low, min(high, 0.0)), max(high, 0.0)
     # Between coordinates that are far apart, a skew copula may have two peaks.
     kept = (low, high) if gap * own.peak > 3 else (np.inf, -np.inf)
-    return Outline(
+    return Hints(
         start, stop, max(left, least_left), right, kinks, kept, np.inf, smoothness
     )
 
 
-class _Density(NamedTuple):
+class DensityIntegrand(NamedTuple):
+    """c(v1, v2) f_W(x1 - r) f_W(x2 - r) f_R(r), as an integrand for `integrate`."""
+
     common: Laplace
     own: Laplace
     inner: Any
-    first: _Point
-    second: _Point
+    first: Coordinate
+    second: Coordinate
 
-    def outline(self) -> Outline:
-        return _outline(self, 0.0)
+    def hints(self) -> Hints:
+        return pair_hints(self, 0.0)
 
     def evaluate(self, r: Lanes) -> tuple[Lanes, Any]:
-        v1, drop1 = _locate(self.own, self.first.x - r)
-        v2, drop2 = _locate(self.own, self.second.x - r)
+        v1, drop1 = cdf_and_drop(self.own, self.first.x - r)
+        v2, drop2 = cdf_and_drop(self.own, self.second.x - r)
         log_c, state = _log_density(self.inner, v1, v2)
         log_peaks = 2 * self.own.log_peak + self.common.log_peak
-        return log_c + (log_peaks - drop1 - drop2 - _locate(self.common, r)[1]), state
+        return log_c + (
+            log_peaks - drop1 - drop2 - cdf_and_drop(self.common, r)[1]
+        ), state
 
     def derivatives(self, r: Lanes, state: Any) -> tuple[Lanes, ...]:
         by_level1, by_level2, by_inner = _log_density_slopes(self.inner, state)
-        lower1, upper1 = _chain(self.own, self.first, r, by_level1, 1.0)
-        lower2, upper2 = _chain(self.own, self.second, r, by_level2, 1.0)
-        lower, upper = _common_slopes(self.common, r)
+        lower1, upper1 = _delta_slopes(self.own, self.first, r, by_level1, 1.0)
+        lower2, upper2 = _delta_slopes(self.own, self.second, r, by_level2, 1.0)
+        lower, upper = common_slopes(self.common, r)
         by_deltas = lower + lower1 + lower2, upper + upper1 + upper2
         return by_deltas + by_inner
 
 
-class _Conditional(NamedTuple):
+class _ConditionalIntegrand(NamedTuple):
+    """h(v2 | v1) f_W(x1 - r) f_R(r), as an integrand for `integrate`."""
+
     common: Laplace
     own: Laplace
     inner: Any
-    first: _Point
-    second: _Point
+    first: Coordinate
+    second: Coordinate
     cumulative: bool  #: F_R stands for f_R
 
-    def outline(self) -> Outline:
+    def hints(self) -> Hints:
         # To the left h tends to 1, and only the two Laplace densities fall.
         reach = STANDARD.depth / (self.common.rate_below + self.own.rate_above)
-        return _outline(self, reach)
+        return pair_hints(self, reach)
 
     def evaluate(self, r: Lanes) -> tuple[Lanes, Any]:
-        v1, drop1 = _locate(self.own, self.first.x - r)
-        log_h, state = _log_hfunc(
-            self.inner, v1, _locate(self.own, self.second.x - r)[0]
-        )
-        tail, drop = _locate(self.common, r)
+        v1, drop1 = cdf_and_drop(self.own, self.first.x - r)
+        v2 = cdf_and_drop(self.own, self.second.x - r)[0]
+        log_h, state = _log_hfunc(self.inner, v1, v2)
+        tail, drop = cdf_and_drop(self.common, r)
         if self.cumulative:
             log_r = if_negative(r, -tail.level, lanes.log(1.0 - lanes.exp(-tail.level)))
         else:
@@ -208,12 +226,12 @@ class _Conditional(NamedTuple):
 
     def derivatives(self, r: Lanes, state: Any) -> tuple[Lanes, ...]:
         by_level1, by_level2, by_inner = _log_hfunc_slopes(self.inner, state)
-        lower1, upper1 = _chain(self.own, self.first, r, by_level1, 1.0)
-        lower2, upper2 = _chain(self.own, self.second, r, by_level2, 0.0)
-        lower, upper = _common_slopes(self.common, r)
+        lower1, upper1 = _delta_slopes(self.own, self.first, r, by_level1, 1.0)
+        lower2, upper2 = _delta_slopes(self.own, self.second, r, by_level2, 0.0)
+        lower, upper = common_slopes(self.common, r)
         if self.cumulative:
             # The tail beyond r is the density there times the scale on that side.
-            tail = lanes.exp(-_locate(self.common, r)[0].level)
+            tail = lanes.exp(-cdf_and_drop(self.common, r)[0].level)
             factor = if_negative(r, 1.0, tail / (tail - 1.0))
             lower = factor * (lower + if_negative(r, self.common.rate_below, 0.0))
             upper = factor * (upper + if_negative(r, 0.0, self.common.rate_above))
@@ -222,8 +240,10 @@ class _Conditional(NamedTuple):
 
 
 @helper
-def _divide(out: FloatArray, margin: FloatArray, row: int, column: int) -> None:
-    """Divide a row by the marginal density of one column, in logarithms."""
+def _divide_by_margin(
+    out: FloatArray, margin: FloatArray, row: int, column: int
+) -> None:
+    """Divide a row of terms by the marginal density of one column, in logarithms."""
     for k in range(min(3, out.shape[1])):
         out[row, k] -= margin[3 + k, 2 * row + column]
 
@@ -237,13 +257,16 @@ def densities(
     accuracy: Accuracy,
     out: FloatArray,
 ) -> None:
-    """Write each row's log density, and as many derivatives as ``out`` has room for."""
+    """Write each row's log copula density to ``out``, (n, 1 + n_derivatives).
+
+    The derivatives are in the two deltas and then the inner copula's parameters.
+    """
     for i in range(len(out)):
-        first, second = _points(margin, i)
-        f = _Density(common, own, inner, first, second)
+        first, second = coordinates(margin, i)
+        f = DensityIntegrand(common, own, inner, first, second)
         out[i, 0] = integrate(f, accuracy, lanes.address(out, i, 1), out.shape[1] - 1)
-        _divide(out, margin, i, 0)
-        _divide(out, margin, i, 1)
+        _divide_by_margin(out, margin, i, 0)
+        _divide_by_margin(out, margin, i, 1)
 
 
 @kernel
@@ -256,13 +279,16 @@ def conditionals(
     cumulative: bool,
     out: FloatArray,
 ) -> None:
-    """Write the same for the h-function, or if ``cumulative``, for half the cdf."""
+    """Write each row's log h-function to ``out``, (n, 1 + n_derivatives).
+
+    If ``cumulative``, write the log of the half of the cdf that the module describes.
+    """
     for i in range(len(out)):
-        first, second = _points(margin, i)
-        f = _Conditional(common, own, inner, first, second, cumulative)
+        first, second = coordinates(margin, i)
+        f = _ConditionalIntegrand(common, own, inner, first, second, cumulative)
         out[i, 0] = integrate(f, accuracy, lanes.address(out, i, 1), out.shape[1] - 1)
         if not cumulative:
-            _divide(out, margin, i, 0)
+            _divide_by_margin(out, margin, i, 0)
 
 
 class LaplaceModel:
@@ -275,7 +301,7 @@ class LaplaceModel:
 
     def __init__(self, delta_l: float, delta_u: float, inner: Any, n_derivatives: int):
         self.deltas = delta_l, delta_u
-        self.laws = laplace(delta_l, delta_u), laplace(1 - delta_l, 1 - delta_u), inner
+        self.laws = *component_laws(delta_l, delta_u), inner
         self.width = 1 + n_derivatives
 
     def log_pdf(self, u: FloatArray, accuracy: Accuracy) -> FloatArray:

@@ -12,7 +12,7 @@ import numpy as np
 
 from skcopula._kernels.distributions import normal
 from skcopula._kernels.jit import helper, kernel, subroutine
-from skcopula._kernels.laplace.joint import Laplace, laplace
+from skcopula._kernels.laplace.joint import Laplace, component_laws
 from skcopula._kernels.numerics import lanes, panels
 from skcopula._kernels.numerics.lanes import (
     WIDTH,
@@ -39,38 +39,44 @@ _EVEN = np.linspace(0, 1, WIDTH)
 
 
 class Integrand(NamedTuple):
-    """One row's integrand, and what its last evaluation left behind."""
+    """One row's integrand, and what its last evaluation left behind.
+
+    ``x`` and ``scales`` are (d,). With d rounded up to a ``side`` of whole SIMD
+    vectors, ``factor`` is (side, side), ``weighted`` is (WIDTH, side), and the rest are
+    (side, WIDTH).
+    """
 
     common: Laplace
     own: Laplace
     x: FloatArray
-    #: The factor of a matrix, whose correlations are the inner ones.
+    #: The Cholesky factor of a matrix, whose correlations are the inner ones.
     factor: FloatArray
     scales: FloatArray  #: the roots of that matrix's diagonal
     z: FloatArray  #: a row of sixteen normal scores for each coordinate
     slopes: FloatArray  #: their derivatives in the levels
-    y: FloatArray  #: the scores, whitened
-    weighted: FloatArray  #: room for the scores' transpose
+    y: FloatArray  #: z, whitened
+    weighted: FloatArray  #: room for the transpose of z
 
     def evaluate(self, r: Lanes) -> Lanes:
-        """Return the logarithm."""
+        """Return the log integrand at sixteen values of the common term."""
         return _log_integrand(self, r)
 
 
 def integrand(deltas: tuple[float, float], order: int, factor: FloatArray) -> Integrand:
-    """Return an integrand that is ready for any row."""
-    lower, upper = deltas
-    laws = laplace(lower, upper), laplace(1 - lower, 1 - upper)
+    """Return an integrand in ``order`` dimensions, ready for `take_row`."""
+    common, own = component_laws(*deltas)
     z, slopes, y = aligned(3, len(factor), WIDTH)
     x = np.zeros(order)
     scales = np.ones(order)
-    return Integrand(
-        *laws, x, factor, scales, z, slopes, y, aligned(WIDTH, len(factor))
-    )
+    weighted = aligned(WIDTH, len(factor))
+    return Integrand(common, own, x, factor, scales, z, slopes, y, weighted)
 
 
 def edges_of(x: FloatArray) -> FloatArray:
-    """Return each row's kinks in order, with further edges to either side."""
+    """Return the edges of the first panels, (n, d + 17), for quantiles ``x``, (n, d).
+
+    They are each row's kinks in order, with further edges to either side.
+    """
     kinks = np.sort(np.column_stack([x, np.zeros(len(x))]))
     return np.hstack([kinks[:, :1] - _BEYOND[::-1], kinks, kinks[:, -1:] + _BEYOND])
 
@@ -85,33 +91,35 @@ def _log_integrand(f: Integrand, r: Lanes) -> Lanes:
     for j in range(order):
         w = f.x[j] - r
         drop = w * if_negative(w, -own.rate_below, own.rate_above)
-        z, slope = normal.score(drop + if_negative(w, own.level_below, own.level_above))
+        z, slope = normal.quantile(
+            drop + if_negative(w, own.level_below, own.level_above)
+        )
         z = if_negative(w, z, -z)
         store(f.z, j * WIDTH, z)
         store(f.slopes, j * WIDTH, if_negative(w, slope, -slope))
         store(f.y, j * WIDTH, z * f.scales[j])
         value = value + (0.5 * z * z - drop)
-    peaks = common.log_peak + order * own.log_peak
-    return value + (peaks - 0.5 * solve_forward(f.factor, order, f.y))
+    log_peaks = common.log_peak + order * own.log_peak
+    return value + (log_peaks - 0.5 * solve_forward(f.factor, order, f.y))
 
 
 @helper
 def take_row(f: Integrand, x: FloatArray, row: int) -> None:
-    """Make the integrand that of this row."""
+    """Make the integrand that of one row of the quantiles ``x``, (n, d)."""
     for j in range(len(f.x)):
         f.x[j] = x[row, j]
 
 
 @helper
 def shares_at(f: Integrand, work: Workspace, i: int, log_integral: float) -> Lanes:
-    """Evaluate sixteen nodes of the rule for means, and return their shares."""
+    """Return the shares in the integral of nodes i to i + 15 of `rule_for_means`."""
     value = _log_integrand(f, load(work.nodes, i))
     return lanes.exp(value - log_integral) * load(work.values, i)
 
 
 @subroutine
 def add_moment(f: Integrand, shares: Lanes, moment: FloatArray) -> None:
-    """Add these multiples of the last scores' outer products to a matrix."""
+    """Add the sum of shares * zz', over the nodes last evaluated, to a matrix."""
     roots = lanes.sqrt(shares)
     for j in range(len(f.x)):
         z = load(f.z, j * WIDTH) * roots
@@ -130,23 +138,23 @@ def _add_slopes(
     solve_backward(f.factor, len(f.x), f.y)
     lower = lanes.minimum(r, 0.0) * -(common.rate_below**2)
     upper = lanes.maximum(r, 0.0) * common.rate_above**2
-    both = lanes.spread(len(f.x) * own.peak - common.peak)
-    distance = along = length = lanes.spread(0.0)
+    both = lanes.broadcast(len(f.x) * own.peak - common.peak)
+    distance = along = length = lanes.broadcast(0.0)  # z'Pz, 1'Pz and z'PPz
     for j in range(len(f.x)):
         w = f.x[j] - r
         z = load(f.z, j * WIDTH)
-        pull = load(f.y, j * WIDTH)
+        pz = load(f.y, j * WIDTH)
         rate = if_negative(w, -own.rate_below, own.rate_above)
-        by_level = (z - pull) * load(f.slopes, j * WIDTH)
+        by_level = (z - pz) * load(f.slopes, j * WIDTH)
         by_w = (by_level - 1.0) * rate
         by_x[row, j] += total(shares * by_w)
         by_scale = (by_w * w + by_level) * rate
         lower = lower - if_negative(w, by_scale, 0.0)
         upper = upper + if_negative(w, 0.0, by_scale)
         both = both - by_level * own.peak
-        distance = distance + z * pull
-        along = along + pull
-        length = length + pull * pull
+        distance = distance + z * pz
+        along = along + pz
+        length = length + pz * pz
     out[row, 1] += total(shares * (lower + both))
     out[row, 2] += total(shares * (upper + both))
     out[row, 3] += total(shares * distance)
@@ -171,6 +179,9 @@ def static_rows(
     ``out`` then get those in the two deltas at a fixed x, and the means of z'Pz,
     (1'Pz)**2 and z'PPz. If ``moment`` has rows too, it gets the weighted sum of the
     means of zz'. All three start as zeros.
+
+    ``x`` and ``by_x`` are (n, d), ``edges`` come from `edges_of`, and ``weights`` is
+    (n,). ``out`` is (n, 6) with slopes. ``moment`` has the layout of `triangular`.
     """
     for row in range(len(x)):
         take_row(f, x, row)
@@ -195,9 +206,10 @@ def rough_rows(
 ) -> None:
     """Write log integrals by sixteen even nodes, for rows with matrices of their own.
 
-    A row's squared distance is that of its whitened scores, less their squared products
-    with its ``corrections``. Its two ``shocks`` are the mean of z, and its covariance
-    with the standardised common term. Their outer products add up to nearly E[zz'].
+    ``x`` and ``scales`` are (n, d), and ``out`` is (n,). A row's squared distance is
+    that of its whitened z, less their squared products with its ``corrections``,
+    (n, k, d). Its two ``shocks``, (n, 2, d), are the mean of z, and its covariance with
+    the standardised common term. Their outer products add up to nearly E[zz'].
     """
     order = len(f.x)
     for row in range(len(x)):
@@ -208,19 +220,20 @@ def rough_rows(
             f.scales[j] = scales[row, j]
             start = min(start, f.x[j] - 1)
             stop = max(stop, f.x[j] + 1)
+        # Move and narrow the grid until the mass fills half of it, clear of both ends.
         for _ in range(12):
             r = start + (stop - start) * load(_EVEN, 0)
             step = (stop - start) * _EVEN[1]
             value = _log_integrand(f, r)
             for k in range(corrections.shape[1]):
-                product = lanes.spread(0.0)
+                product = lanes.broadcast(0.0)
                 for j in range(order):
                     product = product + corrections[row, k, j] * load(f.y, j * WIDTH)
                 value = value + 0.5 * product * product
             top = lanes.largest(value)
-            margin = value - (top - _ROUGH_DEPTH)
-            first = lanes.smallest(if_negative(margin, np.inf, r))
-            last = lanes.largest(if_negative(margin, -np.inf, r))
+            headroom = value - (top - _ROUGH_DEPTH)
+            first = lanes.smallest(if_negative(headroom, np.inf, r))
+            last = lanes.largest(if_negative(headroom, -np.inf, r))
             open_left = first < start + step / 2
             open_right = last > stop - step / 2
             if last - first > 7.5 * step and not (open_left or open_right):

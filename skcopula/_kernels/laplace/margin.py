@@ -40,7 +40,11 @@ def _side(own: complex, other: complex) -> tuple[complex, complex, complex, comp
 
 @kernel
 def margin_constants(delta_l: float, delta_u: float) -> FloatArray:
-    """Return both sides' constants, then their derivatives in delta_l and delta_u."""
+    """Return the constants of the margin's formula, (3, 2, 4).
+
+    The axes are: the value and its derivatives in delta_l and delta_u; the side of
+    zero, below and above; and rate, gap, mass and weight.
+    """
     # The constants are rational, so an imaginary step differentiates them exactly.
     step = 1e-30
     out = np.empty((3, 2, 4))
@@ -50,13 +54,16 @@ def margin_constants(delta_l: float, delta_u: float) -> FloatArray:
         below = _side(lower, upper)
         above = _side(upper, lower)
         for k in range(4):
-            out[0, 0, k], out[row, 0, k] = below[k].real, below[k].imag / step
-            out[0, 1, k], out[row, 1, k] = above[k].real, above[k].imag / step
+            out[0, 0, k] = below[k].real
+            out[0, 1, k] = above[k].real
+            out[row, 0, k] = below[k].imag / step
+            out[row, 1, k] = above[k].imag / step
     return out
 
 
 @helper
 def _select(constants: FloatArray, row: int, side: Lanes) -> tuple[Lanes, ...]:
+    """Return rate, gap, mass and weight from a row of constants, by side of zero."""
     return (
         if_negative(side, constants[row, 0, 0], constants[row, 1, 0]),
         if_negative(side, constants[row, 0, 1], constants[row, 1, 1]),
@@ -75,32 +82,34 @@ def _ramp(t: Lanes, gap: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     # (y - 1 + exp(-y)) / y**2, by its series where the direct form cancels.
     series = 1 / 120 - y * (1 / 720 - y * (1 / 5040 - y * (1 / 40320)))
     series = 1 / 2 - y * (1 / 6 - y * (1 / 24 - y * series))
-    ramp = if_negative(y - 0.08, t * (1.0 - y * series), direct)
-    by_gap = if_negative(
-        y - 0.08, t * (t * series - ramp), (t * decay - direct) * inverse
-    )
+    zone = y - 0.08  # negative where the series is used
+    ramp = if_negative(zone, t * (1.0 - y * series), direct)
+    by_gap = if_negative(zone, t * (t * series - ramp), (t * decay - direct) * inverse)
     return ramp, decay, by_gap
 
 
 @helper
 def _beyond(u: FloatArray, start: int, constants: FloatArray) -> tuple[Lanes, Lanes]:
-    """Return the side of zero that some levels are on, and the probability beyond."""
-    level = load(u, start)
-    side = level - constants[0, 0, 2]
-    return side, if_negative(side, level, 1.0 - level)
+    """Return the side of zero of sixteen scores' quantiles, and the tail beyond."""
+    score = load(u, start)
+    side = score - constants[0, 0, 2]
+    return side, if_negative(side, score, 1.0 - score)
 
 
 @kernel
 def solve_quantiles(u: FloatArray, constants: FloatArray, out: FloatArray) -> None:
-    """Write the six rows of `quantiles`, for padded levels."""
+    """Write the `quantiles` of padded scores ``u``, (size,), to ``out``, (6, size).
+
+    During Newton's iteration, row 0 holds t = |x|, and row 1 is 1 until it converges.
+    """
     size = len(u)
     for i in range(0, size, WIDTH):
         side, beyond = _beyond(u, i, constants)
         rate, gap, mass, weight = _select(constants, 0, side)
         store(out, i, lanes.log(mass / beyond) / rate)
-        store(out, size + i, lanes.spread(1.0))
+        store(out, size + i, lanes.broadcast(1.0))
     # The log probability is concave in t, so Newton's method cannot fail. Each step
-    # waits on the last, so the levels take their steps in turn.
+    # waits on the last, so the vectors take their steps in turn.
     for _ in range(50):
         is_moving = False
         for i in range(0, size, WIDTH):
@@ -141,9 +150,8 @@ def solve_quantiles(u: FloatArray, constants: FloatArray, out: FloatArray) -> No
                 - decay * (d_weight - weight * (d_gap * t + gap * d_t))
             )
             store(out, row * size + i, sign * d_t)
-            store(
-                out, (3 + row) * size + i, d_density / density - d_rate * t - rate * d_t
-            )
+            d_log_density = d_density / density - d_rate * t - rate * d_t
+            store(out, (3 + row) * size + i, d_log_density)
 
 
 def quantiles(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
@@ -152,14 +160,15 @@ def quantiles(u: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
     They hold the quantile and its derivatives in delta_l and delta_u, then the log
     density at the quantile and its derivatives, all at a fixed u.
     """
-    levels = padded(u)
-    out = np.empty((6, len(levels)))
-    solve_quantiles(levels, margin_constants(delta_l, delta_u), out)
+    scores = padded(u)
+    out = np.empty((6, len(scores)))
+    solve_quantiles(scores, margin_constants(delta_l, delta_u), out)
     return out
 
 
 @kernel
-def _distribution(x: FloatArray, constants: FloatArray) -> None:
+def cdf_in_place(x: FloatArray, constants: FloatArray) -> None:
+    """Replace values of X, padded to whole SIMD vectors, by their cdf."""
     for i in range(0, len(x), WIDTH):
         side = load(x, i)
         t = lanes.absolute(side)
@@ -171,5 +180,5 @@ def _distribution(x: FloatArray, constants: FloatArray) -> None:
 def cdf(x: FloatArray, delta_l: float, delta_u: float) -> FloatArray:
     """Return P(X <= x)."""
     values = padded(x)
-    _distribution(values, margin_constants(delta_l, delta_u))
+    cdf_in_place(values, margin_constants(delta_l, delta_u))
     return values[: x.size].reshape(x.shape)

@@ -1,10 +1,12 @@
 """All that a trust-region ascent does between two evaluations of its objective.
 
-Its curvature is the scores' outer product (BHHH), which is free and nearly right,
-corrected by the last few steps (BFGS), which makes up for a model that is wrong.
+Its curvature is the outer product of the rows' gradients (BHHH), which is free and
+nearly right, corrected by the last few steps (BFGS), which makes up for a model that is
+wrong.
 
-A quadratic is packed in one matrix, a row each for its point and its gradient and then
-those of its curvature. Its value follows its point, in a further column.
+A quadratic in k parameters is packed in one matrix, (2 + k, k + 1). The rows are its
+point, its gradient, and the k of its curvature. Its value follows its point, in the
+last column.
 """
 
 import math
@@ -12,7 +14,7 @@ import math
 import numpy as np
 
 from skcopula._kernels.jit import helper, kernel, subroutine
-from skcopula._kernels.numerics.trust_region import box_step, correct
+from skcopula._kernels.numerics.trust_region import bfgs_update, box_step
 from skcopula._typing import FloatArray
 
 #: What `advance` returns.
@@ -20,13 +22,18 @@ GOES_ON, CONVERGED, STOPPED, NOTHING_NEW = range(4)
 #: The trust region's radius at the start.
 FIRST_RADIUS = 0.7
 
-# A peak that has lost is placed only this well: on a flat ridge, more takes long.
+# A maximum that cannot be the best is placed only this well: if flat, more takes long.
 _LOSER_GAIN = 1e-4
 
 
 @subroutine
-def _leads_to(known: FloatArray, point: FloatArray, value: float, same: float) -> bool:
-    # Slices of ``known`` would read better, but are slow to compile.
+def _is_known(
+    known: FloatArray, point: FloatArray, value: float, same_within: float
+) -> bool:
+    """Return whether a point, (k,), is at the top of one of the ``known`` quadratics.
+
+    It must be near, no higher, and within ``same_within`` of the top by that quadratic.
+    """
     size = known.shape[2] - 1
     for k in range(len(known)):
         distance = fall = 0.0
@@ -36,15 +43,16 @@ def _leads_to(known: FloatArray, point: FloatArray, value: float, same: float) -
             for j in range(size):
                 fall += offset * known[k, 2 + i, j] * (point[j] - known[k, 0, j])
         is_below = value <= known[k, 0, size] + 1e-4
-        if is_below and distance < 0.1 and abs(fall) < 2 * same:
+        if is_below and distance < 0.1 and abs(fall) < 2 * same_within:
             return True
     return False
 
 
 @helper
-def _remember(
+def _record_step(
     history: FloatArray, here: FloatArray, target: FloatArray, gradient: FloatArray
 ) -> None:
+    """Push a step and its fall in gradient onto ``history``, and drop the oldest."""
     last = len(history) - 1
     for i in range(len(target)):
         for k in range(last):
@@ -69,40 +77,57 @@ def advance(
     known: FloatArray,
     tolerance: float,
     to_beat: float,
-    same: float,
+    same_within: float,
 ) -> int:
     """Take in the objective's sums at ``target``, and write the next target there.
 
-    ``here`` is the quadratic at the best point yet, and starts with the value minus
-    infinity. ``trust`` holds the radius, and the last step's length and promised gain.
-    ``known`` holds a quadratic for each peak that need not be found again.
+    Parameters
+    ----------
+    value, gradient, information
+        The objective at ``target``, its gradient (k,), and its BHHH matrix (k, k).
+    target, lower, upper : (k,)
+        The point that was evaluated, and the bounds.
+    here : (2 + k, k + 1)
+        The quadratic at the best point yet. It starts with the value minus infinity.
+    curvature : (k, k)
+        Overwritten with the corrected curvature at that point.
+    history : (n_steps, 2, k)
+        The last few steps, each with the fall in the gradient over it.
+    trust : (3,)
+        The radius, and the last step's length and predicted gain.
+    known : (n_known, 2 + k, k + 1)
+        A quadratic for each maximum that need not be found again.
+    tolerance, to_beat, same_within
+        The predicted gain that ends the ascent, the value that it must be able to
+        reach, and how near in value to a known maximum counts as being there.
     """
     size = len(target)
-    is_first = here[0, len(target)] == -np.inf
+    is_first = here[0, size] == -np.inf
     radius = trust[0]
     length = trust[1]
-    check = value
+    check = value  # finite only if the value and the whole matrix are
     for i in range(size):
         for j in range(size):
             check += information[i, j]
-    achieved = 1.0
+    gain_ratio = 1.0
     if not math.isfinite(check):
         if is_first:
             return NOTHING_NEW
         radius = length / 4
-        achieved = 0.0
+        gain_ratio = 0.0
     elif not is_first:
-        _remember(history, here, target, gradient)
-        achieved = (value - here[0, size]) / trust[2]
-        if achieved < 0.2:
-            radius = length / (2 if achieved > 0 else 3)
-        elif achieved > 0.6:
+        _record_step(history, here, target, gradient)
+        gain_ratio = (value - here[0, size]) / trust[2]
+        if gain_ratio < 0.2:
+            radius = length / (2 if gain_ratio > 0 else 3)
+        elif gain_ratio > 0.6:
             radius = min(max(radius, 2 * length), 2.0)
 
-    if achieved > 0:
+    if gain_ratio > 0:
         here[0, size] = value
         for i in range(size):
-            here[0, i], here[1, i] = target[i], gradient[i]
+            here[0, i] = target[i]
+            here[1, i] = gradient[i]
             for j in range(size):
                 here[2 + i, j] = information[i, j]
     value = here[0, size]
@@ -110,11 +135,12 @@ def advance(
     below = np.empty(size)
     above = np.empty(size)
     for i in range(size):
-        below[i], above[i] = lower[i] - here[0, i], upper[i] - here[0, i]
+        below[i] = lower[i] - here[0, i]
+        above[i] = upper[i] - here[0, i]
         slope[i] = here[1, i]
         for j in range(size):
             curvature[i, j] = here[2 + i, j]
-    correct(curvature, history)
+    bfgs_update(curvature, history)
     step, gain = box_step(slope, curvature, below, above, radius)
     length = 0.0
     for i in range(size):
@@ -129,10 +155,10 @@ def advance(
         # Rounding noise may stall a climb, but only right beside its maximum.
         free_gain = box_step(slope, curvature, below, above, 0.01)[1]
         outcome = CONVERGED if free_gain < max(0.01, 10 * tolerance) else STOPPED
-    elif length < radius and _leads_to(known, target, value, same):
+    elif length < radius and _is_known(known, target, value, same_within):
         return NOTHING_NEW
     elif value + (10 if length < radius else 50) * gain < to_beat:
         outcome = STOPPED
-    if outcome != GOES_ON and _leads_to(known, here[0], value, same):
+    if outcome != GOES_ON and _is_known(known, here[0], value, same_within):
         return NOTHING_NEW
     return outcome

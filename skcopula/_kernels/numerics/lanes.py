@@ -1,10 +1,13 @@
-"""A Numba type that holds sixteen floats and computes on all of them at once.
+"""SIMD vectors for Numba: a type of sixteen floats, its "lanes", computed at once.
 
 Code that uses it reads like NumPy, allocates nothing, and compiles to the SIMD
-instructions of whichever processor runs it. Numba's own vectoriser gives up on
-loops that read tables or call ``exp``, which is all that the integrands do.
+instructions of whichever processor runs it. Numba's own vectoriser gives up on loops
+that read tables or call ``exp``, which is all that the integrands do.
 
-Wherever a function here takes lanes it also takes a float, for all sixteen.
+Lanes cannot branch, so ``if_negative(test, a, b)`` stands for
+``np.where(test < 0, a, b)``. ``total``, ``largest`` and ``smallest`` reduce the lanes
+to a float, and ``broadcast`` copies a float to all of them. Wherever a function here
+takes lanes it also takes a float, for all sixteen.
 """
 
 import math
@@ -23,6 +26,8 @@ from numba.extending import (
     register_model,
     type_callable,
 )
+
+from skcopula._kernels.jit import helper
 
 WIDTH = 16
 
@@ -66,7 +71,13 @@ def shuffle(builder: Any, a: Any, b: Any, order: Sequence[int]) -> Any:
     return builder.shuffle_vector(a, b, mask)
 
 
+def bits_of(value: float) -> int:
+    """Return the integer that has the same 64 bits as a float."""
+    return int(np.float64(value).view(np.int64))
+
+
 def _broadcast(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    """Emit lanes from a value that is either lanes already or a number."""
     if numba_type == LANES:
         return value
     value = context.cast(builder, value, numba_type, types.float64)
@@ -90,6 +101,7 @@ def _operation(emit: Callable[..., Any], result: Any = LANES) -> Any:
 
 
 def _llvm(builder: Any, name: str, x: Any) -> Any:
+    """Emit a call of one of LLVM's own functions of a vector."""
     signature = ir.FunctionType(FLOATS, [FLOATS])
     name = f"llvm.{name}.v{WIDTH}f64"
     function = cgutils.get_or_insert_function(builder.module, signature, name)
@@ -105,16 +117,21 @@ def _smaller(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _reduction(combine: Callable[..., Any]) -> Any:
+    """Return an intrinsic that combines all lanes into a float, half against half."""
+
     def emit(builder: Any, x: Any) -> Any:
-        while (half := x.type.count // 2) >= 1:
+        while x.type.count > 1:
+            half = x.type.count // 2
             low = shuffle(builder, x, x, range(half))
-            x = combine(builder, low, shuffle(builder, x, x, range(half, 2 * half)))
+            high = shuffle(builder, x, x, range(half, 2 * half))
+            x = combine(builder, low, high)
         return builder.extract_element(x, INT32(0))
 
     return _operation(emit, types.float64)
 
 
 def _polynomial(builder: Any, coefficients: Sequence[float], x: Any) -> Any:
+    """Emit Horner's rule, for coefficients from the constant term upward."""
     value = floats(coefficients[-1])
     for coefficient in coefficients[-2::-1]:
         value = builder.fadd(builder.fmul(value, x), floats(coefficient))
@@ -145,10 +162,9 @@ def _exp(builder: Any, x: Any) -> Any:
 
 def _log(builder: Any, x: Any) -> Any:
     """Emit k log 2 + 2 atanh((m - 1) / (m + 1)), for normal floats x = 2**k * m."""
-    root_half = int(np.float64(math.sqrt(0.5)).view(np.int64))
-    one, rounder = (int(np.float64(v).view(np.int64)) for v in (1, _ROUNDER))
-    bits = builder.add(builder.bitcast(x, INTEGERS), integers(one - root_half))
-    biased = builder.or_(builder.lshr(bits, integers(52)), integers(rounder))
+    root_half = bits_of(math.sqrt(0.5))
+    bits = builder.add(builder.bitcast(x, INTEGERS), integers(bits_of(1) - root_half))
+    biased = builder.or_(builder.lshr(bits, integers(52)), integers(bits_of(_ROUNDER)))
     k = builder.fsub(builder.bitcast(biased, FLOATS), floats(_ROUNDER + 1023))
     fraction = builder.and_(bits, integers(2**52 - 1))
     m = builder.bitcast(builder.add(fraction, integers(root_half)), FLOATS)
@@ -162,7 +178,7 @@ def _if_negative(builder: Any, test: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", test, floats(0)), then, otherwise)
 
 
-spread = _operation(lambda builder, x: x)
+broadcast = _operation(lambda builder, x: x)
 exp = _operation(_exp)
 log = _operation(_log)
 sqrt = _operation(lambda builder, x: _llvm(builder, "sqrt", x))
@@ -176,6 +192,8 @@ smallest = _reduction(_smaller)
 
 
 def _define_operator(function: Any, instruction: str) -> None:
+    """Teach Numba an arithmetic operator between lanes, or lanes and a number."""
+
     @type_callable(function)
     def _type(context: Any) -> Any:
         return lambda a, b: LANES if LANES in (a, b) else None
@@ -189,13 +207,10 @@ def _define_operator(function: Any, instruction: str) -> None:
         lower_builtin(function, *operands)(lower)
 
 
-for _function, _instruction in [
-    (operator.add, "fadd"),
-    (operator.sub, "fsub"),
-    (operator.mul, "fmul"),
-    (operator.truediv, "fdiv"),
-]:
-    _define_operator(_function, _instruction)
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")
+_define_operator(operator.truediv, "fdiv")
 
 
 @type_callable(operator.neg)
@@ -229,6 +244,7 @@ def with_lane(typing: Any, x: Any, index: Any, value: Any) -> Any:
 
 
 def _lanes_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Emit a pointer to sixteen floats of an array, from a flat index on."""
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     return builder.bitcast(builder.gep(data, [values[1]]), FLOATS.as_pointer())
 
@@ -237,8 +253,8 @@ def _lanes_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def load(typing: Any, array: Any, start: Any) -> Any:
     """Read sixteen floats from a contiguous array. Bounds are not checked."""
 
-    def codegen(*args: Any) -> Any:
-        return args[1].load(_lanes_at(*args), align=8)
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_lanes_at(context, builder, signature, values), align=8)
 
     return LANES(array, types.intp), codegen
 
@@ -248,9 +264,8 @@ def store(typing: Any, array: Any, start: Any, x: Any) -> Any:
     """Write sixteen floats to a contiguous array. Bounds are not checked."""
 
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(
-            values[2], _lanes_at(context, builder, signature, values), align=8
-        )
+        pointer = _lanes_at(context, builder, signature, values)
+        builder.store(values[2], pointer, align=8)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, LANES), codegen
@@ -282,10 +297,16 @@ def address(typing: Any, array: Any, row: Any, column: Any) -> Any:
     return types.CPointer(types.float64)(array, types.intp, types.intp), codegen
 
 
+@helper
+def padded_size(size: int) -> int:
+    """Round a count of floats up to whole SIMD vectors."""
+    return (size + WIDTH - 1) // WIDTH * WIDTH
+
+
 def padded(values: np.ndarray) -> np.ndarray:
     """Flatten floats to a new array, repeating the last up to a multiple of 16."""
     values = values.ravel()
-    result = np.empty(-(-values.size // WIDTH) * WIDTH)
+    result = np.empty(padded_size(values.size))
     result[: values.size] = values
     result[values.size :] = values[-1:]
     return result

@@ -1,4 +1,7 @@
-"""Sums and differences of "jets": rows that hold a logarithm, then its derivatives."""
+"""Sums and differences of positive quantities, held as logarithms with gradients.
+
+Such ``terms`` are (n, 1 + k): each row has a logarithm, then its k derivatives.
+"""
 
 import math
 
@@ -15,12 +18,13 @@ _LEAST_SHARE = 1e-2
 def subtract(
     ends: FloatArray, floor: float, rows: IntArray, out: FloatArray
 ) -> IntArray:
-    """Write the jets of odd rows less even rows to ``out[rows]``.
+    """Write the terms of the odd rows less the even rows of ``ends`` to ``out[rows]``.
 
-    Return the positions in ``rows`` where too many digits cancelled, or the
-    difference is below ``floor``. Those are not written.
+    ``ends`` is (2 m, 1 + k), and ``rows`` is (m,). Return the positions in ``rows``
+    where too many digits cancelled, or the difference is below ``floor``. Those are not
+    written.
     """
-    unsound = np.empty(len(rows), np.intp)
+    inexact = np.empty(len(rows), np.intp)
     count = 0
     for i in range(len(rows)):
         small = 2 * i
@@ -29,40 +33,38 @@ def subtract(
         if share > _LEAST_SHARE and share * math.exp(ends[large, 0]) >= floor:
             out[rows[i], 0] = ends[large, 0] + math.log(share)
             for k in range(1, out.shape[1]):
-                out[rows[i], k] = (
-                    ends[small, k] + (ends[large, k] - ends[small, k]) / share
-                )
+                change = ends[large, k] - ends[small, k]
+                out[rows[i], k] = ends[small, k] + change / share
         else:
-            unsound[count] = i
+            inexact[count] = i
             count += 1
-    return unsound[:count]
+    return inexact[:count]
 
 
 @kernel
-def add_halves(jets: FloatArray) -> FloatArray:
-    """Return the jets of the first half of the rows plus the second half."""
-    size = len(jets) // 2
+def add_halves(terms: FloatArray) -> FloatArray:
+    """Return the terms of the first half of the rows plus the second half, in place."""
+    size = len(terms) // 2
     for i in range(size):
-        large, small = (
-            (i, size + i) if jets[i, 0] > jets[size + i, 0] else (size + i, i)
-        )
-        ratio = math.exp(jets[small, 0] - jets[large, 0])
-        for k in range(1, jets.shape[1]):
-            jets[i, k] = (jets[large, k] + ratio * jets[small, k]) / (1 + ratio)
-        jets[i, 0] = jets[large, 0] + math.log1p(ratio)
-    return jets[:size]
+        other = size + i
+        large, small = (i, other) if terms[i, 0] > terms[other, 0] else (other, i)
+        ratio = math.exp(terms[small, 0] - terms[large, 0])
+        for k in range(1, terms.shape[1]):
+            terms[i, k] = (terms[large, k] + ratio * terms[small, k]) / (1 + ratio)
+        terms[i, 0] = terms[large, 0] + math.log1p(ratio)
+    return terms[:size]
 
 
 @kernel
-def combine(constant: float, signs: FloatArray, jets: FloatArray) -> FloatArray:
-    """Return the jet of a constant plus a signed sum of the rows."""
-    out = np.zeros(jets.shape[1])
+def combine(constant: float, signs: FloatArray, terms: FloatArray) -> FloatArray:
+    """Return the one term, (1 + k,), of a constant plus a signed sum of the rows."""
+    out = np.zeros(terms.shape[1])
     total = constant
-    for i in range(len(jets)):
-        term = signs[i] * math.exp(jets[i, 0])
+    for i in range(len(terms)):
+        term = signs[i] * math.exp(terms[i, 0])
         total += term
         for k in range(1, len(out)):
-            out[k] += term * jets[i, k]
+            out[k] += term * terms[i, k]
     if total < 1e-300:
         total = 1e-300
     for k in range(1, len(out)):
@@ -73,47 +75,47 @@ def combine(constant: float, signs: FloatArray, jets: FloatArray) -> FloatArray:
 
 @kernel
 def moments(
-    jets: FloatArray, weights: FloatArray
+    terms: FloatArray, weights: FloatArray
 ) -> tuple[float, FloatArray, FloatArray]:
-    """Return the weighted sums of the values, the scores and their outer products.
+    """Return the weighted sums of the values, the gradients and their outer products.
 
-    The outer products are centred, which keeps them a fair curvature far from the
-    maximum.
+    ``weights`` is (n,), and the sums are a float, (k,) and (k, k). The outer products
+    are centred, which keeps them a fair curvature far from the maximum.
     """
-    size = jets.shape[1] - 1
+    size = terms.shape[1] - 1
     value = 0.0
     total = 0.0
     gradient = np.zeros(size)
     products = np.zeros((size, size))
-    for i in range(len(jets)):
-        value += weights[i] * jets[i, 0]
+    for i in range(len(terms)):
+        value += weights[i] * terms[i, 0]
         total += weights[i]
     # With the rows innermost, each sum stays in a register.
     for j in range(size):
         slope = 0.0
-        for i in range(len(jets)):
-            slope += weights[i] * jets[i, 1 + j]
+        for i in range(len(terms)):
+            slope += weights[i] * terms[i, 1 + j]
         gradient[j] = slope
         for k in range(j + 1):
-            first = slope / total
-            second = gradient[k] / total
+            mean_j = slope / total
+            mean_k = gradient[k] / total
             product = 0.0
-            for i in range(len(jets)):
-                centred = weights[i] * (jets[i, 1 + j] - first)
-                product += centred * (jets[i, 1 + k] - second)
+            for i in range(len(terms)):
+                centred = weights[i] * (terms[i, 1 + j] - mean_j)
+                product += centred * (terms[i, 1 + k] - mean_k)
             products[j, k] = products[k, j] = product
     return value, gradient, products
 
 
 @kernel
-def project(jets: FloatArray, basis: FloatArray) -> FloatArray:
-    """Return the jets with their derivatives taken along the columns of ``basis``."""
-    out = np.empty((len(jets), 1 + basis.shape[1]))
-    for i in range(len(jets)):
-        out[i, 0] = jets[i, 0]
+def project(terms: FloatArray, basis: FloatArray) -> FloatArray:
+    """Return the terms, differentiated along the columns of ``basis``, (k, m)."""
+    out = np.empty((len(terms), 1 + basis.shape[1]))
+    for i in range(len(terms)):
+        out[i, 0] = terms[i, 0]
         for k in range(basis.shape[1]):
             slope = 0.0
             for j in range(basis.shape[0]):
-                slope += jets[i, 1 + j] * basis[j, k]
+                slope += terms[i, 1 + j] * basis[j, k]
             out[i, 1 + k] = slope
     return out

@@ -20,7 +20,8 @@ _evaluate = method("evaluate", 1)
 
 # The columns of a panel: its ends, the logarithms there and in the middle, the log of
 # its integral, the log of the most that it might be, and its squared roughness.
-_START, _STOP, _FIRST, _LAST, _MIDDLE, _MASS, _MOST, _ROUGHNESS = range(8)
+_START, _STOP, _FIRST, _LAST, _MIDDLE, _MASS, _MOST_MASS, _ROUGHNESS = range(8)
+# The inner nodes of Lobatto's 5-point rule on [-1, 1] are zero and plus or minus this.
 _INNER = math.sqrt(3 / 7)
 _SPARE_PANELS = 1000
 _MOST_NODES = 5
@@ -49,9 +50,9 @@ ROUGH = Precision(9.0, 1e-2, 1e-4)
 class Workspace(NamedTuple):
     """Room for the panels of one integral, and for the nodes of one round."""
 
-    panels: FloatArray
+    panels: FloatArray  #: (most panels, 8), in the columns from `_START` on
     nodes: FloatArray
-    values: FloatArray
+    values: FloatArray  #: the log integrand at the nodes, or else their weights
     precision: Precision
 
 
@@ -64,16 +65,16 @@ def workspace(n_edges: int, precision: Precision) -> Workspace:
 
 @helper
 def _evaluate_nodes(f: Any, work: Workspace, count: int) -> None:
-    """Write the logarithm at the first nodes."""
+    """Write the log integrand at the first ``count`` nodes to ``work.values``."""
     for i in range(0, count, WIDTH):
         store(work.values, i, _evaluate(f, load(work.nodes, i)))
 
 
 @helper
-def _open(
+def _begin_panel(
     panels: FloatArray, p: int, start: float, stop: float, first: float, last: float
 ) -> None:
-    """Write a panel whose inner nodes are still to be evaluated."""
+    """Write panel p's ends and their logarithms, and mark it as not yet evaluated."""
     panels[p, _START] = start
     panels[p, _STOP] = stop
     panels[p, _FIRST] = first
@@ -82,10 +83,14 @@ def _open(
 
 
 @helper
-def _close(
+def _finish_panel(
     panels: FloatArray, p: int, left: float, middle: float, right: float
 ) -> None:
-    """Complete a panel, from the logarithms at its inner nodes."""
+    """Write panel p's integral and error, from the logarithms at its inner nodes.
+
+    Lobatto's weights are 1/20, 49/180, 16/45, 49/180 and 1/20. The roughness comes from
+    the coefficients of the quartic through the five logarithms.
+    """
     first = panels[p, _FIRST]
     last = panels[p, _LAST]
     top = max(max(first, last), max(middle, max(left, right)))
@@ -104,23 +109,26 @@ def _close(
     panels[p, _MIDDLE] = middle
     panels[p, _MASS] = mass
     # A peak may hide between the nodes.
-    panels[p, _MOST] = mass + 0.15 * (square + abs(cubic) + abs(quartic))
+    panels[p, _MOST_MASS] = mass + 0.15 * (square + abs(cubic) + abs(quartic))
 
 
 @helper
 def _first_panels(work: Workspace, n_edges: int) -> int:
-    """Open the panels between evaluated edges that may matter, and count them."""
-    r = work.nodes
-    g = work.values
+    """Begin the panels between evaluated edges that may matter, and count them."""
+    edges = work.nodes
+    logs = work.values
     count = 0
     top = -np.inf
     for i in range(n_edges):
-        top = max(top, g[i])
+        top = max(top, logs[i])
     lowest = top - work.precision.depth
     for i in range(n_edges - 1):
-        may_peak = g[max(i - 1, 0)] <= max(g[i], g[i + 1]) >= g[min(i + 2, n_edges - 1)]
-        if r[i] < r[i + 1] and (may_peak or max(g[i], g[i + 1]) > lowest):
-            _open(work.panels, count, r[i], r[i + 1], g[i], g[i + 1])
+        higher = max(logs[i], logs[i + 1])
+        may_peak = logs[max(i - 1, 0)] <= higher >= logs[min(i + 2, n_edges - 1)]
+        if edges[i] < edges[i + 1] and (may_peak or higher > lowest):
+            _begin_panel(
+                work.panels, count, edges[i], edges[i + 1], logs[i], logs[i + 1]
+            )
             count += 1
     return count
 
@@ -150,28 +158,30 @@ def integrate(f: Any, edges: FloatArray, work: Workspace) -> tuple[float, int]:
         total = 0.0
         for p in range(count):
             if panels[p, _ROUGHNESS] < 0:
-                _close(panels, p, values[size], values[size + 1], values[size + 2])
+                _finish_panel(
+                    panels, p, values[size], values[size + 1], values[size + 2]
+                )
                 size += 3
             top = max(top, panels[p, _MASS])
         for p in range(count):
             total += math.exp(panels[p, _MASS] - top)
         result = top + math.log(total)
-        before = count
+        count_before = count
         # A huge logarithm has fewer decimals.
         tolerance = max(precision.of_value, 1e-11 * abs(result))
-        for p in range(before):
+        for p in range(count_before):
             error = min(1.8e-7 * panels[p, _ROUGHNESS] ** 4, 1.0)
-            if error * math.exp(panels[p, _MOST] - result) > tolerance:
+            if error * math.exp(panels[p, _MOST_MASS] - result) > tolerance:
                 if count == len(panels):
                     return np.nan, 0
                 start = panels[p, _START]
                 stop = panels[p, _STOP]
                 cut = (start + stop) / 2
                 middle = panels[p, _MIDDLE]
-                _open(panels, count, cut, stop, middle, panels[p, _LAST])
-                _open(panels, p, start, cut, panels[p, _FIRST], middle)
+                _begin_panel(panels, count, cut, stop, middle, panels[p, _LAST])
+                _begin_panel(panels, p, start, cut, panels[p, _FIRST], middle)
                 count += 1
-        if count == before:
+        if count == count_before:
             return result, count
 
 

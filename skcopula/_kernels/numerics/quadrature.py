@@ -2,10 +2,10 @@
 
 An integrand is a named tuple with three methods:
 
-``outline()``
-    returns an `Outline`;
+``hints()``
+    returns `Hints` at where its mass lies;
 ``evaluate(r)``
-    returns its logarithm at lanes ``r``, and whatever ``derivatives`` needs;
+    returns its logarithm at SIMD lanes ``r``, and whatever ``derivatives`` needs;
 ``derivatives(r, state)``
     returns the derivatives of that logarithm in the parameters, as a tuple of lanes.
 
@@ -33,12 +33,12 @@ from skcopula._kernels.numerics.lanes import (
 )
 from skcopula._typing import FloatArray
 
-_outline = method("outline", 0)
-_evaluate = method("evaluate", 1)
+_hints_of = method("hints", 0)
+log_integrand = method("evaluate", 1)
 _derivatives = method("derivatives", 2)
 
 
-class Outline(NamedTuple):
+class Hints(NamedTuple):
     """Where to look for an integrand's mass. Only speed depends on the guesses."""
 
     left: float  #: the logarithm has one peak at most to the left of this
@@ -82,10 +82,10 @@ _STEPS = [0.35, 0.55, 0.75, 1.0, 1.35, 2.0]
 _PROBES = np.array([0.0, 0.0, 0.0, 0.0, *(-s for s in _STEPS), *_STEPS])
 _OUTERMOST_LEFT = 9
 _OUTERMOST_RIGHT = 15
-_STACK = 64
-_STACK_FLOATS = 3 * _STACK
+_STACK_PANELS = 64
+_STACK_FLOATS = 3 * _STACK_PANELS
 _MAX_PANELS = 2000
-_BEND = 0.6
+_WARP = 0.6
 # The tables' own error, which no refinement removes.
 _NOISE = 2e-8
 # Below this logarithm the peak's height is all that a float can tell.
@@ -93,42 +93,43 @@ _BOTTOM = -1e10
 
 
 @helper
-def _support(
-    f: Any, outline: Outline, depth: float
-) -> tuple[float, float, float, float]:
-    """Return the ends of the range that matters, and the best probe with its value."""
+def _support(f: Any, hints: Hints, depth: float) -> tuple[float, float, float, float]:
+    """Return the ends of the range that matters, and the best probe with its value.
+
+    The probes move outward until the log integrand at both ends is ``depth`` below the
+    highest.
+    """
     pattern = load(_PROBES, 0)
-    left = outline.left
-    right = outline.right
-    peak = outline.right
-    first_open, last_open = outline.kept
-    reach_left = outline.reach_left
-    reach_right = outline.reach_right
+    left = hints.left
+    right = hints.right
+    peak = hints.right
+    first_open, last_open = hints.kept
+    reach_left = hints.reach_left
+    reach_right = hints.reach_right
     start = -np.inf
     stop = np.inf
     top = -np.inf
     growth = 1.0
     for _ in range(40):
-        r = if_negative(
-            pattern, left + pattern * reach_left, right + pattern * reach_right
-        )
-        r = lanes.with_lane(r, 0, outline.kinks[0])
-        r = lanes.with_lane(r, 1, outline.kinks[1])
-        r = lanes.with_lane(r, 2, outline.kinks[2])
-        r = lanes.minimum(lanes.with_lane(r, 3, peak), outline.end)
-        value = _evaluate(f, r)[0]
+        to_left = left + pattern * reach_left
+        r = if_negative(pattern, to_left, right + pattern * reach_right)
+        r = lanes.with_lane(r, 0, hints.kinks[0])
+        r = lanes.with_lane(r, 1, hints.kinks[1])
+        r = lanes.with_lane(r, 2, hints.kinks[2])
+        r = lanes.minimum(lanes.with_lane(r, 3, peak), hints.end)
+        value = log_integrand(f, r)[0]
         top = largest(value)
         peak = largest(if_negative(value - top, -np.inf, r))
-        margin = value - (top - depth)
+        headroom = value - (top - depth)
         # A probe that is still rising outward counts, however low it is.
         if lane(value, _OUTERMOST_LEFT) > lane(value, _OUTERMOST_LEFT - 1):
             first_open = lane(r, _OUTERMOST_LEFT)
         if lane(value, _OUTERMOST_RIGHT) > lane(value, _OUTERMOST_RIGHT - 1):
             last_open = lane(r, _OUTERMOST_RIGHT)
-        first = min(first_open, smallest(if_negative(margin, np.inf, r)))
-        last = max(last_open, largest(if_negative(margin, -np.inf, r)))
+        first = min(first_open, smallest(if_negative(headroom, np.inf, r)))
+        last = max(last_open, largest(if_negative(headroom, -np.inf, r)))
         start = largest(if_negative(r - first, r, -np.inf))
-        stop = smallest(if_negative(last - r, r, outline.end))
+        stop = smallest(if_negative(last - r, r, hints.end))
         if start == -np.inf:
             left = first
             first_open = first
@@ -144,10 +145,11 @@ def _support(
 
 
 @helper
-def _push(stack: Any, size: int, start: float, stop: float, bend: float) -> int:
+def _push(stack: Any, size: int, start: float, stop: float, warp: float) -> int:
+    """Put a panel on a stack of ``size`` panels, and return the new size."""
     stack[3 * size] = start
     stack[3 * size + 1] = stop
-    stack[3 * size + 2] = bend
+    stack[3 * size + 2] = warp
     return size + 1
 
 
@@ -158,31 +160,32 @@ def integrate(f: Any, accuracy: Accuracy, gradient: Any, n_derivatives: int) -> 
     That logarithm's first ``n_derivatives`` derivatives go to ``gradient``. They
     come from the same nodes, as means of the integrand's log derivatives.
     """
-    outline = _outline(f)
-    start, stop, peak, top = _support(f, outline, accuracy.depth)
+    hints = _hints_of(f)
+    start, stop, peak, top = _support(f, hints, accuracy.depth)
 
-    # A panel is its two ends and a bend, which crowds the nodes toward the left
-    # end if positive. Bent, an exponential tail becomes a half bell, which is easier.
+    # A panel is its two ends and a warp, which crowds the nodes toward the left end
+    # if positive: r = start + width t (1 - warp + warp t), for t in [0, 1]. That turns
+    # an exponential tail into a half bell, which is easier.
     stack = lanes.scratch(_STACK_FLOATS)
     size = 0
     edge = start
-    for kink in outline.kinks:
+    for kink in hints.kinks:
         if edge < kink < stop:
-            size = _push(stack, size, edge, kink, -_BEND if size == 0 else 0.0)
+            size = _push(stack, size, edge, kink, -_WARP if size == 0 else 0.0)
             edge = kink
     if size == 0 and peak < stop:
         size = _push(stack, size, edge, peak, 0.0)
         edge = peak
         size = _push(stack, size, edge, stop, 0.0)
     else:
-        size = _push(stack, size, edge, stop, _BEND if size else -_BEND)
+        size = _push(stack, size, edge, stop, _WARP if size else -_WARP)
 
     for k in range(n_derivatives):
         gradient[k] = 0.0
     if top < _BOTTOM:
         return top
     integral = 0.0
-    tolerance = max(accuracy.roughness * outline.smoothness, _NOISE, 1e-13 * abs(top))
+    tolerance = max(accuracy.roughness * hints.smoothness, _NOISE, 1e-13 * abs(top))
     t = load(_NODES, 0)
     for _ in range(_MAX_PANELS):
         if size == 0:
@@ -192,10 +195,10 @@ def integrate(f: Any, accuracy: Accuracy, gradient: Any, n_derivatives: int) -> 
         size -= 1
         start = stack[3 * size]
         stop = stack[3 * size + 1]
-        bend = stack[3 * size + 2]
+        warp = stack[3 * size + 2]
         width = stop - start
-        r = start + width * (t * (1.0 - bend + bend * t))
-        value, state = _evaluate(f, r)
+        r = start + width * (t * (1.0 - warp + warp * t))
+        value, state = log_integrand(f, r)
         highest = largest(value)
         if highest > top + 3.0:
             shrink = math.exp(top - highest)
@@ -207,7 +210,7 @@ def integrate(f: Any, accuracy: Accuracy, gradient: Any, n_derivatives: int) -> 
         holds_peak = start <= peak <= stop
         if highest < top - accuracy.depth and not holds_peak:
             continue
-        weights = load(_WEIGHTS, 0) * (width * (1.0 - bend) + (2.0 * width * bend) * t)
+        weights = load(_WEIGHTS, 0) * (width * (1.0 - warp) + (2.0 * width * warp) * t)
         terms = lanes.exp(value - top) * weights
         share = total(terms)
         # The integrand's last Legendre coefficients. The rule is exact to twice
@@ -226,17 +229,19 @@ def integrate(f: Any, accuracy: Accuracy, gradient: Any, n_derivatives: int) -> 
                     gradient[k] += total(terms * derivative)
                     k += 1  # noqa: SIM113 - enumerate compiles to slower code
             continue
-        margin = value - (top - accuracy.depth)
-        first = smallest(if_negative(margin, peak if holds_peak else np.inf, r))
-        last = largest(if_negative(margin, peak if holds_peak else -np.inf, r))
+        # Trim the panel to where the integrand matters, or else split it.
+        headroom = value - (top - accuracy.depth)
+        first = smallest(if_negative(headroom, peak if holds_peak else np.inf, r))
+        last = largest(if_negative(headroom, peak if holds_peak else -np.inf, r))
         start = largest(if_negative(r - first, r, start))
         stop = smallest(if_negative(last - r, r, stop))
-        if size + 2 > _STACK:
+        if size + 2 > _STACK_PANELS:
             break
         if stop - start < 0.5 * width:
             size = _push(stack, size, start, stop, 0.0)
         else:
-            middle = start + (stop - start) * (0.5 - 0.25 * bend)
+            middle = start + (stop - start) * (0.5 - 0.25 * warp)
+            # The higher half goes on top, so that it sets the scale for the other.
             if lane(value, 2) > lane(value, WIDTH - 3):
                 size = _push(stack, size, middle, stop, 0.0)
                 size = _push(stack, size, start, middle, 0.0)

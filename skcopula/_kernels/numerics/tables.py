@@ -12,27 +12,15 @@ from numba import types
 from numba.extending import intrinsic
 
 from skcopula._kernels.jit import helper
-from skcopula._kernels.numerics.lanes import (
-    DOUBLE,
-    FLOATS,
-    INT32,
-    INTEGERS,
-    LANES,
-    WIDTH,
-    Lanes,
-    integers,
-    maximum,
-    minimum,
-    shuffle,
-)
+from skcopula._kernels.numerics import lanes
+from skcopula._kernels.numerics.lanes import LANES, WIDTH, Lanes, integers, shuffle
 from skcopula._typing import FloatArray
 
 _SMALLEST = 2.0**-10
 _LARGEST = 2.0**22
 _SHIFT = 52 - 6
-_FIRST, _LAST = (
-    int(np.float64(x).view(np.int64)) >> _SHIFT for x in (_SMALLEST, _LARGEST)
-)
+_FIRST = lanes.bits_of(_SMALLEST) >> _SHIFT
+_LAST = lanes.bits_of(_LARGEST) >> _SHIFT
 
 #: The arguments at which a table takes its function's values and slopes.
 KNOTS = (np.arange(_FIRST, _LAST + 1, dtype=np.int64) << _SHIFT).view(np.float64)
@@ -61,21 +49,20 @@ def _pieces(typing: Any, table: Any, x: Any, part: Any) -> Any:
     result = types.UniTuple(LANES, 5)
 
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        leading = builder.lshr(builder.bitcast(values[1], INTEGERS), integers(_SHIFT))
-        knots = builder.bitcast(builder.shl(leading, integers(_SHIFT)), FLOATS)
+        bits = builder.bitcast(values[1], lanes.INTEGERS)
+        leading = builder.lshr(bits, integers(_SHIFT))
+        knots = builder.bitcast(builder.shl(leading, integers(_SHIFT)), lanes.FLOATS)
         index = builder.sub(leading, integers(_FIRST))
         if part == LANES:
-            second = builder.fcmp_ordered(">=", values[2], FLOATS([0.0] * WIDTH))
-            index = builder.add(
-                index, builder.select(second, integers(PIECES), integers(0))
-            )
-        pieces = builder.bitcast(values[0], ir.VectorType(DOUBLE, 4).as_pointer())
-        rows = [
-            builder.load(
-                builder.gep(pieces, [builder.extract_element(index, INT32(i))]), align=8
-            )
-            for i in range(WIDTH)
-        ]
+            is_second = builder.fcmp_ordered(">=", values[2], lanes.floats(0))
+            offset = builder.select(is_second, integers(PIECES), integers(0))
+            index = builder.add(index, offset)
+        pieces = builder.bitcast(values[0], ir.VectorType(lanes.DOUBLE, 4).as_pointer())
+        rows = []
+        for i in range(WIDTH):
+            piece = builder.extract_element(index, lanes.INT32(i))
+            rows.append(builder.load(builder.gep(pieces, [piece]), align=8))
+        # Join the sixteen pieces into one vector, and pick out each coefficient.
         while len(rows) > 1:
             order = range(2 * rows[0].type.count)
             pairs = zip(rows[::2], rows[1::2], strict=True)
@@ -96,7 +83,7 @@ def look_up(table: Any, x: Lanes, part: Lanes | None) -> tuple[Lanes, Lanes]:
     the others the second. A table of one takes None.
     """
     # In this order a NaN becomes a bound, so no read can leave the table.
-    x = minimum(maximum(x, _SMALLEST), _CEILING)
+    x = lanes.minimum(lanes.maximum(x, _SMALLEST), _CEILING)
     knot, value, slope, quadratic, cubic = _pieces(table, x, part)
     step = x - knot
     inner = quadratic + step * cubic

@@ -1,7 +1,10 @@
-"""One maximum of a weighted sum, followed through many sets of weights.
+"""One maximum of a weighted sum, tracked through many sets of weights.
 
-A table holds each row's term at an anchor, then its gradient and its curvature. The
-table's weighted sum is a quadratic, whose maximum costs no new integral.
+This serves local likelihood, where each target is a time with its own window of
+weighted rows. A table, (n_rows, 1 + k + k * k), holds each row's log-likelihood at one
+point, the anchor, then its gradient and its flattened curvature in the k parameters.
+The table's weighted sum is a quadratic, whose maximum costs no new integral. Points,
+gradients and bounds are (k,), and curvatures are (k, k).
 """
 
 import math
@@ -12,14 +15,16 @@ from skcopula._kernels.jit import kernel, subroutine
 from skcopula._kernels.numerics.trust_region import box_step, is_definite
 from skcopula._typing import BoolArray, FloatArray, IntArray
 
-#: Why `glide` returned.
+#: Why `track_maximum` returned: it reached the last target; the best point jumped; the
+#: maximum merged with the best one or fell far behind it; or the anchor is too far off.
 ARRIVED, SURPRISED, ENDED, UNTRUSTED = range(4)
-#: The places of a maximum's value; the further rise that a climb has shown not to be
-#: there; and its stride, by which its steps from the anchor may be longer than usual.
+#: The places in a maximum's three numbers: its value; the further gain that a quadratic
+#: predicted and an ascent did not find; and the factor by which its steps from the
+#: anchor may be longer than usual.
 HEIGHT, REFUTED, STRIDE = range(3)
 #: However flat a maximum is, another may lie as close by as this curvature allows.
 LEAST_BEND = 16.0
-#: The trusted gain at a target that no stride may loosen.
+#: The trusted gain at a target whose maximum must be exact. No stride loosens it.
 TO_THE_TOP = 1e-4
 
 # Two points are one maximum if its quadratic falls by less than this between them.
@@ -38,17 +43,20 @@ def _make_concave(
     above: FloatArray,
     out: FloatArray,
 ) -> None:
-    """Write a definite curvature, changed as little as the walls allow."""
+    """Write a positive definite curvature to ``out``, changed as little as possible.
+
+    ``below`` and ``above`` are the signed distances to the bounds.
+    """
     size = len(slope)
     shift = _FLAT
     for i in range(size):
         for j in range(size):
             out[i, j] = curvature[i, j]
     for i in range(size):
-        # A maximum on a wall need not be concave across it.
-        if (below[i] > -1e-12 and slope[i] <= 0) or (
-            above[i] < 1e-12 and slope[i] >= 0
-        ):
+        # A maximum on a bound need not be concave across it.
+        is_at_lower = below[i] > -1e-12 and slope[i] <= 0
+        is_at_upper = above[i] < 1e-12 and slope[i] >= 0
+        if is_at_lower or is_at_upper:
             for j in range(size):
                 out[i, j] = out[j, i] = 1.0 * (i == j)
     while shift < 1e300 and not is_definite(out, _FLAT):
@@ -95,13 +103,15 @@ def newton_step(
 
 
 @subroutine
-def _fall(point: FloatArray, other: FloatArray, curvature: FloatArray) -> float:
+def _quadratic_loss(
+    point: FloatArray, other: FloatArray, curvature: FloatArray
+) -> float:
     """Return how far a quadratic falls from its maximum to another point."""
-    fall = 0.0
+    loss = 0.0
     for i in range(len(point)):
         for j in range(len(point)):
-            fall += (point[i] - other[i]) * curvature[i, j] * (point[j] - other[j])
-    return abs(fall) / 2
+            loss += (point[i] - other[i]) * curvature[i, j] * (point[j] - other[j])
+    return abs(loss) / 2
 
 
 @kernel
@@ -110,11 +120,13 @@ def is_same(point: FloatArray, other: FloatArray, curvature: FloatArray) -> bool
     square = 0.0
     for i in range(len(point)):
         square += (point[i] - other[i]) ** 2
-    return max(_fall(point, other, curvature), LEAST_BEND * square / 2) < _SAME
+    return (
+        max(_quadratic_loss(point, other, curvature), LEAST_BEND * square / 2) < _SAME
+    )
 
 
 @subroutine
-def _add_up(
+def _weighted_sum(
     table: FloatArray, weights: FloatArray, gradient: FloatArray, curvature: FloatArray
 ) -> float:
     """Write the weighted sum's gradient and curvature, and return its value."""
@@ -135,37 +147,38 @@ def _add_up(
 
 
 @kernel
-def glide(
+def track_maximum(
     target: int,
     stop: int,
     anchor: tuple[FloatArray, int, int, FloatArray, FloatArray, FloatArray],
     windows: tuple[int, IntArray, IntArray, int, FloatArray],
     path: tuple[FloatArray, FloatArray, BoolArray, FloatArray],
     limits: tuple[float, float],
-    top: tuple[FloatArray, FloatArray, FloatArray],
+    maximum: tuple[FloatArray, FloatArray, FloatArray],
     climb: tuple[float, bool],
 ) -> tuple[int, int]:
-    """Follow the maximum toward ``stop``, and enter it wherever it is the best.
+    """Track a maximum toward ``stop``, and record it wherever it is the best yet.
 
     Parameters
     ----------
     target, stop
         The first and the last target to visit, in either order.
     anchor
-        The table, the rows that it starts and stops at, its point, and the box.
+        The table, the rows that it starts and stops at, its point, and the bounds.
     windows
         The first of some targets, the rows that their windows start and stop at, the
         first row of any, and the weights from there on, a row for each target.
     path
-        The best point and value at each target, whether its climb converged, and the
-        largest rise that a quadratic may predict there.
+        The best point, (n_targets, k), and value at each target, whether its ascent
+        converged, and the largest gain that a quadratic is trusted to predict there.
     limits
-        How far below the best the maximum ends, and how long a move is a surprise.
-    top
+        The tracking ends where the maximum is the first of these below the best, or
+        has moved from the previous target's best point by more than the second.
+    maximum
         Overwritten with its point, its curvature, and the numbers from `HEIGHT` on.
     climb
-        If the anchor is where a climb ended at the first target, its value and whether
-        it converged. Otherwise the value is NaN.
+        If the anchor is where an ascent ended at the first target, its value and
+        whether it converged. Otherwise the value is NaN.
 
     Returns
     -------
@@ -173,45 +186,48 @@ def glide(
     """
     table, first_row, last_row, centre, lower, upper = anchor
     first_target, starts, stops, offset, weights = windows
-    (points, values, converged, trusted_gains) = path
-    (point, curvature, numbers) = top
+    points, values, converged, trusted_gains = path
+    point, curvature, numbers = maximum
+    most_deficit, most_move = limits
+    climbed_value, climb_converged = climb
     size = len(centre)
-    way = 1 if stop >= target else -1
+    direction = 1 if stop >= target else -1
     gradient = np.empty(size)
     below = np.empty(size)
     above = np.empty(size)
     for k in range(size):
-        below[k], above[k] = lower[k] - centre[k], upper[k] - centre[k]
-    for i in range(target, stop + way, way):
+        below[k] = lower[k] - centre[k]
+        above[k] = upper[k] - centre[k]
+    for i in range(target, stop + direction, direction):
         start = starts[i - first_target]
         end = stops[i - first_target]
         if start < first_row or end > last_row:
             return i, UNTRUSTED
         window = weights[i - first_target, start - offset : end - offset]
-        value = _add_up(table[start - first_row :], window, gradient, curvature)
+        value = _weighted_sum(table[start - first_row :], window, gradient, curvature)
         slack = max(trusted_gains[i], _SLACK_PER_DEFICIT * (values[i] - value))
         stride = numbers[STRIDE] if trusted_gains[i] > TO_THE_TOP else 1.0
-        # A longer step could leave a flat ridge where it bends.
+        # A longer step could leave a flat ridge of the objective where it curves.
         radius = min(1.2 * max(slack, stride * trusted_gains[i]), 0.5)
         step = np.zeros(size)
         gain = np.nan
-        promise = 0.0
+        further_gain = 0.0
         if math.isfinite(value):
             step, gain = newton_step(gradient, curvature, below, above, radius)
-            promise = newton_step(gradient, curvature, below, above, 1.0)[1] - gain
-        # Only a peak of the quadratic, and no edge of a hollow, earns a longer stride.
-        is_peak = abs(promise) < 1e-6
-        most = max(slack, stride**2 * trusted_gains[i]) if is_peak else slack
-        is_trusted = (
-            -1e-3 < gain < most and -1e-3 < promise < numbers[REFUTED] + slack / 10
-        )
-        is_climbed = i == target and not math.isnan(climb[0])
+            full_gain = newton_step(gradient, curvature, below, above, 1.0)[1]
+            further_gain = full_gain - gain
+        # Only a step that reaches the maximum of the quadratic earns a longer stride.
+        is_maximum = abs(further_gain) < 1e-6
+        most_gain = max(slack, stride**2 * trusted_gains[i]) if is_maximum else slack
+        most_further = numbers[REFUTED] + slack / 10
+        is_trusted = -1e-3 < gain < most_gain and -1e-3 < further_gain < most_further
+        is_climbed = i == target and not math.isnan(climbed_value)
         for k in range(size):
             moved = centre[k] if is_climbed else centre[k] + step[k]
             point[k] = min(max(moved, lower[k]), upper[k])
         if is_climbed:
-            numbers[HEIGHT] = climb[0]
-            numbers[REFUTED] = max(promise, 0.0)
+            numbers[HEIGHT] = climbed_value
+            numbers[REFUTED] = max(further_gain, 0.0)
         elif is_trusted:
             numbers[HEIGHT] = value + gain
         else:
@@ -219,11 +235,14 @@ def glide(
 
         is_known = values[i] > -np.inf and is_same(point, points[i], curvature)
         if numbers[HEIGHT] > values[i]:
-            values[i], converged[i] = numbers[HEIGHT], climb[1] or not is_climbed
+            values[i] = numbers[HEIGHT]
+            converged[i] = climb_converged or not is_climbed
             for k in range(size):
                 points[i, k] = point[k]
-        if is_known or numbers[HEIGHT] < values[i] - limits[0]:
+        if is_known or numbers[HEIGHT] < values[i] - most_deficit:
             return i, ENDED
-        if limits[1] < np.inf and _fall(point, points[i - 1], curvature) > limits[1]:
-            return i, SURPRISED
+        if most_move < np.inf:
+            move = _quadratic_loss(point, points[i - 1], curvature)
+            if move > most_move:
+                return i, SURPRISED
     return stop, ARRIVED

@@ -17,7 +17,8 @@ from skcopula._typing import FloatArray
 
 def aligned(*shape: int) -> FloatArray:
     """Return zeros that begin on a cache line, so that no load straddles two."""
-    room = np.zeros((size := math.prod(shape)) + 8)
+    size = math.prod(shape)
+    room = np.zeros(size + 8)
     first = -room.ctypes.data % 64 // 8
     return room[first : first + size].reshape(shape)
 
@@ -25,14 +26,15 @@ def aligned(*shape: int) -> FloatArray:
 def embedded(matrix: FloatArray) -> FloatArray:
     """Return a square matrix in the layout that these routines take."""
     order = len(matrix)
-    result = aligned(*[-(-order // WIDTH) * WIDTH] * 2)
+    side = lanes.padded_size(order)
+    result = aligned(side, side)
     np.fill_diagonal(result, 1.0)
     result[:order, :order] = matrix
     return result
 
 
 def extracted(square: FloatArray, order: int) -> FloatArray:
-    """Return the symmetric matrices that lie in this layout."""
+    """Return the symmetric matrices, (..., order, order), that lie in this layout."""
     block = square[..., :order, :order]
     return np.where(np.tri(order, dtype=bool), block.swapaxes(-1, -2), block)
 
@@ -41,15 +43,18 @@ def extracted(square: FloatArray, order: int) -> FloatArray:
 def _four_sums(
     left: FloatArray, first: int, right: FloatArray, column: int, n_rows: int
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Return four rows and sixteen columns of left' right, over the first rows."""
-    a = b = c = d = lanes.spread(0.0)
+    """Return a block of 4 by 16 cells of left[:n_rows]' right[:n_rows].
+
+    It begins at row ``first`` and at ``column``.
+    """
+    a = b = c = d = lanes.broadcast(0.0)
     for k in range(n_rows):
         row = load(right, k * right.shape[1] + column)
-        by = lanes.address(left, k, first)
-        a = a + by[0] * row
-        b = b + by[1] * row
-        c = c + by[2] * row
-        d = d + by[3] * row
+        factors = lanes.address(left, k, first)
+        a = a + factors[0] * row
+        b = b + factors[1] * row
+        c = c + factors[2] * row
+        d = d + factors[3] * row
     return a, b, c, d
 
 
@@ -86,8 +91,12 @@ def factorise(matrix: FloatArray, order: int) -> float:
 
 @subroutine
 def solve_forward(factor: FloatArray, order: int, y: FloatArray) -> Lanes:
-    """Replace sixteen columns y by U'^-1 y, and return their squared lengths."""
-    squares = lanes.spread(0.0)
+    """Replace sixteen columns y by U'^-1 y, and return their squared lengths.
+
+    ``y`` is (side, 16). Four rows are solved at a time: a to d are those of y, and p to
+    s those of U.
+    """
+    squares = lanes.broadcast(0.0)
     for j in range(0, order, 4):
         a, b, c, d = _four_sums(factor, j, y, 0, j)
         p = lanes.address(factor, j, j)
@@ -109,7 +118,10 @@ def solve_forward(factor: FloatArray, order: int, y: FloatArray) -> Lanes:
 
 @subroutine
 def solve_backward(factor: FloatArray, order: int, y: FloatArray) -> None:
-    """Replace sixteen columns y by U^-1 y."""
+    """Replace sixteen columns y by U^-1 y.
+
+    ``y`` is (side, 16), and the letters are those of `solve_forward`.
+    """
     for j in range((order - 1) // 4 * 4, -1, -4):
         p = lanes.address(factor, j, 0)
         q = lanes.address(factor, j + 1, 0)
@@ -137,7 +149,7 @@ def solve_backward(factor: FloatArray, order: int, y: FloatArray) -> None:
 
 @subroutine
 def add_outer_products(total: FloatArray, order: int, rows: FloatArray) -> None:
-    """Add the outer product of each of some rows with itself to a matrix."""
+    """Add rows' rows to a matrix in this layout. ``rows`` is (n, side)."""
     for first in range(0, order, 4):
         for column in range(first - first % WIDTH, len(total), WIDTH):
             sums = _four_sums(rows, first, rows, column, len(rows))

@@ -1,4 +1,8 @@
-"""The small dense algebra of one optimiser step."""
+"""The small dense algebra of one optimiser step.
+
+For k parameters, a gradient, a step and its bounds are (k,), and a curvature is (k, k).
+The quadratic is gradient' step - step' curvature step / 2.
+"""
 
 import numpy as np
 
@@ -7,8 +11,11 @@ from skcopula._typing import FloatArray
 
 
 @subroutine
-def correct(curvature: FloatArray, history: FloatArray) -> None:
-    """Apply a damped BFGS update for each step and fall in gradient, in place."""
+def bfgs_update(curvature: FloatArray, history: FloatArray) -> None:
+    """Apply a damped BFGS update for each step of ``history``, in place.
+
+    ``history`` is (n_steps, 2, k): each step, and the fall in the gradient over it.
+    """
     size = len(curvature)
     expected = np.empty(size)
     blend = np.empty(size)
@@ -27,9 +34,9 @@ def correct(curvature: FloatArray, history: FloatArray) -> None:
         if not modelled > 0:
             continue
         # Powell's damping keeps the matrix positive definite.
-        share = (
-            1.0 if observed > 0.2 * modelled else 0.8 * modelled / (modelled - observed)
-        )
+        share = 1.0
+        if not observed > 0.2 * modelled:
+            share = 0.8 * modelled / (modelled - observed)
         observed = share * observed + (1 - share) * modelled
         for i in range(size):
             blend[i] = share * fall[i] + (1 - share) * expected[i]
@@ -51,30 +58,31 @@ def box_step(
 ) -> tuple[FloatArray, float]:
     """Return the step in a box that maximises a concave quadratic, and its gain.
 
-    It is the active-set method: walk toward the maximum over the coordinates that
-    are not held, hold any that meets a wall, and release one that pulls inward.
+    The box is ``lower`` to ``upper``, cut to within ``radius`` of zero. It is the
+    active-set method: walk toward the maximum over the coordinates that are not held,
+    hold any that meets a bound, and release one whose slope points inward.
     """
     size = len(gradient)
     step = np.zeros(size)
-    held = np.zeros(size)
+    held = np.zeros(size)  # -1 at a lower bound, and 1 at an upper one
     system = np.empty((size, size + 1))
-    pull = gradient.copy()
+    slope = gradient.copy()
     settled = False
     for _ in range(6 * size):
         if settled:
             release = -1
             for i in range(size):
-                if held[i] * pull[i] < 0:
+                if held[i] * slope[i] < 0:
                     release = i
             if release < 0:
                 break
             held[release] = 0.0
+        # Solve for the Newton step in the free coordinates, by Gauss-Jordan.
         for i in range(size):
             for j in range(size):
-                system[i, j] = (
-                    curvature[i, j] if held[i] == 0 == held[j] else 1.0 * (i == j)
-                )
-            system[i, size] = pull[i] if held[i] == 0 else 0.0
+                is_free = held[i] == 0 and held[j] == 0
+                system[i, j] = curvature[i, j] if is_free else 1.0 * (i == j)
+            system[i, size] = slope[i] if held[i] == 0 else 0.0
         for i in range(size):
             system[i, i] = max(system[i, i], 1e-12)
             for j in range(size):
@@ -86,26 +94,26 @@ def box_step(
         for i in range(size):
             system[i, size] /= system[i, i]
             move = system[i, size]
-            wall = min(upper[i], radius) if move > 0 else max(lower[i], -radius)
-            if move != 0 and (wall - step[i]) / move < share:
-                share = (wall - step[i]) / move
+            bound = min(upper[i], radius) if move > 0 else max(lower[i], -radius)
+            if move != 0 and (bound - step[i]) / move < share:
+                share = (bound - step[i]) / move
                 blocked = i
         for i in range(size):
             step[i] += share * system[i, size]
             for j in range(size):
-                pull[j] -= curvature[j, i] * share * system[i, size]
+                slope[j] -= curvature[j, i] * share * system[i, size]
         settled = blocked < 0
         if not settled:
-            held[blocked] = 1.0 if system[blocked, size] > 0 else -1.0
-            # Land on the wall itself, not a rounding error short of it.
-            step[blocked] = (
-                min(upper[blocked], radius)
-                if held[blocked] > 0
-                else max(lower[blocked], -radius)
-            )
+            # Land on the bound itself, not a rounding error short of it.
+            if system[blocked, size] > 0:
+                held[blocked] = 1.0
+                step[blocked] = min(upper[blocked], radius)
+            else:
+                held[blocked] = -1.0
+                step[blocked] = max(lower[blocked], -radius)
     gain = 0.0
     for i in range(size):
-        gain += step[i] * (gradient[i] + pull[i]) / 2
+        gain += step[i] * (gradient[i] + slope[i]) / 2
     return step, gain
 
 

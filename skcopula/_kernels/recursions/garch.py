@@ -1,10 +1,19 @@
 """The one ARMA-GARCH recursion, which fits, filters and simulates.
 
-``weights[term, lag, asset]`` holds the parameters. The terms are `TERMS`, a lag that
-a model lacks is zero, and the constants mu and omega stand at the first lag.
+With the shocks e_t = x_t - mean_t, and sums over the lags i = 1, 2, ...:
+
+    mean_t = mu + sum(ar_i (x_{t-i} - mu) + ma_i e_{t-i})
+    variance_t = omega + sum((alpha_i + gamma_i [e_{t-i} < 0]) e_{t-i}**2
+                             + beta_i variance_{t-i})
+
+``weights[term, lag, asset]`` holds the parameters. The terms are `TERMS`, a lag that a
+model lacks is zero, and the constants mu and omega stand at the first lag.
 
 ``ahead[moment, lag, path, asset]`` is the state: what the past adds to the mean and to
 the variance of each coming row. At the first lag that is the whole forecast.
+
+In a fit, ``series`` is (n,). Its ``forecasts`` are (2, n), the means and the variances,
+and ``slopes`` are the log-likelihood's derivatives in each of them.
 """
 
 import math
@@ -74,7 +83,10 @@ def _step(
 def follow_rows(
     weights: FloatArray, ahead: FloatArray, returns: FloatArray, forecasts: FloatArray
 ) -> None:
-    """Move one path past observed rows, and fill ``forecasts[moment, row, asset]``."""
+    """Move one path past observed rows, and fill ``forecasts[moment, row, asset]``.
+
+    ``returns`` is (n, n_assets).
+    """
     for asset in range(returns.shape[1]):
         for t in range(len(returns)):
             value = returns[t, asset]
@@ -88,11 +100,15 @@ def follow_rows(
 def advance_paths(
     weights: FloatArray, ahead: FloatArray, residuals: FloatArray, returns: FloatArray
 ) -> None:
-    """Move each path past a row of standardised residuals, and fill `returns`."""
+    """Move each path past a row of standardised residuals, and fill `returns`.
+
+    ``residuals`` and ``returns`` are (n_paths, n_assets).
+    """
     for path in range(len(residuals)):
         for asset in range(residuals.shape[1]):
             shock = math.sqrt(ahead[VARIANCE, 0, path, asset]) * residuals[path, asset]
-            returns[path, asset] = value = ahead[MEAN, 0, path, asset] + shock
+            value = ahead[MEAN, 0, path, asset] + shock
+            returns[path, asset] = value
             _step(weights, ahead, path, asset, value, shock)
 
 
@@ -124,7 +140,10 @@ def _add_log(total: float, product: float, factor: float) -> tuple[float, float]
 def normal_terms(
     series: FloatArray, forecasts: FloatArray, slopes: FloatArray
 ) -> float:
-    """Return the log-likelihood less its constant, and fill each forecast's slope."""
+    """Return the normal log-likelihood less its constant, and fill ``slopes``.
+
+    With z2 = e**2 / variance, it is -sum(log(variance) + z2) / 2.
+    """
     total = 0.0
     product = 1.0
     for t in range(len(series)):
@@ -142,12 +161,17 @@ def normal_terms(
 def student_terms(
     nu: float, series: FloatArray, forecasts: FloatArray, slopes: FloatArray
 ) -> tuple[float, float]:
-    """Do as `normal_terms` for Student's t, and also return the slope in `nu`."""
+    """Return Student's log-likelihood less its constant, and its slope in ``nu``.
+
+    It also fills ``slopes``. With z2 = e**2 / variance, the log-likelihood is
+
+        -sum(log(variance) + (nu + 1) log(1 + z2 / (nu - 2))) / 2.
+    """
     log_variance = 0.0
     variances = 1.0
     log_kernel = 0.0
     kernels = 1.0
-    pull = 0.0
+    weighted_squares = 0.0
     per_nu = 1 / (nu - 2)
     for t in range(len(series)):
         shock = series[t] - forecasts[MEAN, t]
@@ -157,12 +181,13 @@ def student_terms(
         weight = (nu + 1) / (nu - 2 + z2)
         log_variance, variances = _add_log(log_variance, variances, variance)
         log_kernel, kernels = _add_log(log_kernel, kernels, 1 + z2 * per_nu)
-        pull += weight * z2
+        weighted_squares += weight * z2
         slopes[MEAN, t] = weight * shock * precision
         slopes[VARIANCE, t] = (weight * z2 - 1) * precision / 2
     log_variance += math.log(variances)
     log_kernel += math.log(kernels)
-    return -(log_variance + (nu + 1) * log_kernel) / 2, (pull * per_nu - log_kernel) / 2
+    loglik = -(log_variance + (nu + 1) * log_kernel) / 2
+    return loglik, (weighted_squares * per_nu - log_kernel) / 2
 
 
 @kernel
@@ -176,8 +201,9 @@ def pull_back(
 ) -> None:
     """Turn slopes in one series' forecasts into ``gradient[term, lag]``.
 
-    Going backwards, a row's slopes are complete once it has taken its share of the
-    later rows', so one pass serves any orders. It overwrites `slopes`.
+    This is reverse-mode differentiation of the recursion. Going backwards, a row's
+    slopes are complete once it has taken its share of the later rows', so one pass
+    serves any orders. It overwrites ``slopes``.
     """
     n = len(series)
     depth = weights.shape[1]

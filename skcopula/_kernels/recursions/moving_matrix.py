@@ -1,7 +1,9 @@
 """Aielli's corrected DCC: Q' = (1 - a - b) S + b Q + a D M D.
 
-D is the root of Q's diagonal, and M the outer product of a row's standardised scores,
-or its mean given the row. Matrices have the layout of `triangular`.
+D is the root of Q's diagonal, and M the outer product of a row's standardised
+quantiles, or its mean given the row. Matrices have the layout of `triangular`,
+(side, side). The quantiles ``x`` are (n, d). ``states`` gets the Q before each row if
+it is (n, side, side), and is otherwise empty.
 """
 
 import math
@@ -15,7 +17,7 @@ from skcopula._kernels.numerics.panels import Workspace
 from skcopula._kernels.numerics.triangular import factorise, solve_forward
 from skcopula._typing import FloatArray
 
-#: In a shock, neither a standardised score nor an entry of D counts for more than this.
+#: In a shock, neither a standardised quantile nor an entry of D counts for more.
 #: A run of extreme rows would otherwise make Q grow geometrically, and singular.
 LARGEST_SHOCK = 10.0
 # R + W explains a row that is too spread for its matrix by a huge R, and so by W that
@@ -32,99 +34,112 @@ class Recursion(NamedTuple):
     gain: float  #: a
     decay: float  #: b
     state: FloatArray  #: Q
-    factor: FloatArray
-    moment: FloatArray
+    factor: FloatArray  #: room for the Cholesky factor of Q
+    moment: FloatArray  #: room for M, which is zero between rows
     scales: FloatArray  #: the diagonal of D, with zeros after it
     spare: FloatArray  #: as long, also with zeros after it
 
 
 @subroutine
-def _observe(
-    r: Recursion, order: int, row: int, out: FloatArray, states: FloatArray
+def _record_state(
+    dcc: Recursion, order: int, row: int, out: FloatArray, states: FloatArray
 ) -> None:
-    """Write the mean correlation to ``out[row, 0]``, and Q if there is room for it."""
-    side = len(r.state)
+    """Write the mean correlation to ``out[row, 0]``, and Q to any ``states``.
+
+    It also brings ``dcc.scales`` up to date.
+    """
+    side = len(dcc.state)
     total = 0.0
     for j in range(order):
-        r.scales[j] = math.sqrt(r.state[j, j])
-        r.spare[j] = 1 / r.scales[j]
+        dcc.scales[j] = math.sqrt(dcc.state[j, j])
+        dcc.spare[j] = 1 / dcc.scales[j]
     for j in range(order):
-        r.spare[j] = 0.0
-        sums = lanes.spread(0.0)
+        dcc.spare[j] = 0.0
+        sums = lanes.broadcast(0.0)
         for column in range(j - j % WIDTH, side, WIDTH):
-            sums = sums + load(r.state, j * side + column) * load(r.spare, column)
-        total += lanes.total(sums) / r.scales[j]
+            sums = sums + load(dcc.state, j * side + column) * load(dcc.spare, column)
+        total += lanes.total(sums) / dcc.scales[j]
     out[row, 0] = 2 * total / (order * (order - 1))
     for cell in range(0, side * side if len(states) else 0, WIDTH):
-        store(states, row * side * side + cell, load(r.state, cell))
+        store(states, row * side * side + cell, load(dcc.state, cell))
 
 
 @helper
-def _half_log_det(r: Recursion, order: int) -> float:
+def _half_log_det(dcc: Recursion, order: int) -> float:
     """Factorise Q, and return half the log determinant of its correlations."""
-    for cell in range(0, r.state.size, WIDTH):
-        store(r.factor, cell, load(r.state, cell))
-    result = factorise(r.factor, order)
+    for cell in range(0, dcc.state.size, WIDTH):
+        store(dcc.factor, cell, load(dcc.state, cell))
+    result = factorise(dcc.factor, order)
     for j in range(order):
-        result -= math.log(r.scales[j])
+        result -= math.log(dcc.scales[j])
     return result
 
 
 @helper
-def _move(r: Recursion, order: int, is_rank_one: bool) -> None:
-    """Move Q by the outer product of ``spare``, or by ``moment`` scaled with it."""
-    side = len(r.state)
+def _update(dcc: Recursion, order: int, is_rank_one: bool) -> None:
+    """Take Q one row on, with v = ``dcc.spare``.
+
+    D M D is vv' if ``is_rank_one``, and otherwise vv' times ``dcc.moment``, cell by
+    cell.
+    """
+    side = len(dcc.state)
     for j in range(order):
         for column in range(j - j % WIDTH, side, WIDTH):
             cell = j * side + column
-            shock = (r.gain * r.spare[j]) * load(r.spare, column)
+            shock = (dcc.gain * dcc.spare[j]) * load(dcc.spare, column)
             if not is_rank_one:
-                shock = shock * load(r.moment, cell)
-                store(r.moment, cell, lanes.spread(0.0))
-            kept = load(r.intercept, cell) + r.decay * load(r.state, cell)
-            store(r.state, cell, kept + shock)
+                shock = shock * load(dcc.moment, cell)
+                store(dcc.moment, cell, lanes.broadcast(0.0))
+            kept = load(dcc.intercept, cell) + dcc.decay * load(dcc.state, cell)
+            store(dcc.state, cell, kept + shock)
 
 
 @kernel
 def follow_elliptical(
-    r: Recursion,
+    dcc: Recursion,
     x: FloatArray,
     unit: float,
     y: FloatArray,
     out: FloatArray,
     states: FloatArray,
 ) -> None:
-    """Run through quantiles that have the variance 1 once multiplied by ``unit``.
+    """Run the recursion through normal or Student quantiles.
 
-    ``out`` gets each row's mean correlation. If it has room, it also gets half the log
-    determinant, and the squared Mahalanobis distance. ``y`` is zeros, to work in.
+    They have the variance 1 once multiplied by ``unit``. ``out``, (n, 1) or (n, 3),
+    gets each row's mean correlation, then half the log determinant, and the squared
+    Mahalanobis distance. ``y`` is (side, 16) zeros, to work in.
     """
     order = x.shape[1]
     for row in range(len(x)):
-        _observe(r, order, row, out, states)
+        _record_state(dcc, order, row, out, states)
         if out.shape[1] > 1:
-            out[row, 1] = _half_log_det(r, order)
+            out[row, 1] = _half_log_det(dcc, order)
             for j in range(order):
-                y[j, 0] = x[row, j] * r.scales[j]
-            out[row, 2] = lanes.lane(solve_forward(r.factor, order, y), 0)
+                y[j, 0] = x[row, j] * dcc.scales[j]
+            out[row, 2] = lanes.lane(solve_forward(dcc.factor, order, y), 0)
         for j in range(order):
-            score = min(max(unit * x[row, j], -LARGEST_SHOCK), LARGEST_SHOCK)
-            r.spare[j] = score * min(r.scales[j], LARGEST_SHOCK)
-        _move(r, order, True)
+            shock = min(max(unit * x[row, j], -LARGEST_SHOCK), LARGEST_SHOCK)
+            dcc.spare[j] = shock * min(dcc.scales[j], LARGEST_SHOCK)
+        _update(dcc, order, True)
 
 
 @subroutine
 def _add_mean(
-    f: Integrand, work: Workspace, count: int, value: float, share: float, r: Recursion
+    f: Integrand,
+    work: Workspace,
+    count: int,
+    value: float,
+    share: float,
+    dcc: Recursion,
 ) -> None:
-    """Add a share of E[zz'] under a finished integral to ``r.moment``."""
+    """Add a share of E[zz'] under a finished integral to ``dcc.moment``."""
     for i in range(0, panels.rule_for_means(work, count, value), WIDTH):
-        add_moment(f, share * shares_at(f, work, i, value), r.moment)
+        add_moment(f, share * shares_at(f, work, i, value), dcc.moment)
 
 
 @kernel
 def follow_laplace(
-    r: Recursion,
+    dcc: Recursion,
     f: Integrand,
     static: Integrand,
     work: Workspace,
@@ -133,30 +148,33 @@ def follow_laplace(
     out: FloatArray,
     states: FloatArray,
 ) -> None:
-    """Run through quantiles of R + W. ``f`` has ``r.factor``, and ``static`` that of S.
+    """Run the recursion through quantiles of R + W.
 
-    ``out`` gets each row's mean correlation, and its log joint density, in place of
-    the one under S that it holds on entry.
+    The integrand ``f`` has ``dcc.factor``, and ``static`` the factor of S. ``out``,
+    (n, 2), gets each row's mean correlation, and its log joint density, in place of the
+    one under S that it holds on entry.
     """
     order = x.shape[1]
     for row in range(len(x)):
-        _observe(r, order, row, out, states)
-        half_log_det = _half_log_det(r, order)
+        _record_state(dcc, order, row, out, states)
+        half_log_det = _half_log_det(dcc, order)
         take_row(f, x, row)
-        size = 0.0
+        mean_diagonal = 0.0
         for j in range(order):
-            f.scales[j], size = r.scales[j], size + r.state[j, j] / order
+            f.scales[j] = dcc.scales[j]
+            mean_diagonal += dcc.state[j, j] / order
         value, count = panels.integrate(f, edges[row], work)
         shortfall = out[row, 1] - value + half_log_det
         out[row, 1] = value - half_log_det
-        share = min(max(shortfall * max(size, 1.0) / _SHORTFALL - 1, 0.0), 1.0)
+        shortfall *= max(mean_diagonal, 1.0)
+        share = min(max(shortfall / _SHORTFALL - 1, 0.0), 1.0)
         if share < 1:
-            _add_mean(f, work, count, value, 1 - share, r)
+            _add_mean(f, work, count, value, 1 - share, dcc)
         if share > 0:
             take_row(static, x, row)
             value, count = panels.integrate(static, edges[row], work)
-            _add_mean(static, work, count, value, share, r)
+            _add_mean(static, work, count, value, share, dcc)
         for j in range(order):
-            excess = max(math.sqrt(r.moment[j, j]) / LARGEST_SHOCK, 1.0)
-            r.spare[j] = min(r.scales[j], LARGEST_SHOCK) / excess
-        _move(r, order, False)
+            excess = max(math.sqrt(dcc.moment[j, j]) / LARGEST_SHOCK, 1.0)
+            dcc.spare[j] = min(dcc.scales[j], LARGEST_SHOCK) / excess
+        _update(dcc, order, False)

@@ -12,7 +12,7 @@ from scipy import special
 from skcopula._kernels.distributions.bivariate import normal_pairs
 from skcopula._kernels.laplace.curvature import density_curvatures
 from skcopula._kernels.laplace.fit import density_and_gradient
-from skcopula._kernels.laplace.inner_gaussian import GaussianInner, correlation
+from skcopula._kernels.laplace.inner_gaussian import GaussianInner, gaussian_inner
 from skcopula._kernels.laplace.inverse import conditional_quantiles
 from skcopula._kernels.laplace.rows import log_densities, log_hfuncs
 from skcopula._typing import FloatArray, IntArray
@@ -65,7 +65,7 @@ class _AsymLaplaceLaw(LaplaceLaw):
 
     def inner(self) -> GaussianInner:
         rho = float(self.theta[2])
-        return GaussianInner(correlation(rho), rho)
+        return gaussian_inner(rho)
 
     def inner_eta(self) -> float:
         return (1 + self.theta[2]) / 2
