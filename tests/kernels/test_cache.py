@@ -26,6 +26,7 @@ caching._CacheLocator.ensure_cache_path = refuse
 """
 
 
+@pytest.mark.slow
 def test_two_processes_compile_into_an_empty_cache_at_once(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     runs = [
@@ -35,6 +36,7 @@ def test_two_processes_compile_into_an_empty_cache_at_once(tmp_path):
     assert list(tmp_path.rglob("*.nbi"))
 
 
+@pytest.mark.slow
 def test_it_runs_where_no_cache_is_writable():
     check = "from skcopula._kernels.numerics.trust_region import box_step as f\n"
     check += "assert not f.stats.cache_path"
@@ -60,6 +62,7 @@ def run(code, folder=None, **variables):
     ).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elsewhere", [False, True])
 def test_a_change_to_a_called_file_is_compiled(elsewhere, tmp_path):
     package = tmp_path / "skcopula"

@@ -39,6 +39,7 @@ def test_the_margin_is_the_sum_of_two_exponentials(pair):
     )
 
 
+@pytest.mark.slow
 @given(deltas, deltas, st.floats(-0.999, 0.999), scores, scores)
 def test_the_integrals_match_brute_force(delta_l, delta_u, rho, u1, u2):
     # The twin's margin has a pole at 1/2.
@@ -75,18 +76,16 @@ def surface(u, **settings):
     return likelihood.on(classified(u, np.ones(len(u)), likelihood.regions))
 
 
-def differenced(jets, point, step):
+def differenced(terms, point, step):
     moves = step * np.eye(len(point))
-    falls = [
-        (terms_and_gradients(point - move) - jets(point + move))[:, 1:]
-        for move in moves
-    ]
-    return np.hstack([terms_and_gradients(point), np.hstack(falls) / (2 * step)])
+    falls = [(terms(point - move) - terms(point + move))[:, 1:] for move in moves]
+    return np.hstack([terms(point), np.hstack(falls) / (2 * step)])
 
 
 def check_curvatures(theta, step, tolerance):
     # Where both scores are equal, the two kinks are one.
-    objective = surface(u := np.vstack([POINTS, [0.3, 0.3]]))
+    u = np.vstack([POINTS, [0.3, 0.3]])
+    objective = surface(u)
 
     def fine_terms(point):
         # Differences would magnify the errors of a fit's own rule.
@@ -95,7 +94,8 @@ def check_curvatures(theta, step, tolerance):
         return law.model.log_pdf(u, FINE) * np.r_[1, 1 - theta]
 
     point = objective.space.point(np.array(theta))
-    found, expected = objective.quadratics(point), differenced(fine_terms, point, step)
+    found = objective.quadratics(point)
+    expected = differenced(fine_terms, point, step)
     scale = 1 + np.abs(expected[:, 1:]).max(axis=1, keepdims=True)
     assert_allclose(found[:, 0], expected[:, 0], rtol=1e-6, atol=1e-5)
     assert_allclose(found[:, 1:] / scale, expected[:, 1:] / scale, atol=tolerance)
@@ -128,15 +128,15 @@ def test_curvatures_hold_beside_the_bounds(delta_l, delta_u, rho):
 def test_curvatures_follow_the_settings(settings):
     objective = surface(POINTS, **settings)
     point = objective.space.point(np.array([0.7, 0.3, 0.4]))
-    expected = differenced(objective.jets, point, 1e-4)
+    expected = differenced(objective.terms_and_gradients, point, 1e-4)
     assert_allclose(objective.quadratics(point), expected, rtol=0.02, atol=0.02)
 
 
 def test_curvatures_are_finite_in_the_corners_of_the_box():
     levels = [1e-10, 1e-3, 0.5, 1 - 1e-10]
     objective = surface(np.array([(a, b) for a in levels for b in levels]))
-    walls = zip(objective.space.lower, objective.space.upper, strict=True)
-    for point in itertools.product(*walls):
+    bounds = zip(objective.space.lower, objective.space.upper, strict=True)
+    for point in itertools.product(*bounds):
         assert np.isfinite(objective.quadratics(np.array(point))).all(), point
 
 

@@ -6,6 +6,7 @@ import sys
 from collections import namedtuple
 
 import numba
+import pytest
 
 import skcopula  # noqa: F401
 
@@ -52,10 +53,12 @@ def test_a_strangers_named_tuple_keeps_its_fields():
     assert add(Stranger(*range(7))) == 21
 
 
+@pytest.mark.slow
 def test_importing_changes_no_setting():
     subprocess.run([sys.executable, "-c", SETTINGS], check=True)
 
 
+@pytest.mark.slow
 def test_without_the_compiler_it_works_or_says_why():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     subprocess.run([sys.executable, "-c", NO_COMPILER], env=environment, check=True)
