@@ -128,14 +128,13 @@ class Law(ABC):
         u : ndarray of shape (n, 2)
             Points strictly inside the unit square.
         """
-        # Reflection gives a high chance its digits, and takes those of a tiny u1.
+        # Reflection gives a high probability its digits, and takes those of a tiny u1.
         keeps_u1 = u[:, 0] > np.maximum(1e-3 * (1 - u[:, 1]), 1e-13)
         result = np.empty(len(u))
         upper = (u[:, 1] > 0.5) & keeps_u1
         result[~upper] = special.expit(_solve_hfunc(self, u[~upper]))
-        result[upper] = special.expit(
-            -_solve_hfunc(self.reflected(), inside(1 - u[upper]))
-        )
+        mirrored = _solve_hfunc(self.reflected(), inside(1 - u[upper]))
+        result[upper] = special.expit(-mirrored)
         return result
 
     def sample(self, n_samples: int, rng: np.random.Generator) -> FloatArray:
@@ -163,7 +162,7 @@ class Law(ABC):
         return float(12 * weights @ np.prod(u - 0.5, axis=1))
 
     def _cubature(self) -> tuple[FloatArray, FloatArray]:
-        """Return points and weights that take expectations under this law.
+        """Return points, (n, 2), and weights, (n,), for expectations under this law.
 
         A product rule goes through the inverse h-function, so its points follow the
         mass however strong the dependence is.
@@ -182,52 +181,59 @@ def rotated(law: Law, degrees: int) -> Law:
 
 
 def toward(law: Law, tail: Tail) -> Law:
-    """Return the law in which this corner has become the lower one."""
+    """Return the law, flipped or reflected so that a corner becomes the lower left."""
     if tail.is_opposite:
         return law.flipped(tail.high.index(True))
     return law.reflected() if tail.high[0] else law
 
 
 def limit(law: Law, tail: Tail) -> TailLimit:
-    """Return the limits of any corner."""
+    """Return the limiting chi and eta of a law in any of the four corners."""
     if tail.is_opposite:
         return toward(law, tail).tail(True)
     return law.tail(not tail.high[0])
 
 
 def graded_rule(size: int) -> tuple[FloatArray, FloatArray]:
-    """Return a Gauss rule on (0, 1), with its nodes crowded toward both ends."""
+    """Return the nodes and weights of a Gauss rule on (0, 1), crowded at both ends.
+
+    It is Gauss-Legendre in the angle a, for the nodes sin(a)**2.
+    """
     x, weights = special.roots_legendre(size)
     angle = np.pi / 4 * (x + 1)
     return np.sin(angle) ** 2, np.pi / 4 * np.sin(2 * angle) * weights
 
 
 def _solve_hfunc(law: Law, u: FloatArray) -> FloatArray:
-    """Return logit(u2), by Newton's method on log h within a shrinking bracket."""
+    """Return the logit of the u2 at which the h-function equals ``u[:, 1]``.
+
+    ``u`` is (n, 2), and the result (n,). It is Newton's method on log h, which halves a
+    bracket instead wherever a step leaves it or is not half the one before last.
+    """
     target = np.log(u[:, 1])
     logit = special.logit(u[:, 1])
     low = np.full(len(u), special.logit(SMALLEST))
     high = np.full(len(u), special.logit(LARGEST))
-    moves = np.full((2, len(u)), np.inf)
+    last_steps = np.full((2, len(u)), np.inf)
     rows = np.arange(len(u))
     while len(rows):
         z = logit[rows]
         points = np.column_stack([u[rows, 0], inside(special.expit(z))])
         log_h = law.log_hfunc(points)
-        miss = log_h - target[rows]
-        low[rows[miss < 0]], high[rows[miss >= 0]] = z[miss < 0], z[miss >= 0]
-        log_slope = (
-            law.log_pdf(points) - log_h + special.log_expit(z) + special.log_expit(-z)
-        )
-        step = -miss * np.exp(np.minimum(-log_slope, 100))
+        residual = log_h - target[rows]
+        low[rows[residual < 0]] = z[residual < 0]
+        high[rows[residual >= 0]] = z[residual >= 0]
+        log_ratio = law.log_pdf(points) - log_h
+        log_slope = log_ratio + special.log_expit(z) + special.log_expit(-z)
+        step = -residual * np.exp(np.minimum(-log_slope, 100))
         done = (np.abs(step) < 1e-8) | (high[rows] - low[rows] < 1e-10)
         trusted = (low[rows] <= z + step) & (z + step <= high[rows])
-        trusted &= np.abs(step) < moves[0, rows] / 2
+        trusted &= np.abs(step) < last_steps[0, rows] / 2
         # Halving on the asinh scale keeps a wide bracket's first guesses moderate.
         halfway = np.sinh((np.arcsinh(low[rows]) + np.arcsinh(high[rows])) / 2)
         logit[rows] = np.where(trusted, z + step, np.where(done, z, halfway))
-        moves[:, rows] = moves[1, rows], np.abs(logit[rows] - z)
-        unusable = np.isnan(miss)
+        last_steps[:, rows] = last_steps[1, rows], np.abs(logit[rows] - z)
+        unusable = np.isnan(residual)
         logit[rows[unusable]] = np.nan
         rows = rows[~(done | unusable)]
     return logit
@@ -245,7 +251,9 @@ class _Reflected(Law):
         return self.law.log_pdf(inside(1 - u))
 
     def log_cdf(self, u: FloatArray) -> FloatArray:
-        return np.log(inside(u.sum(axis=1) + np.expm1(self.law.log_cdf(inside(1 - u)))))
+        # The cdf is u1 + u2 - 1 + C(1 - u1, 1 - u2).
+        log_other = self.law.log_cdf(inside(1 - u))
+        return np.log(inside(u.sum(axis=1) + np.expm1(log_other)))
 
     def log_hfunc(self, u: FloatArray) -> FloatArray:
         return np.log(inside(-np.expm1(self.law.log_hfunc(inside(1 - u)))))
@@ -274,17 +282,19 @@ class _Flipped(Law):
         self.resolution = law.resolution
 
     @staticmethod
-    def _back(u: FloatArray) -> FloatArray:
+    def _flip(u: FloatArray) -> FloatArray:
+        """Return (1 - u1, u2) for points of shape (n, 2)."""
         return inside(np.column_stack([1 - u[:, 0], u[:, 1]]))
 
     def log_pdf(self, u: FloatArray) -> FloatArray:
-        return self.law.log_pdf(self._back(u))
+        return self.law.log_pdf(self._flip(u))
 
     def log_hfunc(self, u: FloatArray) -> FloatArray:
-        return self.law.log_hfunc(self._back(u))
+        return self.law.log_hfunc(self._flip(u))
 
     def log_cdf(self, u: FloatArray) -> FloatArray:
-        other = self.law.log_cdf(self._back(u))
+        # The cdf is u2 - C(1 - u1, u2).
+        other = self.law.log_cdf(self._flip(u))
         part = np.exp(other if other.ndim == 1 else other[:, 0])
         value = inside(u[:, 1] - part)
         if other.ndim == 1:
@@ -305,10 +315,10 @@ class _Flipped(Law):
         return values
 
     def hinv(self, u: FloatArray) -> FloatArray:
-        return self.law.hinv(self._back(u))
+        return self.law.hinv(self._flip(u))
 
     def sample(self, n_samples: int, rng: np.random.Generator) -> FloatArray:
-        return self._back(self.law.sample(n_samples, rng))
+        return self._flip(self.law.sample(n_samples, rng))
 
     def tail(self, lower: bool) -> TailLimit:
         return (self.law if lower else self.law.reflected()).opposite_tail()

@@ -1,4 +1,8 @@
-"""What the search and the sandwich need of a sum of per-row terms."""
+"""What the search and the sandwich need of a sum of per-row terms.
+
+There are n rows. ``theta`` holds all the parameters, and a ``point``, (k,), the free
+ones in the coordinates of a `Space`.
+"""
 
 import copy
 from abc import ABC, abstractmethod
@@ -11,6 +15,7 @@ from skcopula._kernels.numerics.log_gradients import moments
 from skcopula._typing import FloatArray
 from skcopula.estimation._parameters import Space
 
+# The steps of the differences that give first and second derivatives.
 _STEP = 1e-6
 _SECOND_STEP = 1e-3
 
@@ -19,8 +24,8 @@ class Totals(NamedTuple):
     """An objective's weighted sums at one point of its `Space`."""
 
     value: float
-    gradient: FloatArray
-    information: FloatArray  #: the weighted sum of the scores' outer products
+    gradient: FloatArray  #: (k,)
+    information: FloatArray  #: (k, k), from the outer products of the rows' gradients
 
 
 class StandIn(NamedTuple):
@@ -38,28 +43,28 @@ class Objective(ABC):
 
     @abstractmethod
     def values(self, theta: FloatArray) -> FloatArray:
-        """Return each row's unweighted term."""
+        """Return each row's unweighted term, (n,)."""
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
-        """Return each row's term, then its gradient in the `Space`."""
+        """Return each row's term and then its gradient, (n, 1 + k)."""
         space = self.space
-        jets = np.empty((len(self.weights), 1 + len(point)))
-        jets[:, 0] = values = self.values(space.theta(point))
+        values = self.values(space.theta(point))
+        terms = np.empty((len(self.weights), 1 + len(point)))
+        terms[:, 0] = values
         for k, step in enumerate(np.diag(space.steps(point, _STEP))):
-            jets[:, 1 + k] = (self.values(space.theta(point + step)) - values) / step[k]
-        return jets
+            moved = self.values(space.theta(point + step))
+            terms[:, 1 + k] = (moved - values) / step[k]
+        return terms
 
     def quadratics(self, point: FloatArray) -> FloatArray:
-        """Return each row's jet, and then minus its second derivatives, flattened."""
-        jets = self.terms_and_gradients(point)
-        steps = self.space.steps(point, _SECOND_STEP)
-        falls = np.empty((len(jets), len(steps), len(steps)))
-        for k, step in enumerate(np.diag(steps)):
-            falls[:, k] = (jets - self.terms_and_gradients(point + step))[
-                :, 1:
-            ] / steps[k]
-        symmetric = (falls + falls.transpose(0, 2, 1)) / 2
-        return np.hstack([jets, symmetric.reshape(len(jets), -1)])
+        """Return each row's term, gradient and minus Hessian, (n, 1 + k + k * k)."""
+        terms = self.terms_and_gradients(point)
+        curvatures = np.empty((len(terms), len(point), len(point)))
+        for k, step in enumerate(np.diag(self.space.steps(point, _SECOND_STEP))):
+            moved = self.terms_and_gradients(point + step)
+            curvatures[:, k] = (terms[:, 1:] - moved[:, 1:]) / step[k]
+        symmetric = (curvatures + curvatures.transpose(0, 2, 1)) / 2
+        return np.hstack([terms, symmetric.reshape(len(terms), -1)])
 
     def totals(self, point: FloatArray) -> Totals:
         """Return the weighted sums that the optimiser needs."""
@@ -70,7 +75,7 @@ class Objective(ABC):
         return []
 
     def rank_effects(self, point: FloatArray) -> FloatArray:
-        """Return what each row adds to the gradient by moving the others' ranks."""
+        """Return what each row adds to the gradient by moving others' ranks, (n, k)."""
         raise NotImplementedError(f"{type(self).__name__} needs known margins.")
 
     def within(self, space: Space) -> Self:

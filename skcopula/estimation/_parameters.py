@@ -19,7 +19,8 @@ class Scale(NamedTuple):
 
     forward: Callable[[float], float]
     inverse: Callable[[float], float]
-    slope: Callable[[float], float]  #: of the inverse, as a function of the parameter
+    #: The derivative of the inverse, as a function of the parameter.
+    slope: Callable[[float], float]
 
     def __repr__(self) -> str:
         return f"Scale({self.forward.__name__})"
@@ -108,7 +109,8 @@ class Space:
             raise ValueError(
                 f"fixed must be a dict like {{{self.names[0]!r}: 0.5}}, not {fixed!r}."
             )
-        if unknown := [name for name in fixed if name not in self.names]:
+        unknown = [name for name in fixed if name not in self.names]
+        if unknown:
             raise ValueError(
                 f"There is no parameter {unknown[0]!r}. "
                 f"Choose among {', '.join(self.names)}."
@@ -120,8 +122,9 @@ class Space:
         ]
         self.lower = np.array([p.scale.forward(p.lower) for p in self._free])
         self.upper = np.array([p.scale.forward(p.upper) for p in self._free])
-        walls = self.free.tolist(), self.lower.tolist(), self.upper.tolist()
-        self._coordinates = list(zip(self._free, *walls, strict=True))
+        columns = self.free.tolist(), self.lower.tolist(), self.upper.tolist()
+        # For each free parameter: itself, its index, and its bounds on its scale.
+        self._coordinates = list(zip(self._free, *columns, strict=True))
 
     def holding(self, values: Mapping[str, float]) -> "Space":
         """Return the space in which these parameters are fixed too."""
@@ -135,6 +138,7 @@ class Space:
         return np.array(self._theta(point.tolist()))
 
     def _theta(self, point: list[float]) -> list[float]:
+        """Return `theta` of one point. Lists of floats are faster here than arrays."""
         theta = self._template.copy()
         for (p, i, low, high), z in zip(self._coordinates, point, strict=True):
             # Bounds are met exactly, whatever the round trip through the scale does.
@@ -143,8 +147,7 @@ class Space:
             elif z >= high:
                 theta[i] = p.upper
             else:
-                x = p.scale.inverse(z)
-                theta[i] = p.lower if x < p.lower else p.upper if x > p.upper else x
+                theta[i] = min(max(p.scale.inverse(z), p.lower), p.upper)
         return theta
 
     def point(self, theta: FloatArray) -> FloatArray:
@@ -156,17 +159,18 @@ class Space:
         return np.array(self._point(theta.tolist()))
 
     def _point(self, theta: list[float]) -> list[float]:
+        """Return the `point` of one vector of parameters."""
         return [
             p.scale.forward(min(max(theta[i], p.lower), p.upper))
             for p, i, _, _ in self._coordinates
         ]
 
     def steps(self, point: FloatArray, size: float) -> FloatArray:
-        """Return a small step in each coordinate, backward where it meets a wall."""
+        """Return a small step in each coordinate, backward where it meets a bound."""
         return np.where(point + size > self.upper, -size, size)
 
     def jacobian(self, theta: FloatArray) -> FloatArray:
-        """Return the derivative of ``theta`` in the point, a column a coordinate."""
+        """Return the derivative of ``theta`` in the point, (n_parameters, n_free)."""
         matrix = np.zeros((len(theta), len(self._free)))
         values = theta.tolist()
         for k, (p, i, _, _) in enumerate(self._coordinates):
@@ -174,11 +178,16 @@ class Space:
         return matrix
 
     def stretches(self, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return each free parameter's slope in its coordinate, and that of its log."""
+        """Return d theta / dz and d log(d theta / dz) / dz, both (n_free,).
+
+        Here z is a parameter's coordinate. They carry a gradient and a Hessian from the
+        parameters to the point.
+        """
         found = np.empty((2, len(self._free)))
         values = theta.tolist()
         for k, (p, i, _, _) in enumerate(self._coordinates):
-            behind, ahead = (p.scale.slope(values[i] + h) for h in (-_STEP, _STEP))
+            behind = p.scale.slope(values[i] - _STEP)
+            ahead = p.scale.slope(values[i] + _STEP)
             found[:, k] = p.scale.slope(values[i]), (ahead - behind) / (2 * _STEP)
         return found[0], found[1]
 
@@ -186,7 +195,6 @@ class Space:
         """Return, for every parameter, whether it is free and on a bound."""
         point = self.point(theta)
         flags = np.zeros(np.shape(theta), dtype=bool)
-        flags[..., self.free] = (
-            np.minimum(point - self.lower, self.upper - point) < 1e-7
-        )
+        distance = np.minimum(point - self.lower, self.upper - point)
+        flags[..., self.free] = distance < 1e-7
         return flags

@@ -9,41 +9,42 @@ from skcopula.estimation._ascent import ascend
 from skcopula.estimation._objective import Objective
 
 # The longest step along the profile, on the parameter's scale, that a climb follows.
-_STRIDE = 0.6
+_LONGEST_STEP = 0.6
 _TOLERANCE = 0.01
 
 
 def profile_limit(
     objective: Objective,
     theta: FloatArray,
-    top: float,
+    maximum: float,
     drop: float,
     coordinate: int,
     step: float,
 ) -> float:
-    """Return where the profile falls ``drop`` below ``top``, or else the bound.
+    """Return where the profile falls ``drop`` below the ``maximum``, or else the bound.
 
-    It walks from the peak ``theta`` in the direction of ``step``, a guess at the
-    distance, and interpolates the root of the fall, which is nearly straight.
+    The profile is the objective with one free ``coordinate`` held and the others
+    maximised. The search walks from the local maximum ``theta`` in the direction of
+    ``step``, a guess at the distance. It brackets the limit between a ``near`` and a
+    ``far`` point, and interpolates sqrt(maximum - profile), which is nearly straight.
     """
     space = objective.space
     index = space.free[coordinate]
     goal = math.sqrt(drop)
     near = space.point(theta)
-    near_root = math.sqrt(
-        max(top - float(objective.weights @ objective.values(theta)), 0)
-    )
+    value = float(objective.weights @ objective.values(theta))
+    near_root = math.sqrt(max(maximum - value, 0))
     far = None
     far_root = math.inf
     trial = near.copy()
-    trial[coordinate] += np.clip(step, -_STRIDE, _STRIDE)
+    trial[coordinate] += np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
     for _ in range(40):
         trial = np.clip(trial, space.lower, space.upper)
         theta = space.theta(trial)
         held = objective.within(space.holding({space.names[index]: theta[index]}))
         box = held.space.lower, held.space.upper
         peak = ascend(held.totals, held.space.point(theta), box, 1e-3 * drop)
-        root = math.sqrt(max(top - peak.value, 0)) if peak else 10 * goal
+        root = math.sqrt(max(maximum - peak.value, 0)) if peak else 10 * goal
         if peak:
             trial = space.point(held.space.theta(peak.point))
         if abs(root - goal) < _TOLERANCE * goal:
@@ -58,7 +59,7 @@ def profile_limit(
             growth = min((goal - root) / max(root - near_root, 1e-9), 2.0)
             near = trial
             near_root = root
-            trial = near + move * min(growth, _STRIDE / abs(move[coordinate]))
+            trial = near + move * min(growth, _LONGEST_STEP / abs(move[coordinate]))
             continue
         else:
             near = trial

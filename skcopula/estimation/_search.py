@@ -48,22 +48,25 @@ def find_peaks(
     points = [space.point(theta) for theta in starts]
     known = [peak.scaled(1 / unit) for peak in known]
     for number, (stage, doubt) in enumerate(stages):
-        last = stage is objective
-        marks = known
-        if known and not last:
+        is_last = stage is objective
+        stage_known = known
+        if known and not is_last:
             # On a stand-in the known peaks are about where they were, but not as high.
             shift = stage.totals(known[0].point).value - known[0].value + _MISPLACED
-            marks = [peak._replace(value=peak.value + shift) for peak in known]
-        coarse = rough or not last
-        tolerance = max(1e-3, 1e-7 * total) if coarse else max(1e-6, 1e-9 * total)
-        points += [space.point(theta) for theta in seeds if last]
-        same = SAME_PEAK if number or last or known else _BLUR
-        peaks = climb_all(stage, points, tolerance, number > 0, marks, reach, same)
+            stage_known = [peak._replace(value=peak.value + shift) for peak in known]
+        is_coarse = rough or not is_last
+        tolerance = max(1e-3, 1e-7 * total) if is_coarse else max(1e-6, 1e-9 * total)
+        if is_last:
+            points += [space.point(theta) for theta in seeds]
+        prune = number > 0
+        same = SAME_PEAK if prune or is_last or known else _BLUR
+        peaks = climb_all(stage, points, tolerance, prune, stage_known, reach, same)
         if peaks and number == min(1, len(stages) - 1):
-            beside = map(space.point, nearby_starts(space.theta(peaks[0].point)))
-            peaks = climb_all(stage, list(beside), tolerance, True, peaks, reach)
-        if peaks and not last:
-            new = [peak for peak in peaks if not any(peak is old for old in marks)]
+            best = space.theta(peaks[0].point)
+            beside = [space.point(theta) for theta in nearby_starts(best)]
+            peaks = climb_all(stage, beside, tolerance, True, peaks, reach)
+        if peaks and not is_last:
+            new = [peak for peak in peaks if all(peak is not p for p in stage_known)]
             points = [peak.point for peak in new if peak.value > peaks[0].value - doubt]
     return [peak.scaled(unit) for peak in peaks]
 
@@ -84,10 +87,10 @@ def climb_all(
     """
     box = (objective.space.lower, objective.space.upper)
     peaks = list(known)
-    for point in np.array(list(dict.fromkeys(map(tuple, points)))):
+    distinct = dict.fromkeys(map(tuple, points))
+    for point in map(np.array, distinct):
         to_beat = peaks[0].value - reach if prune and peaks else -np.inf
-        if peak := ascend(
-            objective.totals, point, box, tolerance, peaks, to_beat, same
-        ):
+        peak = ascend(objective.totals, point, box, tolerance, peaks, to_beat, same)
+        if peak:
             peaks = sorted([*peaks, peak], key=lambda peak: -peak.value)
     return peaks

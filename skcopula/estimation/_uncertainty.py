@@ -1,4 +1,4 @@
-"""A maximum of a likelihood, and how sure it is."""
+"""The covariance of an estimate, its confidence intervals, and the delta method."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -28,15 +28,11 @@ class Interval(NamedTuple):
 class Uncertainty:
     """The covariance of an estimate, and the intervals that follow.
 
-    ``peaks`` holds the parameters of the likelihood's maxima, the estimate first.
+    ``peaks``, (n_peaks, n_parameters), holds the parameters of the likelihood's local
+    maxima, the estimate first.
     """
 
-    def __init__(
-        self,
-        objective: Objective,
-        peaks: FloatArray,
-        known_margins: bool,
-    ):
+    def __init__(self, objective: Objective, peaks: FloatArray, known_margins: bool):
         self.objective = objective
         self.peaks = peaks
         self.space = objective.space
@@ -55,43 +51,36 @@ class Uncertainty:
         """Return Wald intervals, or profile ones where those would mislead."""
         z = -special.ndtri(alpha / 2)
         objective = self.objective
-        heights = [
-            float(objective.weights @ objective.values(peak)) for peak in self.peaks
-        ]
-        reach = z * np.sqrt(np.diag(self.covariance()))
+        space = self.space
+        logliks = [float(objective.weights @ objective.values(p)) for p in self.peaks]
+        half_widths = z * np.sqrt(np.diag(self.covariance()))
+        lowest = space.theta(space.lower)
+        highest = space.theta(space.upper)
         result = [Interval(value, value, "fixed") for value in self.theta]
-        for k, index in enumerate(self.space.free):
-            wald = self.theta[index] + np.array([-1, 1]) * reach[index]
+        for k, index in enumerate(space.free):
+            wald = self.theta[index] + np.array([-1, 1]) * half_widths[index]
+            result[index] = Interval(wald[0], wald[1], "Wald")
             error = np.sqrt(self.sandwich.covariance[k, k])
             drop = self.sandwich.inflation[k] * z * z / 2
-            rivals = self.peaks[np.array(heights) > heights[0] - drop]
-            box = self.space.theta(np.array([self.space.lower, self.space.upper]))[
-                :, index
-            ]
-            result[index] = Interval(wald[0], wald[1], "Wald")
-            in_box = box[0] < wald[0] and wald[1] < box[1]
-            if in_box and error < _SHARP and len(rivals) == 1:
+            # The maxima that the interval must hold, the estimate among them.
+            plausible = self.peaks[np.array(logliks) > logliks[0] - drop]
+            in_box = lowest[index] < wald[0] and wald[1] < highest[index]
+            if in_box and error < _SHARP and len(plausible) == 1:
                 continue
             step = 0.3 if np.isnan(error) else max(z * error, 1e-3)
-            ends = [
-                profile_limit(
-                    objective,
-                    rivals[np.argmax(sign * rivals[:, index])],
-                    heights[0],
-                    drop,
-                    k,
-                    sign * step,
-                )
-                for sign in (-1, 1)
-            ]
-            if not (in_box and np.abs(ends - wald).max() < _AGREEMENT * reach[index]):
-                result[index] = Interval(ends[0], ends[1], "profile")
+            first = plausible[plausible[:, index].argmin()]
+            last = plausible[plausible[:, index].argmax()]
+            lower = profile_limit(objective, first, logliks[0], drop, k, -step)
+            upper = profile_limit(objective, last, logliks[0], drop, k, step)
+            difference = np.abs(wald - [lower, upper]).max()
+            if not (in_box and difference < _AGREEMENT * half_widths[index]):
+                result[index] = Interval(lower, upper, "profile")
         return result
 
     def standard_error(self, function: Callable[[FloatArray], float]) -> float:
-        """Return that of a smooth function of the parameters, by the delta method."""
+        """Return the standard error of a function of ``theta``, by the delta method."""
         space = self.space
-        point = self.space.point(self.theta)
+        point = space.point(self.theta)
         gradient = np.zeros(len(point))
         for k, step in enumerate(1e-4 * np.eye(len(point))):
             ahead = np.minimum(point + step, space.upper)
