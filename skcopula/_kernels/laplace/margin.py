@@ -55,8 +55,8 @@ def margin_constants(delta_l: float, delta_u: float) -> FloatArray:
         above = _side(upper, lower)
         for k in range(4):
             out[0, 0, k] = below[k].real
-            out[0, 1, k] = above[k].real
             out[row, 0, k] = below[k].imag / step
+            out[0, 1, k] = above[k].real
             out[row, 1, k] = above[k].imag / step
     return out
 
