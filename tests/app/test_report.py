@@ -86,6 +86,20 @@ def test_every_form_of_a_table_is_read_alike(market, change):
     np.testing.assert_array_equal(found, expected)
 
 
+def test_hours_with_a_zone_and_their_bounds_are_put_in_utc(market):
+    hours = pd.date_range("2020-01-01 09:00", periods=401, freq="h", tz="Asia/Tokyo")
+    found = table_of(market.set_axis(hours), start=hours[3], end=hours[5])
+    assert list(found.index) == list(pd.date_range("2020-01-01 03:00", None, 3, "h"))
+    np.testing.assert_array_equal(found, market[3:6])
+
+
+def test_only_observations_may_have_rows_that_are_not_times(market):
+    claims = market.set_axis([f"claim {number}" for number in range(401)])
+    np.testing.assert_array_equal(table_of(claims, input="observations"), market)
+    with pytest.raises(ValueError, match="must hold dates"):
+        table_of(claims)
+
+
 def test_an_array_has_positions_for_names_and_times(market):
     found = table_of(market.to_numpy(), assets=[2, 0], start=10, end=19)
     assert list(found) == ["2", "0"]

@@ -1,6 +1,8 @@
 """A pair whose dependence moves, its risk model, and that model's record."""
 
 import json
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,8 @@ from scipy import stats
 from sklearn.pipeline import make_pipeline
 
 import skcopula as sk
+from skcopula.app.analysis._fits import fit_pair
+from skcopula.app.inputs import Settings, Workers, prepare
 from tests.models import LAPLACE, dated, garch_returns, ranks
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_pictures")]
@@ -74,6 +78,16 @@ def test_the_dynamic_fit_is_censored_as_the_ranking_is(run, moved):
     found = run(moved, "--input", "uniform", "--censor", 0.2)[0]["dynamic"]
     model = sk.DynamicCopula(sk.AsymLaplaceCopula(sk.Censoring(0.2))).fit(moved)
     assert found["aic"] == pytest.approx(model.aic_)
+
+
+def test_a_move_must_lead_the_best_static_model_by_ten(moved):
+    data = prepare(moved[200:600], "uniform")
+    alone = Workers(n_jobs=1, progress=False)
+    fits = fit_pair(data, Settings(models=("gaussian",)), alone)
+    for lead, has_moved in ((9, False), (11, True)):
+        best = SimpleNamespace(aic_=fits.movement.model.aic_ + lead)
+        ranked = replace(fits, comparison=SimpleNamespace(best_estimator_=best))
+        assert bool(ranked.moving_paths) == has_moved
 
 
 def test_a_steady_pair_is_not_said_to_move_for_want_of_good_candidates(run):

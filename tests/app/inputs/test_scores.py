@@ -36,3 +36,11 @@ def test_interpolated_and_copied_weekends_are_left_out(filled, kind, clean):
 def test_steps_of_one_tick_are_real():
     ticks = np.sign(RETURNS).cumsum() / 100 + 10
     assert prepare(ticks, "prices").n_filled == 0
+
+
+def test_a_row_in_which_only_one_asset_stood_still_is_real():
+    returns = RETURNS.copy()
+    returns.iloc[100, 0] = 0
+    returns.iloc[200] = 0
+    kept = prepare(returns, "returns").scores.index
+    assert list(DAYS.difference(kept)) == [DAYS[200]]
