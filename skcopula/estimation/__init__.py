@@ -1,12 +1,11 @@
 """The weighted, censored likelihood and its global maximum, for any family."""
 
 from skcopula.estimation._ascent import Peak, ascend
-from skcopula.estimation._law import Law, TailLimit, graded_rule, limit, rotated, toward
-from skcopula.estimation._objective import Objective, StandIn
+from skcopula.estimation._law import Law, TailLimit, graded_rule, limit, toward
+from skcopula.estimation._objective import Objective, Surrogate
 from skcopula.estimation._parameters import (
     ASINH,
     BELOW_ONE,
-    FISHER,
     LOG,
     Parameter,
     Scale,
@@ -25,7 +24,6 @@ from skcopula.estimation._uncertainty import Interval, Uncertainty
 __all__ = [
     "ASINH",
     "BELOW_ONE",
-    "FISHER",
     "LOG",
     "REACH",
     "Interval",
@@ -35,7 +33,7 @@ __all__ = [
     "Peak",
     "Scale",
     "Space",
-    "StandIn",
+    "Surrogate",
     "TailLimit",
     "Uncertainty",
     "ascend",
@@ -46,7 +44,6 @@ __all__ = [
     "limit",
     "merged",
     "rank_effects",
-    "rotated",
     "sandwich",
     "scatter",
     "smooth_rank_effects",

@@ -173,13 +173,6 @@ class Law(ABC):
         return u, np.outer(weights, weights).ravel()
 
 
-def rotated(law: Law, degrees: int) -> Law:
-    """Return a law turned anticlockwise by a multiple of 90 degrees."""
-    if degrees % 180:
-        return law.swapped().flipped(degrees // 180)
-    return law.reflected() if degrees else law
-
-
 def toward(law: Law, tail: Tail) -> Law:
     """Return the law, flipped or reflected so that a corner becomes the lower left."""
     if tail.is_opposite:

@@ -28,11 +28,11 @@ class Totals(NamedTuple):
     information: FloatArray  #: (k, k), from the outer products of the rows' gradients
 
 
-class StandIn(NamedTuple):
-    """A cheaper objective with nearly the same peaks."""
+class Surrogate(NamedTuple):
+    """A cheaper objective with nearly the same maxima, such as a subsample gives."""
 
     objective: "Objective"
-    doubt: float  #: how far it may misjudge one peak against another
+    error: float  #: how far it may misjudge one maximum against another
 
 
 class Objective(ABC):
@@ -70,7 +70,7 @@ class Objective(ABC):
         """Return the weighted sums that the optimiser needs."""
         return Totals(*moments(self.terms_and_gradients(point), self.weights))
 
-    def stand_ins(self) -> Sequence[StandIn]:
+    def surrogates(self) -> Sequence[Surrogate]:
         """Return objectives on which a search can begin, the cheapest first."""
         return []
 

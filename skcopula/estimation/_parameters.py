@@ -31,10 +31,6 @@ def _one(x: float) -> float:
     return 1.0
 
 
-def _tanh_slope(x: float) -> float:
-    return 1 - x * x
-
-
 def _log_distance_to_one(x: float) -> float:
     return -math.log1p(-x)
 
@@ -45,7 +41,6 @@ def _at_log_distance(z: float) -> float:
 
 LINEAR = Scale(float, float, _one)
 LOG = Scale(math.log, math.exp, float)
-FISHER = Scale(math.atanh, math.tanh, _tanh_slope)
 ASINH = Scale(math.asinh, math.sinh, partial(math.hypot, 1))
 #: For a likelihood that is singular at 1 and regular at its lower bound.
 BELOW_ONE = Scale(_log_distance_to_one, _at_log_distance, partial(operator.sub, 1))

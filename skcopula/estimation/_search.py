@@ -1,7 +1,7 @@
 """The deterministic search for an objective's global maximum.
 
-Every start is climbed on the objective's smallest stand-in. The distinct peaks that
-could still be the best are then climbed again on larger stand-ins, and last on the
+Every start is climbed on the objective's smallest surrogate. The distinct peaks that
+could still be the best are then climbed again on larger surrogates, and last on the
 objective itself.
 """
 
@@ -11,13 +11,13 @@ import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.estimation._ascent import SAME_PEAK, Peak, ascend
-from skcopula.estimation._objective import Objective, StandIn
+from skcopula.estimation._objective import Objective, Surrogate
 
 #: A climb is given up if it has no prospect of coming this near to the best peak.
 REACH = 0.5
-# How far a stand-in's peak may rise above the point of the true one.
+# How far a surrogate's peak may rise above the point of the true one.
 _MISPLACED = 0.3
-# The smallest stand-in cannot tell apart two peaks that are this close, in log units.
+# The smallest surrogate cannot tell apart two peaks that are this close, in log units.
 _BLUR = 0.1
 
 
@@ -35,7 +35,7 @@ def find_peaks(
     ``starts`` and ``seeds`` are parameter vectors. Seeds are only tried on the
     objective itself, so the result is never worse than any of them. ``nearby_starts``
     gives more starts beside the best peak, for maxima too slight to show on a small
-    stand-in. If ``rough``, the peaks are only climbed to within about 0.001.
+    surrogate. If ``rough``, the peaks are only climbed to within about 0.001.
     The ``known`` peaks, best first, are among the result, and no climb goes on to one.
     """
     # Tolerances are in log units, so tiny weights would end every climb at once.
@@ -43,15 +43,15 @@ def find_peaks(
     objective = objective.weighted(objective.weights / unit)
     total = objective.weights.sum()
     space = objective.space
-    stages = [*objective.stand_ins(), StandIn(objective, 0.0)]
+    stages = [*objective.surrogates(), Surrogate(objective, 0.0)]
 
     points = [space.point(theta) for theta in starts]
     known = [peak.scaled(1 / unit) for peak in known]
-    for number, (stage, doubt) in enumerate(stages):
+    for number, (stage, error) in enumerate(stages):
         is_last = stage is objective
         stage_known = known
         if known and not is_last:
-            # On a stand-in the known peaks are about where they were, but not as high.
+            # On a surrogate the known peaks are about where they were, but not as high.
             shift = stage.totals(known[0].point).value - known[0].value + _MISPLACED
             stage_known = [peak._replace(value=peak.value + shift) for peak in known]
         is_coarse = rough or not is_last
@@ -67,7 +67,7 @@ def find_peaks(
             peaks = climb_all(stage, beside, tolerance, True, peaks, reach)
         if peaks and not is_last:
             new = [peak for peak in peaks if all(peak is not p for p in stage_known)]
-            points = [peak.point for peak in new if peak.value > peaks[0].value - doubt]
+            points = [peak.point for peak in new if peak.value > peaks[0].value - error]
     return [peak.scaled(unit) for peak in peaks]
 
 

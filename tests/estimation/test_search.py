@@ -1,4 +1,4 @@
-"""The global search, on samples that are large enough to need stand-ins."""
+"""The global search, on samples that are large enough to need surrogates."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from tests.models import LAPLACE, ranks
 
 
 def test_a_climb_is_not_left_where_both_deltas_are_zero():
-    # A sample whose small stand-in has its only peak in that flat corner.
+    # A sample whose small surrogate has its only peak in that flat corner.
     rng = np.random.default_rng([77, 56])
     delta_l, delta_u, rho = rng.uniform([0.02, 0.02, -0.98], 0.97)
     truth = sk.AsymLaplaceCopula.from_params(delta_l=delta_l, delta_u=delta_u, rho=rho)
@@ -19,7 +19,7 @@ def test_a_climb_is_not_left_where_both_deltas_are_zero():
 
 
 @pytest.mark.parametrize("censoring", [None, sk.Censoring(0.1)])
-def test_stand_ins_of_a_stand_in_lead_to_the_maximum(censoring):
+def test_surrogates_of_a_surrogate_lead_to_the_maximum(censoring):
     u = LAPLACE.sample(110_000, 0)
     truth = sk.AsymLaplaceCopula.from_params(**LAPLACE.params_)
     model = sk.AsymLaplaceCopula(censoring).fit(u)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from skcopula._typing import FloatArray
 from skcopula.core import inside
-from skcopula.estimation import REACH, Law, Parameter, Peak, Space, find_peaks, rotated
+from skcopula.estimation import REACH, Law, Parameter, Peak, Space, find_peaks
 from skcopula.families.base._row_laws import equal_rows
 from skcopula.families.likelihood import Regions, Sample, classified
 from skcopula.families.likelihood._likelihood import Curvatures, Likelihood
@@ -56,6 +56,13 @@ class Sweep(NamedTuple):
 _ALONE = Sweep(REACH)
 
 
+def _rotated(law: Law, degrees: int) -> Law:
+    """Return a law turned anticlockwise by a multiple of 90 degrees."""
+    if degrees % 180:
+        return law.swapped().flipped(degrees // 180)
+    return law.reflected() if degrees else law
+
+
 class Family(NamedTuple):
     """A family under an estimator's settings, with no data and no estimate."""
 
@@ -80,12 +87,12 @@ class Family(NamedTuple):
         parameters at each point.
         """
         build = self.hooks.law if theta.ndim == 1 else self.hooks.row_law
-        return rotated(build(theta), self.rotation)
+        return _rotated(build(theta), self.rotation)
 
     def _law_with_gradient(self, theta: FloatArray, basis: FloatArray) -> Law:
         """Return the rotated law with gradients, for a ``basis`` as in `ClosedLaw`."""
         assert self.hooks.law_with_gradient is not None
-        return rotated(self.hooks.law_with_gradient(theta, basis), self.rotation)
+        return _rotated(self.hooks.law_with_gradient(theta, basis), self.rotation)
 
     def likelihood(self) -> Likelihood:
         """Return the likelihood, ready for any sample."""

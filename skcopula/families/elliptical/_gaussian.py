@@ -10,11 +10,18 @@ from scipy import special
 
 from skcopula._kernels.distributions import bivariate
 from skcopula._typing import FloatArray
-from skcopula.estimation import FISHER, Law, Parameter, TailLimit
+from skcopula.estimation import Law, Parameter, Scale, TailLimit
 from skcopula.families.base import BaseCopula
 from skcopula.families.base._row_laws import RowLaws
 
-RHO = Parameter("rho", -0.999, 0.999, FISHER, limits=(-0.999999, 0.999999))
+
+def _tanh_slope(rho: float) -> float:
+    """Return the derivative of rho in Fisher's z. A lambda would not pickle."""
+    return 1 - rho * rho
+
+
+_FISHER = Scale(math.atanh, math.tanh, _tanh_slope)
+RHO = Parameter("rho", -0.999, 0.999, _FISHER, limits=(-0.999999, 0.999999))
 
 
 class _GaussianLaw(Law):

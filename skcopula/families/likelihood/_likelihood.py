@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from skcopula._typing import FloatArray, IntArray
-from skcopula.estimation import Law, Objective, Space, StandIn, rank_effects
+from skcopula.estimation import Law, Objective, Space, Surrogate, rank_effects
 from skcopula.families.likelihood._censoring import Regions
 from skcopula.families.likelihood._contributions import Contributions
 from skcopula.families.likelihood._sample import Sample, classified, condensed
@@ -92,7 +92,7 @@ class Surface(Objective):
         table[:, 1 + size :: 1 + size] -= table[:, 1 : 1 + size] * growths
         return table
 
-    def stand_ins(self) -> list[StandIn]:
+    def surrogates(self) -> list[Surrogate]:
         """Return the likelihoods of condensed samples, the smallest first."""
         likelihood = self._likelihood._replace(space=self.space)
         source = self._sample._replace(weights=self.weights)
@@ -103,7 +103,8 @@ class Surface(Objective):
         found = []
         for size in reversed(sizes):
             sample = condensed(source, size, likelihood.exchangeable)
-            found.append(StandIn(likelihood.on(sample), 3 + self.weights.sum() / size))
+            error = 3 + self.weights.sum() / size
+            found.append(Surrogate(likelihood.on(sample), error))
             source = sample if size >= _LOSSLESS else source
         return found[::-1]
 

@@ -15,7 +15,7 @@ from skcopula.estimation import (
     Objective,
     Parameter,
     Space,
-    StandIn,
+    Surrogate,
     rank_effects,
 )
 from skcopula.multivariate.laws import Latent, blocks
@@ -23,7 +23,7 @@ from skcopula.multivariate.matrix._shrinkage import mean_correlation, symmetric_
 
 #: The least eigenvalue of a fitted matrix. For a pair, it keeps rho within 0.999.
 FLOOR = 1e-3
-# A stand-in has about so many scores, but no fewer rows than this.
+# A surrogate has about so many scores, but no fewer rows than this.
 _STAND_IN_SCORES = 4000
 _STAND_IN_ROWS = 100
 _STEP = 1e-4
@@ -102,7 +102,7 @@ class AveragePairLikelihood(Objective):
             terms[rows] = np.column_stack([part.log_density, part.by_shape, by_rho])
         return np.column_stack([terms[:, 0], terms[:, 1:] @ self.space.jacobian(theta)])
 
-    def stand_ins(self) -> Sequence[StandIn]:
+    def surrogates(self) -> Sequence[Surrogate]:
         """Return the likelihood of a subsample rows, evenly spread from low to high."""
         size = max(_STAND_IN_SCORES // len(self.pattern), _STAND_IN_ROWS)
         if len(self.u) < 2 * size:
@@ -114,7 +114,7 @@ class AveragePairLikelihood(Objective):
         subsample = AveragePairLikelihood(
             self.law_type, self.pattern, self.u[rows], np.full(size, total / size)
         )
-        return [StandIn(subsample.within(self.space), 2 * total / np.sqrt(size))]
+        return [Surrogate(subsample.within(self.space), 2 * total / np.sqrt(size))]
 
     def _by_scores(self, point: FloatArray) -> FloatArray:
         """Return the log density's derivatives in the scores, (n_rows, n_columns)."""

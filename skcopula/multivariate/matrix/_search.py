@@ -167,11 +167,11 @@ def _starting_peaks(average_pair: AveragePairLikelihood, is_rough: bool) -> list
     """Return the local maxima of the average pair's likelihood, best first."""
     law_type = average_pair.law_type
     family = law_type.family()
-    stand_ins = average_pair.stand_ins() if is_rough else []
+    surrogates = average_pair.surrogates() if is_rough else []
     starts = np.array(law_type.starts(average_pair.mean, average_pair.least))
-    surface, error = stand_ins[0] if stand_ins else (average_pair, 0.0)
+    surface, error = surrogates[0] if surrogates else (average_pair, 0.0)
     peaks = find_peaks(surface, starts, nearby_starts=family.nearby_starts, rough=True)
-    if peaks and stand_ins:
+    if peaks and surrogates:
         # A rough density is too noisy to place a peak well, and it will move anyway.
         close = [peak.point for peak in peaks if peak.value > peaks[0].value - error]
         points = list(compress(close, _are_new(close)))
