@@ -1,6 +1,6 @@
 """What every package shares: the contract of a model, and warnings.
 
-Its modules with plain names, and `tables`, are open to all too.
+Other packages may also import `tables`, and the modules whose names have no underscore.
 """
 
 from skcopula.core._composite import Composite, distinct_name, read_members

@@ -62,12 +62,10 @@ def _own_name(member: Member) -> str:
 
 def _by_name(estimators: Any) -> dict[str, Member]:
     """Return a setting's members by distinct names."""
-    # To look into a generator would use it up.
-    is_lazy = isinstance(estimators, Iterable) and not isinstance(
-        estimators, Collection
-    )
+    if isinstance(estimators, Iterable) and not isinstance(estimators, Collection):
+        return {}  # To look into a generator would use it up.
     members: dict[str, Member] = {}
-    for member in [] if estimators is None or is_lazy else read_members(estimators):
+    for member in [] if estimators is None else read_members(estimators):
         members[distinct_name(_own_name(member), members)] = member
     return members
 
@@ -87,7 +85,11 @@ class Composite(BaseEstimator):
         return {}
 
     def _readings(self, name: str) -> Sequence[Sequence[BaseEstimator]]:
-        """Return the models that a name stands for, with each number of columns."""
+        """Return the models that a name such as "gaussian" can stand for.
+
+        There is a sequence for each reading of the name: for a pair, and for many
+        columns. The name of a group, such as "classic", has several models in one.
+        """
         return []
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
@@ -131,7 +133,7 @@ class Composite(BaseEstimator):
             The same estimator.
         """
         own = self.get_params(deep=False)
-        whole: dict[str, Any] = {}
+        replacements: dict[str, Any] = {}
         nested: dict[str, dict[str, Any]] = defaultdict(dict)
         for key, value in params.items():
             name, is_nested, setting = key.partition("__")
@@ -140,15 +142,15 @@ class Composite(BaseEstimator):
             elif name in own:
                 setattr(self, name, value)
             else:
-                whole[name] = value
+                replacements[name] = value
         for name in own:
             if name in nested:
                 part = self._part(name)
                 if getattr(self, name) is None and isinstance(part, str):
                     part = self._model_named(part, nested[name])
                 setattr(self, name, self._changed(name, part, nested.pop(name)))
-        if whole or nested:
-            self._set_members(whole, nested)
+        if replacements or nested:
+            self._set_members(replacements, nested)
         return self
 
     def _part(self, name: str) -> Any:
@@ -176,19 +178,20 @@ class Composite(BaseEstimator):
                 "the models one by one in estimators."
             )
         wanted = {setting.partition("__")[0] for setting in settings}
-        return next((m for m in models if wanted <= set(m.get_params())), models[0])
+        fitting = (model for model in models if wanted <= set(model.get_params()))
+        return next(fitting, models[0])
 
     def _set_members(
-        self, whole: dict[str, Any], nested: dict[str, dict[str, Any]]
+        self, replacements: dict[str, Any], nested: dict[str, dict[str, Any]]
     ) -> None:
         """Replace some members, and then change the settings of some."""
         given = self._part("estimators")
         before = _by_name(given)
         after = dict(before)
-        for name in dict.fromkeys([*whole, *nested]):
+        for name in dict.fromkeys([*replacements, *nested]):
             if name not in before:
                 raise self._unknown(name, before)
-            model = whole.get(name, before[name].model)
+            model = replacements.get(name, before[name].model)
             if name in nested:
                 if isinstance(model, str):
                     model = self._model_named(model, nested[name])

@@ -56,6 +56,6 @@ def printable(result_class: _Result) -> _Result:
     ``_titled_table``, which returns a title and a DataFrame. Numbers are rounded only
     for show.
     """
-    result_class.__repr__ = _as_text
+    result_class.__repr__ = _as_text  # type: ignore[assignment]
     result_class._repr_html_ = _as_html
     return result_class

@@ -32,9 +32,9 @@ from skcopula.core.conditions import (
 from skcopula.core.tables import Clock
 from skcopula.core.tails import Tail
 
-# So many draws show how likely a model makes some conditions.
-_PILOT = 2000
-#: The methods by which packages reach a model. They are no part of the public interface.
+# So many draws estimate the probability of some conditions.
+_PILOT_DRAWS = 2000
+#: The methods by which other packages reach a model. They are not public.
 HOOKS = frozenset(
     [
         "as_family",
@@ -64,7 +64,8 @@ HOOKS = frozenset(
         "with_parameters",
     ]
 )
-#: A censoring, or its geometry. Only the models of pairs know what is in it.
+#: A `Censoring`, or the `Regions` of the unit square that it marks out. Both are
+#: defined in `families`, which this package may not import.
 Censor: TypeAlias = Any
 
 
@@ -72,10 +73,11 @@ class Description(NamedTuple):
     """What a table shows of a model, beside its likelihood."""
 
     name: str
-    #: The constants, for which ``conf_int`` gives intervals.
+    #: The parameters that do not move, for which ``conf_int`` gives intervals.
     parameters: dict[str, float]
     #: The corners in which ``chi()`` and ``eta()`` are single numbers.
     tails: list[Tail]
+    #: The parameters whose estimates lie on a bound of their range.
     at_bound: list[str]
 
 
@@ -83,8 +85,8 @@ class Path(NamedTuple):
     """How a model has moved over its training rows."""
 
     label: str
-    parameters: pd.DataFrame
-    scores: FloatArray  #: in the order of time
+    parameters: pd.DataFrame  #: a row for each distinct time
+    scores: FloatArray  #: of shape (n_rows, n_columns), in the order of time
     clock: Clock
     #: The half-width of a flat window with about as long a memory, in the index's unit.
     window: float
@@ -114,26 +116,26 @@ class Store(Protocol):
         """Write an argument of a constructor, which may be an unfitted model."""
 
     def read_setting(self, value: Any) -> Any:
-        """Read it."""
+        """Return the argument that `write_setting` wrote."""
 
     def write_model(self, model: "Storable") -> Record:
         """Write a fitted model."""
 
     def read_model(self, record: Record) -> Any:
-        """Read it."""
+        """Return the fitted model that `write_model` wrote."""
 
     def write_index(self, index: pd.Index) -> Record:
         """Write an index of times."""
 
     def read_index(self, record: Record) -> pd.Index:
-        """Read it."""
+        """Return the index that `write_index` wrote."""
 
 
 class Storable(BaseEstimator):
     """An estimator that may write its own record. Its settings are written for it."""
 
     def to_record(self, store: Store) -> Record:
-        """Return all that a fit has found."""
+        """Return all that a fit has found, as plain values that JSON can hold."""
         raise TypeError(
             f"A {type(self).__name__} cannot be saved. Save a copula of skcopula, such "
             "as a pipeline's model[-1]."
@@ -299,7 +301,7 @@ class Model(DensityMixin, Storable, ABC):
     def sample_given(
         self, conditions: Conditions, n_rows: int, rng: np.random.Generator
     ) -> Conditioned:
-        """Draw from a static model, given some conditions."""
+        """Draw from a static model, given conditions that all the draws share."""
         if conditions.points.any():
             raise TypeError(
                 f"{self.display_name} cannot condition on an exact value. Give a range."
@@ -309,9 +311,10 @@ class Model(DensityMixin, Storable, ABC):
     def sample_each(
         self, given: FloatArray, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
-        """Complete rows of scores, in which the columns to draw hold NaN.
+        """Draw the missing scores of each row, given the scores that it has.
 
-        Also return the log density of what each row was given.
+        ``given`` has shape (n_rows, n_columns), with NaN in the columns to draw. Return
+        the completed rows, and the log density of each row's given scores.
         """
         raise TypeError(
             f"{self.display_name} cannot condition on exact values. Give a range."
@@ -326,11 +329,11 @@ class Model(DensityMixin, Storable, ABC):
         return each_by_rejection(lambda u: self.sample_each(u, rng)[0], conditions)
 
     def log_mass(self, conditions: Conditions, rng: np.random.Generator) -> float:
-        """Estimate how likely a static model makes some conditions."""
-        return self.sample_given(conditions, _PILOT, rng).log_mass
+        """Estimate the log probability, or log density, of some conditions."""
+        return self.sample_given(conditions, _PILOT_DRAWS, rng).log_mass
 
     def fit_to_forecast(self, X: TableLike) -> "Model":
-        """Fit no more than a forecast needs, and return a model with those steps."""
+        """Fit only what a forecast needs, and return a model with that `next_state`."""
         return self.fit(X)
 
     def parameter_path(self) -> Path | None:
@@ -338,15 +341,21 @@ class Model(DensityMixin, Storable, ABC):
         return None
 
     def replicator(self, levels: list[float]) -> Replicator | None:
-        """Return its own way to be bootstrapped, or None to refit clones."""
+        """Return how to bootstrap this model with chi at these levels.
+
+        None means that the bootstrap fits clones to the model's own draws.
+        """
         return None
 
     def share_censoring(self, censoring: Censor) -> Censor:
-        """Take this censoring if it has none of its own, and return the one it has."""
+        """Adopt a censoring unless the model has one, and return the one in force.
+
+        A model that cannot be censored returns None.
+        """
         return None
 
     def log_contributions(self, X: TableLike, regions: Censor) -> FloatArray:
-        """Return each row's log contribution under any censoring, or none."""
+        """Return each row's term of the log-likelihood, censored by any regions."""
         if regions is not None:
             raise TypeError(
                 f"{self.display_name} has no censored likelihood. Use score."

@@ -15,14 +15,15 @@ from skcopula.core._unit import inside
 from skcopula.core.replicates import CloneReplicator
 from skcopula.core.tables import Clock, History, Timeline, read_times
 
-# A path's empirical companion looks about this many rows to either side.
+# The empirical chi that is drawn beside a path counts so many rows to either side.
 _WINDOW_ROWS = 125
 
 
 class SequentialModel(Model):
     """Runs a `CopulaState` through the rows in the order of time.
 
-    A fit sets the training rows, and the steps before and after them.
+    A fit sets `_history`, the training rows; `_first`, the state before the first of
+    them; and `_last`, the state after the last.
     """
 
     _history: History
@@ -43,8 +44,9 @@ class SequentialModel(Model):
         if reset:
             labels = list(getattr(X, "columns", []))
             numbers = [int(k) for k in labels if isinstance(k, Integral)]
-            is_own = len(set(numbers)) == u.shape[1] and numbers != [*range(u.shape[1])]
-            self._numbers = numbers if is_own else None
+            all_integers = len(set(numbers)) == u.shape[1]
+            are_positions = numbers == list(range(u.shape[1]))
+            self._numbers = numbers if all_integers and not are_positions else None
         return u
 
     def _labels(self) -> list[Hashable] | None:
@@ -60,7 +62,7 @@ class SequentialModel(Model):
         return {} if self._numbers is None else {"numbers": self._numbers}
 
     def _read_numbers(self, record: Record) -> None:
-        """Take the labels of `_write_numbers`."""
+        """Restore the integer labels that `_write_numbers` wrote."""
         self._numbers = None
         if "numbers" in record:
             self._numbers = list(map(int, record["numbers"]))
@@ -75,33 +77,36 @@ class SequentialModel(Model):
             check_is_fitted(self)
             n_columns = self.n_features_in_
         u = self._validate_scores(X, reset=reset, n_columns=n_columns)
-        return read_times(
-            X, len(u), distinct=True, allow_text=True
-        ), check.off_the_edges(u)
+        clock = read_times(X, len(u), distinct=True, allow_text=True)
+        return clock, check.off_the_edges(u)
 
     def _merge(self, X: TableLike) -> Timeline:
-        """Slot some rows among the training rows."""
+        """Check some rows, and place them by time among the training rows."""
         clock, u = self._check_rows(X, reset=False)
         return self._history.merge(clock, u)
 
     def _state_before(self, row: int) -> CopulaState:
-        """Return the step after so many training rows."""
+        """Return the state before a training row, or the last one after them all."""
         u = self._history.values
         return self._last if row == len(u) else self._first.after_rows(u[:row])
 
     def _resume(self, timeline: Timeline) -> tuple[CopulaState, FloatArray, IntArray]:
-        """Return the step before the first new row, the rows from there, and which."""
+        """Return what is needed to run the model through a timeline's new rows.
+
+        That is the state before the first of them, all rows from there to the last of
+        them, of shape (n_rows, n_columns), and the new rows' positions among those.
+        """
         first = timeline.rows.min()
         last = timeline.rows.max()
-        step = self._state_before(int(first))
-        return step, timeline.values[first : last + 1], timeline.rows - first
+        state = self._state_before(int(first))
+        return state, timeline.values[first : last + 1], timeline.rows - first
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density of each row, given the rows before it.
 
         The rows take their place by time among the training rows, as in
-        `ArmaGarchFilter.transform`. So the scores of later rows are forecast scores,
-        and no row changes an earlier one's.
+        `ArmaGarchFilter.transform`. So later rows are scored out of sample, and no row
+        changes an earlier one's log density.
 
         Parameters
         ----------
@@ -118,8 +123,9 @@ class SequentialModel(Model):
         known = self._training_log_densities()
         if known is not None and np.array_equal(timeline.values, self._history.values):
             return known[timeline.rows]
-        step, u, rows = self._resume(timeline)
-        return check.check_finite(step.update_rows(u)[0][rows], self.display_name)
+        state, u, rows = self._resume(timeline)
+        log_densities, _ = state.update_rows(u)
+        return check.check_finite(log_densities[rows], self.display_name)
 
     def _training_log_densities(self) -> FloatArray | None:
         """Return the training rows' log densities, if the fit found them."""
@@ -158,7 +164,7 @@ class SequentialModel(Model):
         return self.at(time)
 
     def _causal_path(self, label: str, parameters: pd.DataFrame) -> Path:
-        """Return the `parameter_path` of something that has a row for each training row."""
+        """Return a `Path` of parameters that have a row for each training row."""
         clock, u = self._history
         if not len(u):
             raise ValueError(
@@ -181,16 +187,19 @@ class SequentialModel(Model):
         """Return the rows of `_write_history`, checked."""
         u = np.empty((0, self.n_features_in_))
         if record["scores"]:
-            u = check.off_the_edges(
-                check.check_scores(record["scores"], self.n_features_in_)
-            )
+            u = check.check_scores(record["scores"], self.n_features_in_)
+            u = check.off_the_edges(u)
         times = record["times"]
         table = u if times is None else pd.DataFrame(u, store.read_index(times))
         return History.of(read_times(table, len(u), distinct=True), u)
 
 
 class _ForecastReplicator(CloneReplicator):
-    """Refits to simulated rows, and measures what that fit forecasts after the data."""
+    """Bootstraps the forecast of a moving model.
+
+    Each replicate is fitted to a simulated path. It is then run through the observed
+    rows ``u``, of shape (n_rows, n_columns), and its forecast is measured.
+    """
 
     uses_time = True
 

@@ -10,6 +10,7 @@ from scipy import special
 
 from skcopula._typing import FloatArray
 
+# So many draws estimate a correlation matrix.
 _DRAWS = 4000
 
 
@@ -19,7 +20,7 @@ class CopulaState(ABC):
     The scores ``u`` have shape (n, n_columns), and come in two ways:
 
     ================  ==========================  ==============================
-    ..                ``u`` holds                 Only the next state, for less
+    ..                ``u`` holds                 Only the next state, cheaper
     ================  ==========================  ==============================
     `update_rows`     one path's next n rows      `after_rows`
     `update_paths`    the next row of n paths     `after_paths`
@@ -32,14 +33,17 @@ class CopulaState(ABC):
 
     @abstractmethod
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
-        """Return a row for each path. A single path branches into so many."""
+        """Draw the next row of each path, as an array of shape (n_paths, n_columns).
+
+        The state of a single path branches into so many.
+        """
 
     @abstractmethod
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, "CopulaState"]:
         """Return each path's log density at its own row, and the next state."""
 
     def after_paths(self, u: FloatArray) -> "CopulaState":
-        """Return only that state."""
+        """Return the state after each path's next row, without its log density."""
         return self.update_paths(u)[1]
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, "CopulaState"]:
@@ -51,20 +55,20 @@ class CopulaState(ABC):
         return log_densities, state
 
     def after_rows(self, u: FloatArray) -> "CopulaState":
-        """Return only that state."""
+        """Return the state after one path's next rows, without their log densities."""
         return self.update_rows(u)[1] if len(u) else self
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         """Return a single path's next rows, each drawn given the ones before."""
-        step = self
+        state = self
         rows = []
         for _ in range(n_rows):
-            rows.append(step.draw(1, rng))
-            step = step.after_paths(rows[-1])
+            rows.append(state.draw(1, rng))
+            state = state.after_paths(rows[-1])
         return np.concatenate(rows)
 
     def correlation(self) -> FloatArray:
-        """Return about the correlation matrix of the next row's normal scores.
+        """Estimate the correlation matrix of the next row's normal quantiles.
 
         It only sets the scale that a calibration corrects, so it may be rough, but it
         is the same on every call.
@@ -73,12 +77,15 @@ class CopulaState(ABC):
         return np.corrcoef(special.ndtri(draws).T)
 
     def correlations(self, u: FloatArray) -> FloatArray:
-        """Return the `correlation` that is forecast for each of a path's next rows."""
-        step = self
+        """Return the `correlation` that is forecast for each of a path's next rows.
+
+        The result has shape (n_rows, n_columns, n_columns).
+        """
+        state = self
         matrices = []
         for i in range(len(u)):
-            matrices.append(step.correlation())
-            step = step.after_paths(u[i : i + 1])
+            matrices.append(state.correlation())
+            state = state.after_paths(u[i : i + 1])
         return np.array(matrices)
 
 
@@ -102,7 +109,7 @@ class PairLaw(Protocol):
 
 
 class PairState(CopulaState):
-    """The step of a pair that shows its laws, and so can be an edge of a vine."""
+    """The state of a pair that exposes its `PairLaw`, so it can be a vine's edge."""
 
     @abstractmethod
     def law(self) -> PairLaw:
@@ -110,19 +117,23 @@ class PairState(CopulaState):
 
     @abstractmethod
     def laws(self, u: FloatArray) -> tuple[PairLaw, "PairState"]:
-        """Return the law of each of a single path's next rows, and the step after."""
+        """Return the law of each of a single path's next rows, and the last state."""
 
     @abstractmethod
     def laws_given(self, u: FloatArray, axis: int) -> PairLaw:
         """Return the law of each of a single path's next rows, as they are drawn.
 
-        ``u`` holds the scores of the column ``axis``, and then the chances that each
-        row's inverse h-function turns into the other column.
+        ``u`` has shape (n_rows, 2). It holds the scores of the column ``axis``, and
+        then the probabilities that the inverse h-function turns into the other column.
         """
 
 
 class StaticState(CopulaState):
-    """The step of a model that never moves."""
+    """The state of a model that never moves.
+
+    ``correlation`` computes the matrix of the method of that name, if the model has a
+    better way than from draws.
+    """
 
     def __init__(self, model: Any, correlation: Callable[[], FloatArray] | None = None):
         self.model = model
@@ -141,15 +152,15 @@ class StaticState(CopulaState):
         return self.update_rows(u)
 
     def after_paths(self, u: FloatArray) -> CopulaState:
-        """Return this same step."""
+        """Return this same state."""
         return self
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
-        """Return the rows' log densities, and this same step."""
+        """Return the rows' log densities, and this same state."""
         return self.model.score_samples(u), self
 
     def after_rows(self, u: FloatArray) -> CopulaState:
-        """Return this same step."""
+        """Return this same state."""
         return self
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
@@ -158,12 +169,12 @@ class StaticState(CopulaState):
 
     @cached_property
     def _matrix(self) -> FloatArray:
-        return (self._correlation or super().correlation)()
+        return self._correlation() if self._correlation else super().correlation()
 
     def correlation(self) -> FloatArray:
         """Return the matrix that the model gave, or else one from draws."""
         return self._matrix
 
     def correlations(self, u: FloatArray) -> FloatArray:
-        """Return that matrix for each row."""
+        """Return the one `correlation` matrix, repeated for each row."""
         return np.broadcast_to(self._matrix, (len(u), *self._matrix.shape))

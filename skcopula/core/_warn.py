@@ -15,13 +15,15 @@ _LIBRARIES = ("skcopula", "sklearn", "joblib")
 
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Raise a warning that points at the user's own code."""
-    if (collected := _COLLECTED.get()) is not None:
+    collected = _COLLECTED.get()
+    if collected is not None:
         collected.append(category(message))
         return
-    frame, level = sys._getframe(), 1  # noqa: SLF001
+    frame = sys._getframe()  # noqa: SLF001
+    level = 1
     while frame.f_back and _package(frame.f_globals) in _LIBRARIES:
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, category, stacklevel=level)
 
 

@@ -17,11 +17,12 @@ from skcopula.core._unit import inside
 from skcopula.core._warn import warn
 from skcopula.core.tables import as_pandas, reject_gaps
 
-#: Where a density is taken for a score of exactly 0.
+#: A score of exactly 0 or 1 is moved this far inside, to where a density exists.
 EDGE = 1e-10
 
 
-def _cell(X: TableLike, flags: BoolArray) -> str:
+def _first_cell(X: TableLike, flags: BoolArray) -> str:
+    """Name the first cell that is flagged. ``flags`` has the shape of ``X``."""
     row, column = np.argwhere(flags)[0]
     if isinstance(X, pd.DataFrame):
         return f"row {X.index[row]}, column {X.columns[column]!r}"
@@ -29,17 +30,17 @@ def _cell(X: TableLike, flags: BoolArray) -> str:
 
 
 def check_scores(X: TableLike, n_columns: int | None = 2) -> FloatArray:
-    """Return so many columns in [0, 1], or any two or more, as C-ordered doubles."""
+    """Return uniform scores as C-ordered doubles, of shape (n_rows, n_columns).
+
+    With ``n_columns=None``, any two or more columns will do.
+    """
     if sparse.issparse(X):
         raise TypeError("A copula takes dense data, not sparse. Use X.toarray().")
     X = as_pandas(X)
     try:
-        raw = (
-            X.to_numpy(na_value=np.nan)
-            if isinstance(X, pd.DataFrame)
-            else np.asarray(X)
-        )
-        if raw.dtype.kind in "cmM":
+        is_frame = isinstance(X, pd.DataFrame)
+        raw = X.to_numpy(na_value=np.nan) if is_frame else np.asarray(X)
+        if raw.dtype.kind in "cmM":  # complex numbers, durations or dates
             raise TypeError(f"the type is {raw.dtype}")
         u = np.asarray(raw, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
@@ -47,18 +48,17 @@ def check_scores(X: TableLike, n_columns: int | None = 2) -> FloatArray:
             f"X must hold real numbers only ({error}). Keep only the scores, and "
             "move any dates to the index."
         ) from None
-    if n_columns != 2 and (
-        u.ndim != 2 or u.shape[1] != (n_columns or max(u.shape[1], 2))
-    ):
-        raise ValueError(
-            f"X must have {n_columns or 'two or more'} columns, but its shape is "
-            f"{u.shape}. Give a column for each asset, and a row for each time."
-        )
-    if n_columns == 2 and (u.ndim != 2 or u.shape[1] != 2):
+    width = u.shape[1] if u.ndim == 2 else 0
+    if n_columns == 2 and width != 2:
         raise ValueError(
             f"X must have exactly two columns, but its shape is {u.shape}. Select one "
             "pair of columns, or write a single point as [[u1, u2]]. For more assets, "
             "use MultivariateCopula, VineCopula or PooledCopula."
+        )
+    if width < 2 or n_columns not in (None, width):
+        raise ValueError(
+            f"X must have {n_columns or 'two or more'} columns, but its shape is "
+            f"{u.shape}. Give a column for each asset, and a row for each time."
         )
     if not len(u):
         raise ValueError("X has no rows. Pass at least one point.")
@@ -66,13 +66,14 @@ def check_scores(X: TableLike, n_columns: int | None = 2) -> FloatArray:
         reject_gaps(X, u)
         if not np.isfinite(u).all():
             raise ValueError(
-                f"X holds NaN or infinity, first at {_cell(X, ~np.isfinite(u))}. Drop "
-                "the rows that are not finite, for example with X.dropna()."
+                f"X holds NaN or infinity, first at {_first_cell(X, ~np.isfinite(u))}. "
+                "Drop the rows that are not finite, for example with X.dropna()."
             )
         outside = (u < 0) | (u > 1)
         raise ValueError(
-            f"X must lie in [0, 1], but {_cell(X, outside)} holds {u[outside][0]:g}. "
-            "Turn returns or residuals into uniform scores with PseudoObservations."
+            f"X must lie in [0, 1], but {_first_cell(X, outside)} holds "
+            f"{u[outside][0]:g}. Turn returns or residuals into uniform scores with "
+            "PseudoObservations."
         )
     return u
 
@@ -81,7 +82,8 @@ def validate_scores(
     estimator: BaseEstimator, X: TableLike, *, reset: bool, n_columns: int | None = 2
 ) -> FloatArray:
     """Return checked scores, and record or compare the names of their columns."""
-    u = check_scores(X := as_pandas(X), n_columns)
+    X = as_pandas(X)
+    u = check_scores(X, n_columns)
     if reset:
         vars(estimator).pop("inherited_names", None)
     # Bare points, such as a grid, are welcome after a fit to a DataFrame.
@@ -116,7 +118,8 @@ def off_the_edges(u: FloatArray) -> FloatArray:
 
 def check_finite(values: FloatArray, name: str) -> FloatArray:
     """Return a model's results, none of which may be NaN or infinitely large."""
-    if len(bad := np.argwhere(~(values < np.inf))):
+    bad = np.argwhere(~(values < np.inf))
+    if len(bad):
         raise FloatingPointError(
             f"{name} cannot be evaluated at row {bad[0, 0]}. "
             "Move the point away from the edges, or choose another family."
@@ -170,7 +173,8 @@ def check_levels(levels: ArrayLike, name: str) -> FloatArray:
 
 def check_level(level: ArrayLike, name: str) -> float:
     """Return one probability strictly between 0 and 1."""
-    if (value := check_levels(level, name)).ndim:
+    value = check_levels(level, name)
+    if value.ndim:
         raise ValueError(f"{name} must be a single number, not {level!r}.")
     return float(value)
 

@@ -10,6 +10,7 @@ from skcopula._typing import BoolArray, FloatArray, IntArray
 
 # Rejection gives up once it would need about so many draws of one score.
 _MOST_DRAWS = 4e8
+# The most scores that are drawn at once.
 _BATCH = 2_000_000
 
 #: For some columns, by name or position: a value, the two ends of a range, or a value
@@ -47,7 +48,7 @@ class Conditioned(NamedTuple):
 
 
 def column_of(key: Hashable, names: Sequence[Hashable], argument: str) -> int:
-    """Return the position of a column that is given by its name, or else by that."""
+    """Return the position of a column that is given by name, or else by position."""
     names = list(names)
     if isinstance(key, Hashable) and key in names:
         return names.index(key)
@@ -69,8 +70,8 @@ def _read_range(key: Hashable, value: Any, n_rows: int) -> FloatArray:
         return values
     if values.size == 1 or (values.shape == (2,) and values[0] == values[1]):
         values = np.array(values.flat[0])
-    is_each = values.shape == (n_rows,) and n_rows != 2
-    if (is_each or not values.ndim) and np.isfinite(values).all():
+    is_per_draw = values.shape == (n_rows,) and n_rows != 2
+    if (is_per_draw or values.ndim == 0) and np.isfinite(values).all():
         return np.array([values, values])
     found = f"{len(values)} values" if values.size > 2 else f"the value {value!r}"
     raise ValueError(
@@ -120,18 +121,32 @@ def read_conditions(
 
 
 def choose_by_weight(log_weights: FloatArray, rng: np.random.Generator) -> IntArray:
-    """Draw a column for each row, with chances in proportion to its weights."""
+    """Draw a column for each row, with probabilities in proportion to its weights.
+
+    ``log_weights`` has shape (n_rows, n_choices). This is the Gumbel-max trick.
+    """
     return np.asarray((log_weights + rng.gumbel(size=log_weights.shape)).argmax(axis=1))
+
+
+def _in_ranges(u: FloatArray, conditions: Conditions) -> BoolArray:
+    """Flag the rows of ``u``, of shape (n_rows, n_columns), that meet every range."""
+    ranges = conditions.ranges
+    values = u[:, ranges]
+    meets = (conditions.low[ranges] <= values) & (values <= conditions.high[ranges])
+    return np.asarray(meets.all(axis=1))
 
 
 def each_by_rejection(
     complete: Callable[[FloatArray], FloatArray], conditions: Conditions
 ) -> FloatArray:
-    """Complete each row's known scores, again and again until it lies in the ranges."""
+    """Draw a row for each row of conditions, again until it lies in the ranges.
+
+    ``complete`` fills the NaN of an array of shape (n_rows, n_columns) with draws that
+    are conditional on its other scores.
+    """
     u = np.where(conditions.points, conditions.low, np.nan)
-    ranges = conditions.ranges[0]
-    low = conditions.low[0, ranges]
-    high = conditions.high[0, ranges]
+    # Only exact values differ by draw, so the first row's ranges are those of all.
+    shared = Conditions(conditions.low[0], conditions.high[0])
     pending = np.arange(len(u))
     n_tries = 1
     while len(pending):
@@ -142,7 +157,7 @@ def each_by_rejection(
             )
         rows = pending.repeat(n_tries)
         draws = complete(u[rows])
-        meets = ((low <= draws[:, ranges]) & (draws[:, ranges] <= high)).all(axis=1)
+        meets = _in_ranges(draws, shared)
         u[rows[meets]] = draws[meets]
         pending = np.setdiff1d(pending, rows[meets])
         n_tries *= 2
@@ -153,22 +168,21 @@ def by_rejection(
     draw: Callable[[int], FloatArray], conditions: Conditions, n_rows: int
 ) -> Conditioned:
     """Keep the draws that lie in every range. The mass is the share that was kept."""
-    width = len(conditions.low)
-    ranges = conditions.ranges
-    low = conditions.low[ranges]
-    high = conditions.high[ranges]
+    n_columns = len(conditions.low)
     kept = []
-    count = 0
-    tried = 0
-    while count < n_rows:
-        share = (count + 1) / (tried + 1)
-        if n_rows / share * width > _MOST_DRAWS and tried:
+    n_kept = 0
+    n_tried = 0
+    while n_kept < n_rows:
+        share = (n_kept + 1) / (n_tried + 1)
+        if n_tried and n_rows / share * n_columns > _MOST_DRAWS:
             raise ValueError(
-                f"Only {count} of {tried} draws meet all the ranges in conditioning. "
-                "Widen them, give exact values, or ask for fewer draws."
+                f"Only {n_kept} of {n_tried} draws meet all the ranges in "
+                "conditioning. Widen them, give exact values, or ask for fewer draws."
             )
-        u = draw(min(int((n_rows - count) / share * 1.05) + 16, _BATCH // width))
-        kept.append(u[((low <= u[:, ranges]) & (u[:, ranges] <= high)).all(axis=1)])
-        count = count + len(kept[-1])
-        tried = tried + len(u)
-    return Conditioned(np.concatenate(kept)[:n_rows], float(np.log(count / tried)))
+        # A few more than should be needed, so that one more round is usually the last.
+        n_wanted = int((n_rows - n_kept) / share * 1.05) + 16
+        u = draw(min(n_wanted, _BATCH // n_columns))
+        kept.append(u[_in_ranges(u, conditions)])
+        n_kept += len(kept[-1])
+        n_tried += len(u)
+    return Conditioned(np.concatenate(kept)[:n_rows], float(np.log(n_kept / n_tried)))

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from skcopula.core._warn import collecting, warn
 
-_DEATH = (
+_WORKER_DIED = (
     "The worker process died, and so did a second one that ran this task alone. The "
     "usual causes are too little memory and a crash in compiled code. Use fewer rows, "
     "or a machine with more memory."
@@ -47,11 +47,11 @@ def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
 
 
 def _call(
-    place: int, settings: dict[str, Any], function: Callable[..., Any], *task: Any
+    position: int, settings: dict[str, Any], function: Callable[..., Any], *task: Any
 ) -> tuple[int, Any]:
     """Call a function under the caller's settings of scikit-learn, in any worker."""
     with config_context(**settings):
-        return place, function(*task)
+        return position, function(*task)
 
 
 def _pool(n_jobs: int | None) -> Parallel:
@@ -62,10 +62,10 @@ def _pool(n_jobs: int | None) -> Parallel:
         return Parallel(n_jobs)
 
 
-def _alone(call: Any, n_jobs: int | None) -> tuple[int, Any] | None:
+def _run_alone(call: Any, n_jobs: int | None) -> tuple[int, Any] | None:
     """Make a delayed call while no other runs, so that it alone can kill a worker.
 
-    Return its place and result, or None if the worker died.
+    Return its position and result, or None if the worker died.
     """
     try:
         return Parallel(n_jobs)([call])[0]
@@ -75,34 +75,36 @@ def _alone(call: Any, n_jobs: int | None) -> tuple[int, Any] | None:
         return None
 
 
-def _finished(
+def _as_completed(
     function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], n_jobs: int | None
 ) -> Iterator[tuple[int, Any]]:
-    """Yield each task's place and result, in the order in which they finish."""
+    """Yield each task's position and result, in the order in which they finish."""
     settings = get_config()
     waiting = deque(enumerate(tasks))
     unfinished: dict[int, Any] = {}
 
     def calls() -> Iterator[Any]:
         while waiting:
-            place, task = waiting.popleft()
-            unfinished[place] = delayed(_call)(place, settings, function, *task)
-            yield unfinished[place]
+            position, task = waiting.popleft()
+            unfinished[position] = delayed(_call)(position, settings, function, *task)
+            yield unfinished[position]
 
     while waiting:
         # One death makes joblib drop all the calls that it has taken, and not say whose
         # worker it was.
         with contextlib.suppress(TerminatedWorkerError):
-            for place, result in _pool(n_jobs)(calls()):
-                del unfinished[place]
-                yield place, result
-        for place in list(unfinished):
-            if finished := _alone(unfinished.pop(place), n_jobs):
+            for position, result in _pool(n_jobs)(calls()):
+                del unfinished[position]
+                yield position, result
+        for position in list(unfinished):
+            finished = _run_alone(unfinished.pop(position), n_jobs)
+            if finished:
                 yield finished
             elif function is attempt:
-                yield place, Outcome(None, f"TerminatedWorkerError: {_DEATH}", [])
+                error = f"TerminatedWorkerError: {_WORKER_DIED}"
+                yield position, Outcome(None, error, [])
             else:
-                raise TerminatedWorkerError(_DEATH)
+                raise TerminatedWorkerError(_WORKER_DIED)
 
 
 def run(
@@ -118,13 +120,13 @@ def run(
 
     If a worker is killed, the tasks that were under way run again, one at a time. One
     that then kills its worker raises, or under `attempt` is a failure like any other.
-    `watch` passes on an item for each task as it finishes, and so can count them.
+    `watch` wraps the iterator of finished tasks, as a progress bar does.
     """
-    finished = watch(_finished(function, tasks, n_jobs))
+    finished = watch(_as_completed(function, tasks, n_jobs))
     if progress:
         finished = tqdm(finished, label, len(tasks), leave=False)
     results = dict(finished)
-    return [results[place] for place in range(len(tasks))]
+    return [results[position] for position in range(len(tasks))]
 
 
 def relay_warnings(outcomes: Iterable[Outcome]) -> None:

@@ -22,20 +22,24 @@ def tail_limits(model: Model, tails: Sequence[Tail]) -> dict[str, float]:
 
 
 def quantities(model: Model, levels: list[float], tails: list[Tail]) -> pd.Series:
-    """Return a static model's parameters, and its chi and limits in some corners."""
+    """Return what the bootstrap gives intervals for, from a static model.
+
+    Those are its parameters, and in each corner chi at the levels, and the limits chi
+    and eta.
+    """
     values = dict(model.describe().parameters)
-    for tail, level in thresholds(levels, tails) if tails else []:
-        values[tail.label("chi", level)] = model.chi(level, tail=tail.name)
+    if tails:
+        for tail, level in thresholds(levels, tails):
+            values[tail.label("chi", level)] = model.chi(level, tail=tail.name)
     result = pd.Series(values | tail_limits(model, tails), dtype=float)
     if result.isna().any():
-        raise FloatingPointError(
-            f"{result.isna().idxmax()} is not a number at {values}."
-        )
+        name = result.isna().idxmax()
+        raise FloatingPointError(f"{name} is not a number at {values}.")
     return result
 
 
 def spread_rows(rows: IntArray, count: int = 40) -> IntArray:
-    """Return the few of these rows at which a path gets its envelope."""
+    """Return evenly spread ones of these rows, at which a path gets intervals."""
     return np.unique(rows[np.linspace(0, len(rows) - 1, count).astype(np.intp)])
 
 
@@ -60,7 +64,7 @@ class CloneReplicator:
         self.estimate = quantities(static, levels, self.tails)
 
     def static(self, model: Model) -> Model:
-        """Return the static model that stands for a replicate's fit."""
+        """Return the static model whose `quantities` are those of a replicate's fit."""
         return model
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
@@ -73,7 +77,8 @@ class CloneReplicator:
             return clone(self.model).fit(u)
 
     def measure(self, u: FloatArray) -> pd.Series:
-        """Refit to a sample, and return the same quantities."""
-        if not (model := self.refit(u)).converged_:
+        """Refit to a sample, and return the quantities that `estimate` holds."""
+        model = self.refit(u)
+        if not model.converged_:
             raise RuntimeError("The fit did not converge.")
         return quantities(self.static(model), self.levels, self.tails)

@@ -30,7 +30,7 @@ class Tail(NamedTuple):
         return 1 - levels if all(self.high) else levels
 
     def fold(self, u: FloatArray) -> FloatArray:
-        """Return scores in which this corner has become the lower one."""
+        """Reflect scores, of shape (n_rows, 2), so that this is the lower corner."""
         return np.where(self.high, 1 - u, u)
 
     def label(self, quantity: str, level: float | None = None) -> str:
@@ -75,8 +75,12 @@ def nearer_tail(level: float) -> Tail:
 
 
 def thresholds(levels: list[float], tails: list[Tail]) -> list[tuple[Tail, float]]:
-    """Give each threshold its nearer tail, and its probability to opposite corners."""
+    """Pair each threshold with the corners in which chi is quoted at it.
+
+    Those are its nearer tail, and any opposite corners among ``tails``, for which it
+    becomes a tail probability.
+    """
     masses = dict.fromkeys(round(min(level, 1 - level), 15) for level in levels)
-    return [(nearer_tail(level), level) for level in levels] + [
-        (tail, mass) for tail in tails if tail.is_opposite for mass in masses
-    ]
+    nearer = [(nearer_tail(level), level) for level in levels]
+    opposite = [(tail, mass) for tail in tails if tail.is_opposite for mass in masses]
+    return nearer + opposite

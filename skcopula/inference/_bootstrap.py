@@ -1,7 +1,8 @@
 """The parametric and the block bootstrap."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -20,13 +21,14 @@ from skcopula.core import (
     name_of,
     printable,
 )
-from skcopula.core.parallel import spawn_seeds
 from skcopula.core.replicates import CloneReplicator
 from skcopula.core.tables import in_order
 from skcopula.core.tails import TAILS
 from skcopula.inference._resampling import (
-    BlockDraw,
-    ParametricDraw,
+    Draw,
+    draw_blocks,
+    parametric_draw,
+    replicate_seeds,
     run_replicates,
 )
 
@@ -34,7 +36,6 @@ from skcopula.inference._resampling import (
 _MOST_BIAS = 0.5
 # arch looks at more lags than fewer rows have.
 _FEWEST_TO_CHOOSE = 11
-Seeds = Sequence[np.random.SeedSequence]
 
 
 @printable
@@ -79,11 +80,8 @@ class BootstrapResult:
             for name, tail in TAILS.items()
             if tail.label("chi") in self.draws
         }
-        return (
-            pd.DataFrame(shares)
-            if self.draws.columns.nlevels > 1
-            else pd.Series(shares)
-        )
+        by_time = self.draws.columns.nlevels > 1
+        return pd.DataFrame(shares) if by_time else pd.Series(shares)
 
     def conf_int(self, alpha: float = 0.05, *, method: str = "bc") -> pd.DataFrame:
         """Compute intervals, which are pointwise for a local copula.
@@ -110,10 +108,10 @@ class BootstrapResult:
             below = ((draws < estimate).sum(axis=0) + 0.5) / (len(draws) + 1)
             # An estimate that draws can equal is on a bound, where all lie to one side.
             on_bound = (draws == estimate).any(axis=0)
-            bias[~on_bound] = np.clip(special.ndtri(below), -_MOST_BIAS, _MOST_BIAS)[
-                ~on_bound
-            ]
-        # The k-th of B draws is at the level k / (B + 1).
+            bias = np.clip(special.ndtri(below), -_MOST_BIAS, _MOST_BIAS)
+            bias[on_bound] = 0
+        # Efron's limits are the quantiles at Phi(z + 2 bias). The k-th of B draws is at
+        # the level k / (B + 1).
         limits = [
             np.quantile(column, special.ndtr(z + 2 * shift), method="weibull")
             for column, shift in zip(draws.T, bias, strict=True)
@@ -122,9 +120,7 @@ class BootstrapResult:
 
 
 def _replicate(
-    replicator: Replicator,
-    draw: Callable[[np.random.Generator], FloatArray],
-    seed: np.random.SeedSequence,
+    replicator: Replicator, draw: Draw, seed: np.random.SeedSequence
 ) -> pd.Series:
     return replicator.measure(draw(np.random.default_rng(seed)))
 
@@ -132,13 +128,16 @@ def _replicate(
 def resample(
     model: Model,
     u: FloatArray,
-    seeds: Seeds,
+    seeds: Sequence[np.random.SeedSequence],
     levels: Sequence[float],
     n_jobs: int | None,
     progress: bool,
     block_size: float | None = None,
 ) -> BootstrapResult:
-    """Bootstrap a model that was fitted to ``u``, by blocks if they have a size."""
+    """Bootstrap a model that was fitted to ``u``, of shape (n_rows, n_columns).
+
+    There is a replicate for each seed. It is drawn in blocks if they have a size.
+    """
     levels = list(levels)
     replicator = model.replicator(levels) or CloneReplicator(model, levels)
     if block_size and replicator.uses_time:
@@ -146,17 +145,21 @@ def resample(
             f"Blocks would shuffle the times that {name_of(model)} follows. Use "
             "method='parametric', or a static copula."
         )
-    draw = (
-        BlockDraw(u, block_size)
-        if block_size
-        else ParametricDraw.like(replicator.draw, u)
-    )
+    if block_size:
+        draw: Draw = partial(draw_blocks, u, block_size)
+    else:
+        draw = parametric_draw(replicator.draw, u)
     arguments = replicator, draw
     draws, failures = run_replicates(_replicate, arguments, seeds, n_jobs, progress)
     return BootstrapResult(replicator.estimate, pd.DataFrame(draws).T, failures)
 
 
 def _block_size(block_size: float | None, u: FloatArray) -> float:
+    """Check the mean length of a block, or choose it for scores in the order of time.
+
+    The choice is the longest that any column of normal quantiles, or their product,
+    needs. ``u`` has shape (n_rows, n_columns).
+    """
     if block_size is None:
         if len(u) < _FEWEST_TO_CHOOSE:
             raise ValueError(
@@ -252,11 +255,10 @@ def bootstrap(
             "block_size is only for blocks. Add method='block', or leave it out."
         )
     levels = check.check_levels(t, "t").ravel().tolist() if np.size(t) else []
-    size = check.check_count(n_resamples, "n_resamples", 2)
-    seeds = spawn_seeds(check.generator(random_state), size)
+    seeds = replicate_seeds(n_resamples, random_state, least=2)
     model.fit(X)
     u = check.check_scores(X, n_columns=None)
-    length = None
     if by_blocks:
-        length = _block_size(block_size, u := in_order(X, u))
-    return resample(model, u, seeds, levels, n_jobs, progress, length)
+        u = in_order(X, u)
+        block_size = _block_size(block_size, u)
+    return resample(model, u, seeds, levels, n_jobs, progress, block_size)

@@ -20,13 +20,11 @@ from skcopula.core import (
     Replicator,
     Store,
     as_copula,
-    cell,
     check,
-    tabulate,
     warn,
 )
 from skcopula.core.conditions import Conditioning
-from skcopula.core.parallel import attempt, relay_warnings, run, spawn_seeds
+from skcopula.core.parallel import Outcome, attempt, relay_warnings, run
 from skcopula.core.tails import DEFAULT_TAIL
 from skcopula.estimation import merged
 from skcopula.families import Candidates, read_candidates
@@ -38,23 +36,23 @@ from skcopula.families.likelihood import (
 )
 from skcopula.inference._bootstrap import resample
 from skcopula.inference._describe import (
+    CRITERIA,
     OPPOSITE_LIMITS,
-    OWN_PARAMETERS,
     TAIL_LIMITS,
     parameter_columns,
+    ranking_summary,
     table_row,
 )
+from skcopula.inference._resampling import replicate_seeds
 from skcopula.multivariate import lookup_for, readings_of
-
-_CRITERIA = ["loglik", "n_params", "aic", "bic", "delta", "weight"]
 
 
 def _fit(
     model: Model, X: TableLike, sample_weight: ArrayLike | None
 ) -> tuple[Any, dict[str, Any]]:
-    model.fit(
-        X, None, **({} if sample_weight is None else {"sample_weight": sample_weight})
-    )
+    """Fit a candidate, and return it with its row of the ranking."""
+    weights = {} if sample_weight is None else {"sample_weight": sample_weight}
+    model.fit(X, None, **weights)
     return as_copula(model), table_row(model)
 
 
@@ -175,10 +173,9 @@ class ModelComparison(Composite, Model):
             tasks = [(_fit, model, X, sample_weight) for model in candidates.values()]
             results = run(attempt, tasks, self.n_jobs, self.progress, "Models")
             outcomes = dict(zip(candidates, results, strict=True))
-            errors = "; ".join(
-                f"{name}: {o.error}" for name, o in outcomes.items() if o.error
-            )
-            if all(outcome.error for outcome in results):
+            failed = {name: each.error for name, each in outcomes.items() if each.error}
+            errors = "; ".join(f"{name}: {error}" for name, error in failed.items())
+            if len(failed) == len(outcomes):
                 raise ValueError(f"No candidate could be fitted. {errors}")
             self._rank(outcomes)
             self._regions = regions
@@ -187,18 +184,22 @@ class ModelComparison(Composite, Model):
             warn(f"Some candidates are not ranked. {errors}", FitFailedWarning)
         return self
 
-    def _rank(self, outcomes: dict[str, Any]) -> None:
-        models = {name: o.value[0] for name, o in outcomes.items() if not o.error}
-        rows = [
-            o.value[1] if o.value else {"converged": False} for o in outcomes.values()
-        ]
+    def _rank(self, outcomes: dict[str, Outcome]) -> None:
+        """Set the fitted attributes, from the outcome of `_fit` for each candidate."""
+        models = {}
+        rows = []
+        for name, outcome in outcomes.items():
+            row = {"converged": False}
+            if not outcome.error:
+                models[name], row = outcome.value
+            rows.append(row)
         table = pd.DataFrame(rows, pd.Index(list(outcomes), name="model"))
         table["error"] = [outcome.error for outcome in outcomes.values()]
         table = table.sort_values(self.criterion, kind="stable")
         table["delta"] = table[self.criterion] - table[self.criterion].min()
         evidence = np.exp(-table["delta"] / 2)
         table["weight"] = (evidence / evidence.sum()).fillna(0.0)
-        columns = [*_CRITERIA, *parameter_columns(models.values()), *TAIL_LIMITS]
+        columns = [*CRITERIA, *parameter_columns(models.values()), *TAIL_LIMITS]
         columns += [name for name in OPPOSITE_LIMITS if name in table]
         self.results_ = table.reindex(columns=[*columns, "converged", "error"])
         self.estimators_ = {
@@ -312,7 +313,7 @@ class ModelComparison(Composite, Model):
         Returns
         -------
         array-like of shape (n_samples, n_features)
-            Points inside the unit square.
+            Points inside the unit cube.
         """
         return self._best().sample(n_samples, random_state, conditioning=conditioning)
 
@@ -341,10 +342,10 @@ class ModelComparison(Composite, Model):
             A row for each model and parameter, with the columns ``lower`` and
             ``upper``.
         """
-        self._best()
+        check_is_fitted(self)
         alpha = check.check_level(alpha, "alpha")
-        found = {k: m.describe().parameters for k, m in self.estimators_.items()}
-        if not (models := {k: m for k, m in self.estimators_.items() if found[k]}):
+        models = {k: m for k, m in self.estimators_.items() if m.describe().parameters}
+        if not models:
             raise ValueError(
                 "No candidate has constant parameters, as when every one is local. Use "
                 "bootstrap for their envelopes."
@@ -354,15 +355,14 @@ class ModelComparison(Composite, Model):
             conf_int = methodcaller("conf_int", alpha)
             tables = run(conf_int, tasks, self.n_jobs, self.progress, "Intervals")
         else:
-            size = check.check_count(n_resamples, "n_resamples", 2)
-            seeds = spawn_seeds(check.generator(random_state), size)
-            rows = _whole_rows(*self._rows)
-            work = (self.n_jobs, self.progress)
+            seeds = replicate_seeds(n_resamples, random_state, least=2)
+            u = _whole_rows(*self._rows)
             tables = []
-            for name, model in models.items():
-                table = resample(model, rows, seeds, [], *work).conf_int(alpha)
-                # A path starts at its constants.
-                tables.append(table.groupby(level=0).first().loc[list(found[name])])
+            for model in models.values():
+                result = resample(model, u, seeds, [], self.n_jobs, self.progress)
+                # A moving model has a row for each time, and the first is its constant.
+                table = result.conf_int(alpha).groupby(level=0).first()
+                tables.append(table.loc[list(model.describe().parameters)])
         for table in tables:
             table.attrs = {}
         return pd.concat(tables, keys=list(models), names=["model", "parameter"])
@@ -380,52 +380,17 @@ class ModelComparison(Composite, Model):
         statsmodels.iolib.summary.Summary
             It prints as text, renders in notebooks, and has ``as_latex()``.
         """
-        self._best()
-        table = self.results_.loc[list(self.estimators_)].rename_axis(None)
-        ranking = table[_CRITERIA].astype(object)
-        ranking["n_params"] = [f"{round(k, 1):g}" for k in table["n_params"]]
-        for name in ("loglik", "aic", "bic", "delta"):
-            ranking[name] = [cell(value, 1) for value in table[name]]
+        check_is_fitted(self)
         if intervals is True:
             intervals = self.conf_int()
-        names = parameter_columns(self.estimators_.values())
-        groups = [
-            [n for n in names if (n in OWN_PARAMETERS) == own] for own in (True, False)
-        ]
-        frames = [ranking, table[TAIL_LIMITS].dropna()]
-        frames.append(table.filter(OPPOSITE_LIMITS).dropna())
-        frames += [_estimates(table[group], intervals) for group in groups]
-        notes = [
-            f"{name} failed. {e}" for name, e in self.results_["error"].items() if e
-        ]
-        for name, model in self.estimators_.items():
-            if not model.converged_:
-                notes.append(f"{name} did not converge.")
-            if bound := ", ".join(model.describe().at_bound):
-                notes.append(f"{name} has an estimate on its bound: {bound}.")
-        likelihood = (
-            f"censored by {self._regions}" if self._regions else "full likelihood"
-        )
+        regions = self._regions
+        likelihood = f"censored by {regions}" if regions else "full likelihood"
         title = f"Models by {self.criterion.upper()}, {likelihood}"
-        return tabulate(title, [frame for frame in frames if frame.size], notes)
-
-
-def _estimates(table: pd.DataFrame, intervals: bool | pd.DataFrame) -> pd.DataFrame:
-    """Return the parameters, with a row of any intervals under each model's."""
-    estimates = table.dropna(how="all")
-    if not isinstance(intervals, pd.DataFrame):
-        return estimates
-    rows = []
-    labels = []
-    for name, row in estimates.iterrows():
-        limits = intervals.loc[name].rename({"delta": "delta_bb"})
-        rows += [row, {k: f"({a:.2f}, {b:.2f})" for k, a, b in limits.itertuples()}]
-        labels += [name, ""]
-    return pd.DataFrame(map(dict, rows), labels, estimates.columns)
+        return ranking_summary(title, self.results_, self.estimators_, intervals)
 
 
 def _whole_rows(u: FloatArray, weights: FloatArray) -> FloatArray:
-    """Return the rows that a model was fitted to, each as often as it counted."""
+    """Repeat each row of ``u``, of shape (n_rows, n_columns), by its weight."""
     if (weights != np.round(weights)).any():
         raise ValueError(
             "A bootstrap needs whole rows, and sample_weight was fractional. Leave "

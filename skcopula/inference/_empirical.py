@@ -15,8 +15,8 @@ from skcopula.core.tails import DEFAULT_TAIL, read_tail
 
 _DEFAULT_MASSES = np.arange(1, 51) / 100
 
-# From scores and a level, both in the lower tail: two columns whose sums give the
-# result.
+#: From scores of shape (n_rows, 2) and a threshold, both in the lower tail: two terms
+#: for each row, of the same shape, whose sums give an estimate.
 Terms = Callable[[FloatArray, float], FloatArray]
 
 
@@ -27,7 +27,10 @@ def _sums(
     window: float | timedelta | None,
     terms: Terms,
 ) -> tuple[FloatArray, pd.Index]:
-    """Sum the terms at each threshold, or in the window around each time."""
+    """Sum the terms at each threshold, or in the window around each time.
+
+    Return the sums, of shape (2, n_estimates), and the thresholds or the times.
+    """
     corner = read_tail(tail, t)
     u = corner.fold(check.check_scores(X))
     if t is None:
@@ -42,22 +45,23 @@ def _sums(
     order = clock.order()
     width = clock.length(window, "window")
     times = clock.times[order]
-    running = np.cumsum(
-        np.vstack([[0, 0], terms(u[order], float(corner.mass(np.array(level))))]),
-        axis=0,
-    )
-    sums = (
-        running[times.searchsorted(times + width, "right")]
-        - running[times.searchsorted(times - width)]
-    )
-    return np.array(sums).T, clock.labels[order]
+    mass = float(corner.mass(np.array(level)))
+    running = np.vstack([[0, 0], terms(u[order], mass)]).cumsum(axis=0)
+    starts = times.searchsorted(times - width)
+    stops = times.searchsorted(times + width, "right")
+    return (running[stops] - running[starts]).T, clock.labels[order]
 
 
 def _table(
     values: list[FloatArray], count: FloatArray, index: pd.Index
 ) -> pd.DataFrame:
+    """Tabulate estimates and their limits, with NaN where no row was counted.
+
+    Each of the three ``values``, and ``count``, has shape (n_estimates,).
+    """
     table = pd.DataFrame(np.column_stack(values), index, ["estimate", "lower", "upper"])
-    if (empty := count == 0).any():
+    empty = count == 0
+    if empty.any():
         table[empty] = np.nan
         warn(
             f"{empty.sum()} of {len(index)} estimates are NaN, because no point passes "
@@ -121,13 +125,15 @@ def empirical_chi(
     def terms(u: FloatArray, mass: float) -> FloatArray:
         return np.column_stack([u.max(axis=1) <= mass, u.min(axis=1) <= mass])
 
-    z = special.ndtri(check.check_level(alpha, "alpha") / 2)
+    z = -special.ndtri(check.check_level(alpha, "alpha") / 2)
     (both, either), index = _sums(X, t, tail, window, terms)
     share = both / np.maximum(either, 1)
     centre = (both + z * z / 2) / (either + z * z)
-    reach = z * np.sqrt(both * (1 - share) + z * z / 4) / (either + z * z)
-    shares = share, np.clip(centre + reach, 0, share), np.clip(centre - reach, share, 1)
-    return _table([2 * s / (1 + s) for s in shares], either, index)
+    half_width = z * np.sqrt(both * (1 - share) + z * z / 4) / (either + z * z)
+    lower = np.clip(centre - half_width, 0, share)
+    upper = np.clip(centre + half_width, share, 1)
+    # The two columns pass both + either times in all, so chi = 2 share / (1 + share).
+    return _table([2 * s / (1 + s) for s in (share, lower, upper)], either, index)
 
 
 def empirical_eta(
@@ -185,15 +191,13 @@ def empirical_eta(
     """
 
     def terms(u: FloatArray, mass: float) -> FloatArray:
-        depth = np.log(mass / np.maximum(u.max(axis=1), 1e-10))
-        return np.column_stack([np.maximum(depth, 0), depth > 0])
+        log_excess = np.log(mass / np.maximum(u.max(axis=1), 1e-10))
+        return np.column_stack([np.maximum(log_excess, 0), log_excess > 0])
 
     half = check.check_level(alpha, "alpha") / 2
     (total, count), index = _sums(X, t, tail, window, terms)
     size = np.maximum(count, 1)
-    divisors = (
-        size,
-        special.gammaincinv(size, 1 - half),
-        special.gammaincinv(size, half),
-    )
-    return _table([total / divisor for divisor in divisors], count, index)
+    # The sum of so many log excesses, divided by eta, has a gamma distribution.
+    lower = total / special.gammaincinv(size, 1 - half)
+    upper = total / special.gammaincinv(size, half)
+    return _table([total / size, lower, upper], count, index)

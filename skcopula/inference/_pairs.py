@@ -19,7 +19,7 @@ from skcopula.exceptions import DataWarning
 from skcopula.inference._describe import table_row
 
 # Each worker gets at least so many batches, so that all finish at about the same time.
-_TURNS = 40
+_BATCHES_PER_WORKER = 40
 _LARGEST_BATCH = 200
 
 
@@ -28,36 +28,36 @@ def _last_step(estimator: BaseEstimator) -> Any:
 
 
 def _fit_pair(
-    estimator: BaseEstimator, frame: pd.DataFrame, place: tuple[int, int]
+    estimator: BaseEstimator, frame: pd.DataFrame, columns: tuple[int, int]
 ) -> dict[str, Any]:
-    """Return the row of one pair of a table's columns."""
-    pair = frame.iloc[:, list(place)].dropna()
+    """Fit the pair of columns at these positions, and return its row of the result."""
+    X = frame.iloc[:, list(columns)].dropna()
     # No table leaves here, and a Polars frame between the steps would drop the times.
     output = get_config()["transform_output"].replace("polars", "pandas")
     with config_context(transform_output=output):
-        model = _last_step(clone(estimator).fit(pair))
+        model = _last_step(clone(estimator).fit(X))
     best = getattr(model, "best_estimator_", model)
     return {"model": model.describe().name, **table_row(best)}
 
 
 def _fit_batch(
-    estimator: BaseEstimator, frame: pd.DataFrame, places: list[tuple[int, int]]
+    estimator: BaseEstimator, frame: pd.DataFrame, pairs: list[tuple[int, int]]
 ) -> list[Outcome]:
     """Fit some pairs of a table's columns, none of which may stop the others."""
-    return [attempt(_fit_pair, estimator, frame, place) for place in places]
+    return [attempt(_fit_pair, estimator, frame, pair) for pair in pairs]
 
 
 def _fit_in_batches(
     estimator: BaseEstimator,
     frame: pd.DataFrame,
-    places: list[tuple[int, int]],
+    pairs: list[tuple[int, int]],
     n_jobs: int | None,
     progress: bool,
 ) -> list[Outcome]:
     """Return the outcome of each pair, in order."""
-    size = len(places) // (_TURNS * effective_n_jobs(n_jobs))
+    size = len(pairs) // (_BATCHES_PER_WORKER * effective_n_jobs(n_jobs))
     size = min(max(size, 1), _LARGEST_BATCH)
-    batches = [places[start : start + size] for start in range(0, len(places), size)]
+    batches = [pairs[start : start + size] for start in range(0, len(pairs), size)]
     # Every task refers to the same table, which joblib then sends to a worker once.
     tasks = [(_fit_batch, estimator, frame, batch) for batch in batches]
     label = "Pairs" if size == 1 else f"Batches of {size} pairs"
@@ -70,7 +70,7 @@ def _fit_in_batches(
             outcomes.append(result)
         else:
             # The batch killed its worker, so find which of its pairs did.
-            singles = [(_fit_pair, estimator, frame, place) for place in batch]
+            singles = [(_fit_pair, estimator, frame, pair) for pair in batch]
             outcomes += run(attempt, singles, n_jobs)
     return outcomes
 
@@ -129,9 +129,9 @@ def fit_pairs(
             f"X must have two or more columns, but its shape is {np.shape(X)}."
         )
     frame = pd.DataFrame(X)
-    places = list(itertools.combinations(range(frame.shape[1]), 2))
+    pairs = list(itertools.combinations(range(frame.shape[1]), 2))
     present = frame.notna().to_numpy()
-    outcomes = _fit_in_batches(clone(estimator), frame, places, n_jobs, progress)
+    outcomes = _fit_in_batches(clone(estimator), frame, pairs, n_jobs, progress)
     table = pd.DataFrame(
         {
             "first": frame.columns[i],
@@ -139,7 +139,7 @@ def fit_pairs(
             "n_obs": np.count_nonzero(present[:, i] & present[:, j]),
             **(outcome.value or {"converged": False}),
         }
-        for (i, j), outcome in zip(places, outcomes, strict=True)
+        for (i, j), outcome in zip(pairs, outcomes, strict=True)
     )
     table["converged"] = table.pop("converged")
     table["error"] = [outcome.error for outcome in outcomes]

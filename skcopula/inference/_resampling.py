@@ -1,59 +1,56 @@
 """Replicates of a sample of ranks, and what to do with those that fail."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.exceptions import FitFailedWarning
 
-from skcopula._typing import FloatArray
-from skcopula.core import warn
-from skcopula.core.parallel import attempt, run
+from skcopula._typing import FloatArray, Seed
+from skcopula.core import check, warn
+from skcopula.core.parallel import attempt, run, spawn_seeds
+
+#: Returns so many random rows of a model.
+Sampler = Callable[[int, np.random.Generator], FloatArray]
+#: Returns one replicate of a sample, of shape (n_rows, n_columns).
+Draw = Callable[[np.random.Generator], FloatArray]
 
 
 def ranked(u: FloatArray) -> FloatArray:
-    """Return average ranks over n + 1."""
+    """Return each column's average ranks over n_rows + 1, in the shape of ``u``."""
     return np.ascontiguousarray(pd.DataFrame(np.asarray(u)).rank() / (len(u) + 1))
 
 
-def ranked_like(draws: FloatArray, scores: FloatArray) -> FloatArray:
-    """Rank draws, with the ties of the observed scores, which are sorted by column."""
-    result = np.empty_like(scores)
-    np.put_along_axis(result, np.argsort(draws, axis=0), scores, axis=0)
-    return result
+def parametric_draw(sample: Sampler, u: FloatArray) -> Draw:
+    """Return a way to draw samples from a model, with the ranks and ties of ``u``."""
+    return partial(_draw_like, sample, np.sort(ranked(u), axis=0))
 
 
-class ParametricDraw(NamedTuple):
-    """Draws samples from a model, and ranks them as the data were."""
-
-    draw: Callable[[int, np.random.Generator], FloatArray]
-    scores: FloatArray
-
-    @classmethod
-    def like(
-        cls, draw: Callable[[int, np.random.Generator], FloatArray], u: FloatArray
-    ) -> "ParametricDraw":
-        """Prepare samples like ``u``."""
-        return cls(draw, np.sort(ranked(u), axis=0))
-
-    def __call__(self, rng: np.random.Generator) -> FloatArray:
-        """Return one sample."""
-        return ranked_like(self.draw(len(self.scores), rng), self.scores)
+def _draw_like(
+    sample: Sampler, sorted_ranks: FloatArray, rng: np.random.Generator
+) -> FloatArray:
+    """Draw a sample, and give it these ranks, of shape (n_rows, n_columns)."""
+    order = np.argsort(sample(len(sorted_ranks), rng), axis=0)
+    replicate = np.empty_like(sorted_ranks)
+    np.put_along_axis(replicate, order, sorted_ranks, axis=0)
+    return replicate
 
 
-class BlockDraw(NamedTuple):
-    """Draws stationary-bootstrap samples of the rows, and ranks them again."""
+def draw_blocks(u: FloatArray, size: float, rng: np.random.Generator) -> FloatArray:
+    """Draw the rows of ``u`` in blocks of this mean size, and rank them again."""
+    from arch.bootstrap import StationaryBootstrap
 
-    u: FloatArray
-    block_size: float
+    return ranked(u[StationaryBootstrap(size, u, seed=rng).update_indices()])
 
-    def __call__(self, rng: np.random.Generator) -> FloatArray:
-        """Return one sample."""
-        from arch.bootstrap import StationaryBootstrap
 
-        sampler = StationaryBootstrap(self.block_size, self.u, seed=rng)
-        return ranked(self.u[sampler.update_indices()])
+def replicate_seeds(
+    n_resamples: int, random_state: Seed, least: int = 1
+) -> list[np.random.SeedSequence]:
+    """Check the user's number of replicates and seed, and return a seed for each."""
+    count = check.check_count(n_resamples, "n_resamples", least)
+    return spawn_seeds(check.generator(random_state), count)
 
 
 def run_replicates(
@@ -66,9 +63,8 @@ def run_replicates(
     """Return ``function(*arguments, seed)`` by replicate, and why some failed."""
     tasks = [(function, *arguments, seed) for seed in seeds]
     outcomes = dict(enumerate(run(attempt, tasks, n_jobs, progress, "Replicates")))
-    failures = pd.Series(
-        {i: o.error for i, o in outcomes.items() if o.error}, dtype=object
-    )
+    errors = {i: outcome.error for i, outcome in outcomes.items() if outcome.error}
+    failures = pd.Series(errors, dtype=object)
     if len(failures) == len(seeds):
         raise RuntimeError(f"Every replicate failed. The first: {failures.iloc[0]}")
     if len(failures):
@@ -77,4 +73,5 @@ def run_replicates(
             f"first: {failures.iloc[0]}",
             FitFailedWarning,
         )
-    return {i: o.value for i, o in outcomes.items() if not o.error}, failures
+    values = {i: outcome.value for i, outcome in outcomes.items() if not outcome.error}
+    return values, failures

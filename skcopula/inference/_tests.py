@@ -1,6 +1,5 @@
 """Tests of a tail's class, of a model's fit, and of one model against another."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -9,17 +8,22 @@ from scipy import special
 from sklearn.base import clone
 
 from skcopula._kernels.dominance import empirical_copula
-from skcopula._typing import FloatArray, Seed, TableLike
+from skcopula._typing import BoolArray, FloatArray, Seed, TableLike
 from skcopula.core import check, name_of, printable, warn
-from skcopula.core.parallel import spawn_seeds
 from skcopula.core.tails import read_tail
 from skcopula.estimation import Objective, sandwich, scatter
 from skcopula.families.base import BaseCopula, static_pair
 from skcopula.families.likelihood import Sample, censored_rank_effects
-from skcopula.inference._resampling import ParametricDraw, ranked, run_replicates
+from skcopula.inference._resampling import (
+    Draw,
+    parametric_draw,
+    ranked,
+    replicate_seeds,
+    run_replicates,
+)
 
-# Where each rotation takes a family's lower and upper tail.
-_OWN_TAILS = {
+# The corners that delta_l and delta_u rule, under each rotation.
+_TAILS_OF_DELTAS = {
     0: ("lower", "upper"),
     90: ("upper-lower", "lower-upper"),
     180: ("upper", "lower"),
@@ -40,9 +44,13 @@ def t_test(z: float, alternative: str, nu: float = np.inf) -> Significance:
     sides = {"two-sided": -abs(z), "greater": -z, "less": z}
     side = sides[check.check_choice(alternative, "alternative", sides)]
     chance = special.ndtr(side) if nu == np.inf else special.stdtr(nu, side)
-    return Significance(
-        float(z), float(2 * chance if alternative == "two-sided" else chance)
-    )
+    pvalue = 2 * chance if alternative == "two-sided" else chance
+    return Significance(float(z), float(pvalue))
+
+
+def _monte_carlo_pvalue(as_extreme: BoolArray) -> float:
+    """Return (1 + k) / (1 + n), where k of n replicates are as extreme as the data."""
+    return float((1 + as_extreme.sum()) / (1 + len(as_extreme)))
 
 
 def _fitted(estimator: BaseCopula, X: TableLike) -> BaseCopula:
@@ -107,108 +115,115 @@ def tail_class_test(
     (True, True)
     """
     model = _fitted(estimator, X)
-    statistic, border = _class_statistic(model, tail, known_margins)
+    statistic, null = _class_statistic(model, tail, known_margins)
     result = t_test(statistic, alternative)
     if n_resamples is None:
         return result
-    size = check.check_count(n_resamples, "n_resamples")
-    seeds = spawn_seeds(check.generator(random_state), size)
+    seeds = replicate_seeds(n_resamples, random_state)
     u = check.check_scores(X)
-    null = border.with_parameters(border.params_.to_numpy())
-    draw = (
-        partial(null.sample, len(u))
-        if known_margins
-        else ParametricDraw.like(null.sample, u)
-    )
+    # A copy without its training rows is cheaper to send to workers.
+    null = null.with_parameters(null.params_.to_numpy())
+    draw: Draw = partial(null.sample, len(u))
+    if not known_margins:
+        draw = parametric_draw(null.sample, u)
     arguments = clone(model), draw, tail, known_margins
-    draws = run_replicates(_class_replicate, arguments, seeds, n_jobs, False)[0]
-    above, below = (
-        (1 + sum(sign * value >= sign * statistic for value in draws.values()))
-        / (1 + len(draws))
-        for sign in (1, -1)
-    )
-    sides = {
-        "two-sided": min(2 * above, 2 * below, 1.0),
-        "greater": above,
-        "less": below,
-    }
-    return result._replace(pvalue=sides[alternative])
+    draws, _ = run_replicates(_class_replicate, arguments, seeds, n_jobs, False)
+    statistics = np.array(list(draws.values()))
+    above = _monte_carlo_pvalue(statistics >= statistic)
+    below = _monte_carlo_pvalue(statistics <= statistic)
+    both = min(2 * above, 2 * below, 1.0)
+    pvalues = {"two-sided": both, "greater": above, "less": below}
+    return Significance(statistic, pvalues[alternative])
 
 
 def _class_replicate(
     estimator: BaseCopula,
-    draw: Callable[[np.random.Generator], FloatArray],
+    draw: Draw,
     tail: str,
     known_margins: bool,
     seed: np.random.SeedSequence,
 ) -> float:
-    """Return the statistic of one sample from the border."""
+    """Return the class statistic of one sample that is drawn with delta = 1/2."""
     u = draw(np.random.default_rng(seed))
-    return _class_statistic(
-        clone(estimator).fit_checked(u, np.ones(len(u))), tail, known_margins
-    )[0]
+    model = clone(estimator).fit_checked(u, np.ones(len(u)))
+    statistic, _ = _class_statistic(model, tail, known_margins)
+    return statistic
 
 
-def own_inflation(model: BaseCopula, known_margins: bool = False) -> FloatArray:
-    """Return the sandwich's inflation at a model's estimate. Both tails need it."""
-    peak = model.fit_record().peaks[0]
-    return sandwich(_surface(model), peak, known_margins).inflation
+def variance_inflation(model: BaseCopula, known_margins: bool = False) -> FloatArray:
+    """Return each free parameter's sandwich variance over its model-based one.
+
+    It is taken at the model's estimate, and has shape (n_free,).
+    """
+    theta = model.fit_record().peaks[0]
+    return sandwich(_log_likelihood(model), theta, known_margins).inflation
 
 
-def _surface(model: BaseCopula) -> Objective:
-    sample, regions, fixed, _ = model.fit_record()
-    family = model.as_family()._replace(fixed=fixed, regions=regions)
-    return family.likelihood().on(sample)
+def _log_likelihood(model: BaseCopula) -> Objective:
+    """Return the objective that a fitted model maximised."""
+    record = model.fit_record()
+    family = model.as_family()._replace(fixed=record.fixed, regions=record.regions)
+    return family.likelihood().on(record.sample)
 
 
 def class_significance(
     model: BaseCopula, tail: str, inflation: FloatArray
 ) -> Significance:
-    """Return `tail_class_test` for a fitted model, given its `own_inflation`."""
-    return t_test(_class_statistic(model, tail, False, inflation)[0], "two-sided")
+    """Return `tail_class_test` for a fitted model, given its `variance_inflation`."""
+    statistic, _ = _class_statistic(model, tail, False, inflation)
+    return t_test(statistic, "two-sided")
 
 
 def _class_statistic(
-    model: BaseCopula, tail: str, known_margins: bool, own: FloatArray | None = None
+    model: BaseCopula,
+    tail: str,
+    known_margins: bool,
+    inflation: FloatArray | None = None,
 ) -> tuple[float, BaseCopula]:
-    """Return the statistic of a tail's class, and the best fit with delta = 1/2."""
-    tails = _OWN_TAILS[model.rotation]
+    """Return the statistic of a tail's class, and the best fit with delta = 1/2.
+
+    The statistic is sign(delta - 1/2) sqrt(2 (loglik - null loglik) / inflation). Both
+    tails share the model's `variance_inflation`, so a caller may pass it in.
+    """
+    tails = _TAILS_OF_DELTAS[model.rotation]
     if read_tail(tail).name not in tails:
-        turn = 90 if read_tail(tail).is_opposite else 0
+        rotation = 90 if read_tail(tail).is_opposite else 0
         raise ValueError(
             f"The deltas of {name_of(model)} rule its {' and '.join(tails)} "
             f"tails, so it assumes the class of its {tail} tail. Test with "
-            f"rotation={turn}."
+            f"rotation={rotation}."
         )
-    name = ("delta_l", "delta_u")[tails.index(tail)]
-    sample, _, fixed, _ = model.fit_record()
-    free = [other for other in model.params_.index if other not in fixed]
+    name = "delta_l" if tail == tails[0] else "delta_u"
+    record = model.fit_record()
+    free = [other for other in model.params_.index if other not in record.fixed]
     if name not in free:
         raise ValueError(
             f"{name_of(model)} has no free {name}, so it assumes the class of "
             f"its {tail} tail. Test with AsymLaplaceCopula() or SkewVariant()."
         )
-    border = clone(model).set_params(fixed={**fixed, name: 0.5})
-    border = clone(border).fit_checked(sample.u, sample.weights)
-    # The scale at the estimate allows for a wrong model, and that on the border is
+    null = clone(model).set_params(fixed={**record.fixed, name: 0.5})
+    null = null.fit_checked(record.sample.u, record.sample.weights)
+    # The inflation at the estimate allows for a wrong model, and that at the null is
     # the steadier under a true one. The larger of the two is the safe one.
-    own = own_inflation(model, known_margins) if own is None else own
-    on_border = sandwich(_surface(model), border.params_.to_numpy(), known_margins)
-    scales = np.fmax(own, on_border.fallback_inflation)
-    inflation = scales[free.index(name)]
-    root = np.sqrt(2 * max(model.loglik_ - border.loglik_, 0) / inflation)
-    return float(np.copysign(root, model.params_[name] - 0.5)), border
+    if inflation is None:
+        inflation = variance_inflation(model, known_margins)
+    at_null = sandwich(_log_likelihood(model), null.params_.to_numpy(), known_margins)
+    scale = np.fmax(inflation, at_null.fallback_inflation)[free.index(name)]
+    root = np.sqrt(2 * max(model.loglik_ - null.loglik_, 0) / scale)
+    return float(np.copysign(root, model.params_[name] - 0.5)), null
 
 
 def _cramer_von_mises(model: BaseCopula, u: FloatArray) -> float:
+    """Return the sum of (C_n(u) - C(u))^2 over ranks, of shape (n_rows, 2)."""
     return float(np.sum((empirical_copula(u) - model.cdf(u)) ** 2))
 
 
 def _gof_replicate(
-    model: BaseCopula, draw: ParametricDraw, seed: np.random.SeedSequence
+    model: BaseCopula, draw: Draw, seed: np.random.SeedSequence
 ) -> float:
     u = draw(np.random.default_rng(seed))
-    if not (model := clone(model).fit_checked(u, np.ones(len(u)))).converged_:
+    model = clone(model).fit_checked(u, np.ones(len(u)))
+    if not model.converged_:
         raise RuntimeError("The fit did not converge.")
     return _cramer_von_mises(model, u)
 
@@ -263,16 +278,15 @@ def gof_test(
     >>> gof_test(GaussianCopula(), X, n_resamples=19, random_state=0).pvalue
     0.05
     """
-    size = check.check_count(n_resamples, "n_resamples")
-    seeds = spawn_seeds(check.generator(random_state), size)
+    seeds = replicate_seeds(n_resamples, random_state)
     u = ranked(check.check_scores(X))
     model = _fitted(estimator, u)
     model = model.with_parameters(model.params_.to_numpy())
     statistic = _cramer_von_mises(model, u)
-    draw = ParametricDraw.like(model.sample, u)
-    draws = run_replicates(_gof_replicate, (model, draw), seeds, n_jobs, progress)[0]
-    larger = sum(value >= statistic for value in draws.values())
-    return Significance(statistic, (1 + larger) / (1 + len(draws)))
+    draw = parametric_draw(model.sample, u)
+    draws, _ = run_replicates(_gof_replicate, (model, draw), seeds, n_jobs, progress)
+    statistics = np.array(list(draws.values()))
+    return Significance(statistic, _monte_carlo_pvalue(statistics >= statistic))
 
 
 def vuong_test(
@@ -325,41 +339,41 @@ def vuong_test(
     True
     """
     check.check_choice(correction, "correction", ("aic", "bic", None))
-    a = _fitted(first, X)
-    b = _fitted(second, X)
-    sample, regions = a.fit_record()[:2]
-    if regions != b.fit_record().regions:
+    first = _fitted(first, X)
+    second = _fitted(second, X)
+    sample = first.fit_record().sample
+    regions = first.fit_record().regions
+    if regions != second.fit_record().regions:
         raise ValueError(
             "The two models have different censoring, so their likelihoods cannot be "
             "compared. Give both the same."
         )
 
-    def difference(rows: Sample) -> FloatArray:
-        values = [
-            m.as_family().likelihood().on(rows).values(m.params_.to_numpy())
-            for m in (a, b)
+    def log_ratio(rows: Sample) -> FloatArray:
+        """Return each row's log-likelihood ratio, of shape (n_rows, 1)."""
+        terms = [
+            model.as_family().likelihood().on(rows).values(model.params_.to_numpy())
+            for model in (first, second)
         ]
-        return (values[0] - values[1])[:, None]
+        return (terms[0] - terms[1])[:, None]
 
-    influence = difference(sample)
+    influence = log_ratio(sample)
     if not known_margins:
-        better = a if a.loglik_ > b.loglik_ else b
-        influence += censored_rank_effects(
-            difference, sample, better.fitted_law(), regions
-        )
+        better = first if first.loglik_ > second.loglik_ else second
+        law = better.fitted_law()
+        influence += censored_rank_effects(log_ratio, sample, law, regions)
     variance = scatter(influence, sample.weights).item()
     # Vuong's first step: two fits of one copula differ by about a chi-squared.
-    if variance < special.chdtri(max(a.n_params_, b.n_params_, 1), 0.05):
+    if variance < special.chdtri(max(first.n_params_, second.n_params_, 1), 0.05):
         warn(
-            f"The fits of {name_of(a)} and {name_of(b)} are nearly the "
-            "same copula, as when one family contains the other, so the test cannot "
-            "tell them apart and its statistic is set to 0. Rank them with "
-            "ModelComparison."
+            f"The fits of {name_of(first)} and {name_of(second)} are nearly the same "
+            "copula, as when one family contains the other, so the test cannot tell "
+            "them apart and its statistic is set to 0. Rank them with ModelComparison."
         )
         return t_test(0.0, alternative)
     gains = {
-        None: a.loglik_ - b.loglik_,
-        "aic": (b.aic_ - a.aic_) / 2,
-        "bic": (b.bic_ - a.bic_) / 2,
+        None: first.loglik_ - second.loglik_,
+        "aic": (second.aic_ - first.aic_) / 2,
+        "bic": (second.bic_ - first.bic_) / 2,
     }
     return t_test(gains[correction] / np.sqrt(variance), alternative)

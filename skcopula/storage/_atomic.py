@@ -19,7 +19,7 @@ def write_atomically(
     drafts: dict[Path, Path] = {}
     try:
         for path, data in contents.items():
-            drafts[path] = _beside(path, "tmp")
+            drafts[path] = _scratch_path(path, "tmp")
             with open(drafts[path], "xb") as file:
                 file.write(data)
                 file.flush()
@@ -31,7 +31,7 @@ def write_atomically(
         _discard(drafts.values())
 
 
-def _beside(path: Path, suffix: str) -> Path:
+def _scratch_path(path: Path, suffix: str) -> Path:
     """Return a hidden name in the same folder, from which a move is one step."""
     stem = os.fsencode(path.name)[:100].decode(errors="ignore")
     return path.with_name(f".{stem}.{secrets.token_hex(6)}.{suffix}")
@@ -48,8 +48,8 @@ def _commit(drafts: Mapping[Path, Path], stale: list[Path]) -> None:
     """Move the drafts in and remove the stale files, with copies to go back to."""
     paths = [*drafts, *stale]
     # A single step fails as a whole, and needs no undoing.
-    guarded = paths if len(paths) > 1 else []
-    copies = {path: _beside(path, "old") for path in guarded if os.path.lexists(path)}
+    undoable = paths if len(paths) > 1 else []
+    copies = {p: _scratch_path(p, "old") for p in undoable if os.path.lexists(p)}
     try:
         for path, copy in copies.items():
             shutil.copy2(path, copy, follow_symlinks=False)
@@ -59,9 +59,13 @@ def _commit(drafts: Mapping[Path, Path], stale: list[Path]) -> None:
             else:
                 path.unlink()
     except BaseException as error:
-        changed = [p for p in guarded if not os.path.lexists(drafts.get(p, p))]
+        # A file has changed if its draft has been moved in, or it has been removed.
+        changed = [p for p in undoable if not os.path.lexists(drafts.get(p, p))]
         # A copy that cannot go back is all that is left of its file, so it stays.
-        stuck = {p: copies.pop(p, None) for p in changed if not _undo(p, copies.get(p))}
+        stuck = {}
+        for other in changed:
+            if not _undo(other, copies.get(other)):
+                stuck[other] = copies.pop(other, None)
         if isinstance(error, OSError):
             raise type(error)(_explain(path, error, stuck)) from error
         raise
@@ -87,11 +91,9 @@ def _explain(path: Path, error: OSError, stuck: Mapping[Path, Path | None]) -> s
         f"rename {copy} to {other.name}" if copy else f"delete {other}"
         for other, copy in stuck.items()
     ]
-    state = (
-        f"To get the old files back, {', and '.join(repairs)}."
-        if repairs
-        else "No file was changed."
-    )
+    state = "No file was changed."
+    if repairs:
+        state = f"To get the old files back, {', and '.join(repairs)}."
     return (
         f"{path} cannot be replaced ({error.strerror or error}). If it is open in a "
         f"program such as Excel, close it and try again. {state}"

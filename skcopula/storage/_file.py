@@ -15,6 +15,9 @@ FORMAT = "skcopula-model"
 FORMAT_VERSION = 1
 # A model within a model takes about four levels. Python runs out of stack near 500.
 _DEEPEST = 200
+_REMEDY = "Restore it from a copy, or save the model again."
+# What reading a record with missing or wrong parts may raise.
+_DAMAGE = AttributeError, LookupError, OSError, OverflowError, TypeError, ValueError
 
 
 def _is_too_deep(document: object) -> bool:
@@ -121,7 +124,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     foreign = f"{path} is not a skcopula model. Give a file that skcopula.save wrote."
     too_deep = (
         f"{path} is nested too deeply, so it is damaged or is not a skcopula model. "
-        "Restore it from a copy, or save the model again."
+        f"{_REMEDY}"
     )
     try:
         document = json.loads(content)
@@ -131,7 +134,7 @@ def load(path: str | os.PathLike[str]) -> Any:
         if not content.strip() or content.lstrip().startswith(b"{"):
             raise ValueError(
                 f"{path} is truncated or damaged: it is not valid JSON ({error}). "
-                "Restore it from a copy, or save the model again."
+                f"{_REMEDY}"
             ) from None
         raise ValueError(foreign) from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -150,15 +153,7 @@ def load(path: str | os.PathLike[str]) -> Any:
         return JsonStore().read_model(document["model"])
     except RecursionError:
         raise ValueError(too_deep) from None
-    except (
-        AttributeError,
-        LookupError,
-        OSError,
-        OverflowError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except _DAMAGE as error:
         raise ValueError(
-            f"{path} is damaged ({type(error).__name__}: {error}). Restore it from a "
-            "copy, or save the model again."
+            f"{path} is damaged ({type(error).__name__}: {error}). {_REMEDY}"
         ) from None

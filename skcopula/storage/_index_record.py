@@ -16,11 +16,8 @@ def encode_index(index: pd.Index) -> dict[str, Any]:
     if index.inferred_type == "date":
         return record | {"kind": "days", "values": [day.toordinal() for day in index]}
     if isinstance(index, pd.PeriodIndex):
-        return record | {
-            "kind": "periods",
-            "freq": index.freqstr,
-            "values": index.asi8.tolist(),
-        }
+        values = index.asi8.tolist()
+        return record | {"kind": "periods", "freq": index.freqstr, "values": values}
     if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         return record | {"kind": "numbers", "values": index.tolist()}
     record |= {"unit": index.unit, "freq": index.freqstr, "values": index.asi8.tolist()}
@@ -41,7 +38,8 @@ def _zone(index: pd.DatetimeIndex) -> str | float:
     # Some of dateutil's zones know only the file that they came from.
     folders = re.split(r"[/\\']+", repr(zone))[1:-1]
     paths = ["/".join(folders[-depth:]) for depth in (3, 2, 1)]
-    for name in filter(None, [getattr(zone, k, None) for k in ("key", "zone")] + paths):
+    names = [getattr(zone, "key", None), getattr(zone, "zone", None), *paths]
+    for name in filter(None, names):
         with contextlib.suppress(LookupError, OSError, ValueError):
             if _offsets(index.tz_convert(ZoneInfo(name))).equals(offsets):
                 return name
@@ -53,8 +51,23 @@ def _zone(index: pd.DatetimeIndex) -> str | float:
     return offsets[0].total_seconds()
 
 
+def _in_zone(utc: pd.DatetimeIndex, zone: str | float) -> pd.DatetimeIndex:
+    """Convert UTC times to a zone that `_zone` wrote, as a name or an offset."""
+    if isinstance(zone, str):
+        # ZoneInfo takes only names, where pandas would also take a file's path.
+        index = utc.tz_localize("UTC").tz_convert(ZoneInfo(zone).key)
+    else:
+        index = utc.tz_localize("UTC").tz_convert(timezone(timedelta(seconds=zone)))
+    try:
+        # pandas finds that a time is out of range only when it writes it.
+        str(index.min()), str(index.max())
+    except (NotImplementedError, OverflowError, ValueError):
+        raise ValueError("a time is out of range for its zone") from None
+    return index
+
+
 def decode_index(record: dict[str, Any]) -> pd.Index:
-    """Return the index of `encode_index`."""
+    """Return the index that `encode_index` wrote."""
     kind = record["kind"]
     values = record["values"]
     if kind == "numbers":
@@ -65,20 +78,10 @@ def decode_index(record: dict[str, Any]) -> pd.Index:
         index = pd.PeriodIndex.from_ordinals(values, freq=record["freq"])
     else:
         letter = {"dates": "M", "durations": "m"}[kind]
-        index = pd.Index(
-            np.array(values, np.int64).view(f"{letter}8[{record['unit']}]")
-        )
-        if (zone := record.get("zone")) is not None:
-            if isinstance(zone, str):
-                # ZoneInfo takes only names, where pandas would also take a file's path.
-                zone = ZoneInfo(zone).key
-            else:
-                zone = timezone(timedelta(seconds=zone))
-            index = index.tz_localize("UTC").tz_convert(zone)
-            try:
-                str(index.min()), str(index.max())
-            except (NotImplementedError, OverflowError, ValueError):
-                raise ValueError("a time is out of range for its zone") from None
+        dtype = f"{letter}8[{record['unit']}]"
+        index = pd.Index(np.array(values, np.int64).view(dtype))
+        if record.get("zone") is not None:
+            index = _in_zone(index, record["zone"])
         # A frequency is a convenience, which a later pandas may spell otherwise.
         with contextlib.suppress(ValueError):
             index = type(index)(index, freq=record["freq"])

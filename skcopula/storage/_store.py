@@ -1,15 +1,15 @@
 """Models and their settings, to and from the plain values that JSON holds."""
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import timedelta
 from enum import Enum
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn import model_selection
 from sklearn.frozen import FrozenEstimator
+from sklearn.model_selection import KFold, LeaveOneOut, ShuffleSplit, TimeSeriesSplit
 from sklearn.utils.validation import check_is_fitted
 
 # A file may name a model of any of these, which must be defined to be found.
@@ -20,16 +20,12 @@ from skcopula.families.likelihood import CensoredScorer, Censoring, censoring_of
 from skcopula.margins import ArmaGarchFilter
 from skcopula.storage._index_record import decode_index, encode_index
 
+# The splitters that a file can hold, with the names of their settings.
 _SPLITTERS = {
-    model_selection.KFold: ("n_splits", "shuffle", "random_state"),
-    model_selection.LeaveOneOut: (),
-    model_selection.ShuffleSplit: (
-        "n_splits",
-        "test_size",
-        "train_size",
-        "random_state",
-    ),
-    model_selection.TimeSeriesSplit: ("n_splits", "max_train_size", "test_size", "gap"),
+    KFold: ("n_splits", "shuffle", "random_state"),
+    LeaveOneOut: (),
+    ShuffleSplit: ("n_splits", "test_size", "train_size", "random_state"),
+    TimeSeriesSplit: ("n_splits", "max_train_size", "test_size", "gap"),
 }
 
 
@@ -38,8 +34,13 @@ def _own_classes(base: type) -> Iterator[type]:
     cls: type
     for cls in base.__subclasses__():
         if cls.__module__.startswith("skcopula."):
-            yield from [] if inspect.isabstract(cls) else [cls]
+            if not inspect.isabstract(cls):
+                yield cls
             yield from _own_classes(cls)
+
+
+def _map_values(function: Callable[[Any], Any], items: Mapping[Any, Any]) -> Record:
+    return {key: function(value) for key, value in items.items()}
 
 
 def _names(values: list[Any], n_columns: int) -> np.ndarray:
@@ -68,7 +69,7 @@ class JsonStore:
                 "pipeline's model[-1], or a search's best_estimator_."
             )
         try:
-            found = model.to_record(self)
+            results = model.to_record(self)
         except AttributeError:
             check_is_fitted(model)
             raise
@@ -79,13 +80,14 @@ class JsonStore:
             record["inherited_names"] = names
         if model.n_features_in_ != 2:
             record["n_columns"] = model.n_features_in_
-        return record | found
+        return record | results
 
     def read_model(self, record: Record) -> Storable:
-        """Return the model of `write_model`."""
+        """Return the fitted model that `write_model` wrote."""
         if "frozen" in record:
             return FrozenEstimator(self.read_model(record["frozen"]))
-        if not isinstance(model := self.read_setting(record), Storable):
+        model = self.read_setting(record)
+        if not isinstance(model, Storable):
             raise ValueError("it holds no copula")
         model.n_features_in_ = int(record.get("n_columns", 2))
         if "columns" in record:
@@ -112,9 +114,7 @@ class JsonStore:
         if isinstance(value, list | tuple | range | np.ndarray | pd.Index | pd.Series):
             return [self.write_setting(item) for item in value]
         if isinstance(value, Mapping):
-            return {
-                "dict": {key: self.write_setting(item) for key, item in value.items()}
-            }
+            return {"dict": _map_values(self.write_setting, value)}
         if isinstance(value, CensoredScorer):
             return {"scorer": value.regions}
         if type(value) not in self._classes.values():
@@ -128,11 +128,11 @@ class JsonStore:
             settings = {name: getattr(value, name) for name in _SPLITTERS[type(value)]}
         else:
             settings = value.get_params(deep=False)
-        settings = {name: self.write_setting(item) for name, item in settings.items()}
+        settings = _map_values(self.write_setting, settings)
         return {"class": type(value).__name__, "settings": settings}
 
     def read_setting(self, value: Any) -> Any:
-        """Return the argument of `write_setting`."""
+        """Return the argument that `write_setting` wrote."""
         if isinstance(value, list):
             return [self.read_setting(item) for item in value]
         if not isinstance(value, dict):
@@ -144,12 +144,10 @@ class JsonStore:
         if "float" in value:
             return float(value["float"])
         if "dict" in value:
-            return {key: self.read_setting(item) for key, item in value["dict"].items()}
+            return _map_values(self.read_setting, value["dict"])
         if "scorer" in value:
             return CensoredScorer(censoring_of(value["scorer"]))
         if value["class"] not in self._classes:
             raise ValueError(f"the class {value['class']!r} is unknown")
-        settings = {
-            name: self.read_setting(item) for name, item in value["settings"].items()
-        }
+        settings = _map_values(self.read_setting, value["settings"])
         return self._classes[value["class"]](**settings)

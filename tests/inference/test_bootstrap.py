@@ -5,7 +5,7 @@ from scipy import stats
 from sklearn.exceptions import FitFailedWarning
 
 import skcopula as sk
-from skcopula.inference._resampling import ParametricDraw, ranked
+from skcopula.inference._resampling import parametric_draw, ranked
 from tests.models import GAUSSIAN, LAPLACE, dated, ranks, shifting
 
 X = ranks(GAUSSIAN, 400)
@@ -51,7 +51,7 @@ def test_the_intervals_are_scipys_percentiles_less_their_bias():
 
 def test_each_replicate_is_ranked_with_the_ties_of_the_data():
     tied = np.round(X, 2)
-    replicate = ParametricDraw.like(GAUSSIAN.sample, tied)(np.random.default_rng(0))
+    replicate = parametric_draw(GAUSSIAN.sample, tied)(np.random.default_rng(0))
     assert_allclose(np.sort(replicate, axis=0), np.sort(ranked(tied), axis=0))
 
 

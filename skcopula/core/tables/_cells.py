@@ -17,7 +17,8 @@ def column_labels(X: TableLike, n_columns: int) -> list[Any]:
 
 def row_label(X: TableLike, row: int) -> str:
     """Name a row by its index entry, or by its position in a bare array."""
-    return format_label(row if (index := index_of(X)) is None else index[row])
+    index = index_of(X)
+    return format_label(row if index is None else index[row])
 
 
 def format_label(label: object) -> str:
@@ -30,7 +31,10 @@ def format_label(label: object) -> str:
 def reject_cells(
     X: TableLike, values: FloatArray, bad: BoolArray, cause: str, remedy: str
 ) -> None:
-    """Raise an error that names the first bad cell, if there is one."""
+    """Raise an error that names the first bad cell, if there is one.
+
+    ``values`` and ``bad`` have the shape of ``X``, (n_rows, n_columns).
+    """
     if not bad.any():
         return
     row, column = np.argwhere(bad)[0]
@@ -45,22 +49,23 @@ def reject_cells(
 
 def reject_gaps(X: TableLike, values: FloatArray) -> None:
     """Refuse missing values among many assets, and say which assets cost the rows."""
-    if values.shape[1] <= 2 or not (missing := np.isnan(values)).any():
+    missing = np.isnan(values)
+    if values.shape[1] <= 2 or not missing.any():
         return
     names = column_labels(X, values.shape[1])
     counts = missing.sum(axis=0)
     # A few holidays do not make a history short.
     short = [k for k in np.argsort(-counts) if counts[k] > 0.05 * counts.max()]
     listed = ", ".join(f"{names[k]!r} lacks {counts[k]}" for k in short[:10])
-    listed += f", and {len(short) - 10} more lack fewer" * (len(short) > 10)
-    complete, others = (
-        (~flags.any(axis=1)).sum() for flags in (missing, np.delete(missing, short, 1))
-    )
-    remedy = f", or drop those {len(short)} asset(s), and {others} rows would remain"
-    raise ValueError(
-        f"X holds NaN. Of its {len(values)} rows, {listed}. Keep the {complete} "
-        f"complete rows with X.dropna(){remedy * (len(short) < len(names))}."
-    )
+    if len(short) > 10:
+        listed += f", and {len(short) - 10} more lack fewer"
+    n_complete = np.sum(~missing.any(axis=1))
+    remedy = f"Keep the {n_complete} complete rows with X.dropna()"
+    if len(short) < len(names):
+        n_left = np.sum(~np.delete(missing, short, axis=1).any(axis=1))
+        remedy += f", or drop those {len(short)} asset(s)"
+        remedy += f", and {n_left} rows would remain"
+    raise ValueError(f"X holds NaN. Of its {len(values)} rows, {listed}. {remedy}.")
 
 
 def reject_text(frame: pd.DataFrame) -> None:

@@ -40,7 +40,8 @@ def index_of(X: TableLike) -> pd.Index | None:
     """Return what labels the rows of any table, or None if nothing does."""
     if isinstance(X, pd.DataFrame | pd.Series):
         return X.index
-    if (name := time_column(X)) is None:
+    name = time_column(X)
+    if name is None:
         return None
     column = nw.from_native(X, eager_only=True)[name]
     if zone := getattr(column.dtype, "time_zone", None):
@@ -69,6 +70,6 @@ def foreign_like(
     new = nw.from_numpy(values, schema=names, backend=frame.implementation)
     # Outside pandas a gap is a null, which is what drop_nulls looks for.
     new = new.with_columns(nw.all().fill_nan(None))
-    return (
-        new.with_columns(frame[time]).select(time, *names) if time else new
-    ).to_native()
+    if time:
+        new = new.with_columns(frame[time]).select(time, *names)
+    return new.to_native()

@@ -16,15 +16,16 @@ class History(NamedTuple):
     """The training rows of a model that runs through them, in the order of time."""
 
     clock: Clock
-    values: FloatArray
+    values: FloatArray  #: of shape (n_rows, n_columns)
 
     @classmethod
     def of(cls, clock: Clock, values: FloatArray) -> "History":
-        """Put rows in order."""
-        return cls(clock.take(order := clock.order()), values[order])
+        """Return the history of rows that may be in any order."""
+        order = clock.order()
+        return cls(clock.take(order), values[order])
 
     def merge(self, clock: Clock, values: FloatArray) -> "Timeline":
-        """Slot other rows among these, replacing any at the same time."""
+        """Place new rows by time among these, replacing any at the same time."""
         placed = _place_rows(clock, values, self.clock, self.values)
         times = np.union1d(self.clock.times, placed)
         known = times.searchsorted(self.clock.times)
@@ -36,18 +37,23 @@ class History(NamedTuple):
 
 
 class Timeline(NamedTuple):
-    """Training rows and others together, in the order of time."""
+    """Training rows and new rows together, in the order of time."""
 
     times: FloatArray
     values: FloatArray
-    rows: IntArray  #: where the others are
-    known: IntArray  #: where the training rows are, or were
+    rows: IntArray  #: the positions of the new rows, in the order they were given
+    known: IntArray  #: the positions of the training rows, or of their replacements
 
 
 def _place_rows(
     clock: Clock, values: FloatArray, known: Clock, known_values: FloatArray
 ) -> FloatArray:
-    """Return the times of some rows on the clock of the sorted training rows."""
+    """Return the times of new rows on the clock of the sorted training rows.
+
+    ``values`` has shape (n_new, n_columns), and ``known_values`` (n_known, n_columns).
+    Rows with no comparable times are matched by their values to a run of training rows,
+    and any that are left come after the last.
+    """
     if not len(known_values):
         return clock.times
     if clock.in_days and known.in_days and clock.kind != known.kind:
@@ -63,11 +69,12 @@ def _place_rows(
         and known.times[0] == 0
         and not np.array_equal(values[0], known_values[0])
     )
-    if clock.kind == known.kind != "rows" and not renumbered:
+    if clock.kind == known.kind and clock.kind != "rows" and not renumbered:
         return clock.times
 
     order = clock.order()
-    overlap = known.times[_find_run(values[order], known_values) :][: len(values)]
+    start = _find_run(values[order], known_values)
+    overlap = known.times[start : start + len(values)]
     step = np.diff(known.times).max()
     later = known.times[-1] + step * np.arange(1, len(values) - len(overlap) + 1)
     times = np.empty(len(values))
@@ -76,7 +83,10 @@ def _place_rows(
 
 
 def _find_run(values: FloatArray, known: FloatArray) -> int:
-    """Return the training row at which the values begin, or the number of rows."""
+    """Return the row of ``known`` at which ``values`` begin, or else its length.
+
+    Both have shape (any number of rows, n_columns), and are in the order of time.
+    """
     lead = values[:_RUN]
     # A first row that is the same in several columns is no coincidence either.
     is_first = np.count_nonzero(lead[0]) > 1 and np.array_equal(lead[0], known[0])

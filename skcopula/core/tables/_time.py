@@ -3,7 +3,7 @@
 import re
 from datetime import date, timedelta
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,8 +47,8 @@ class Clock(NamedTuple):
         return Clock(self.times[rows], self.kind, self.labels[rows])
 
     def length(self, value: object, name: str) -> float:
-        """Put a length of time that the user gave on this clock's scale."""
-        number = value
+        """Convert the user's length of time, called ``name``, to this clock's scale."""
+        number: Any = value
         if isinstance(value, timedelta | np.timedelta64):
             if not self.in_days:
                 raise ValueError(
@@ -56,9 +56,8 @@ class Clock(NamedTuple):
                     f"DatetimeIndex, or give the {name} as a number."
                 )
             number = pd.Timedelta(value) / pd.Timedelta(days=1)
-        if isinstance(number, bool) or not (
-            isinstance(number, Real) and float(number) > 0
-        ):
+        is_positive = isinstance(number, Real) and float(number) > 0
+        if isinstance(number, bool) or not is_positive:
             raise ValueError(
                 f"{name} must be a positive number or a positive Timedelta, not "
                 f"{value!r}."
@@ -66,8 +65,8 @@ class Clock(NamedTuple):
         return float(number) * self.unit
 
     def compare(self, other: "Clock") -> FloatArray:
-        """Return the times of other rows, if they can be set beside these."""
-        kinds = [{"rows": "numbers"}.get(c.kind, c.kind) for c in (self, other)]
+        """Return another clock's times, and refuse them if they are of another kind."""
+        kinds = ["numbers" if c.kind == "rows" else c.kind for c in (self, other)]
         if kinds[0] != kinds[1]:
             raise ValueError(
                 f"The model was fitted at {kinds[0]}, and these times are {kinds[1]}. "
@@ -83,17 +82,21 @@ class Clock(NamedTuple):
             stamp = pd.Timestamp(time)
             zone = getattr(self.labels[0], "tzinfo", None)
             time = stamp.tz_localize(zone) if stamp.tzinfo is None else stamp
-        return float(self.compare(read_times(pd.DataFrame(index=[time]), 1))[0])
+        clock = read_times(pd.DataFrame(index=[time]), 1)
+        return float(self.compare(clock)[0])
 
 
-def _plain(index: pd.Index) -> pd.Index:
-    """Return an index that holds times as the kind that pandas has for them."""
+def _native_index(index: pd.Index) -> pd.Index:
+    """Convert times to pandas' own kind of index, and return any other as it is.
+
+    They may be one level of several, categories, Arrow's types or Python objects.
+    """
     if isinstance(index, pd.MultiIndex):
-        levels = [_plain(index.get_level_values(k)) for k in range(index.nlevels)]
-        times = [x for x in levels if _is_times(x) or len(levels) == 1]
+        levels = map(_native_index, map(index.get_level_values, range(index.nlevels)))
+        times = [level for level in levels if _is_times(level) or index.nlevels == 1]
         return times[0] if len(times) == 1 else index
     if isinstance(index, pd.CategoricalIndex | pd.IntervalIndex):
-        return _plain(index.astype(object))
+        return _native_index(index.astype(object))
     if isinstance(index.dtype, pd.ArrowDtype) and index.dtype.kind in "mM":
         arrow = index.dtype.pyarrow_dtype
         if hasattr(arrow, "unit"):
@@ -118,15 +121,17 @@ def _plain(index: pd.Index) -> pd.Index:
 
 
 def _is_times(index: pd.Index) -> bool:
-    """Return whether a `_plain` index holds dates or durations."""
+    """Return whether a `_native_index` holds dates or durations."""
     return isinstance(index, _TIMES) or index.inferred_type == "date"
 
 
 def _clock_of(X: TableLike, n_rows: int) -> Clock:
     """Read the times off any table."""
-    if (index := index_of(X)) is None:
+    index = index_of(X)
+    if index is None:
         return Clock(np.arange(n_rows, dtype=np.float64), "rows", pd.RangeIndex(n_rows))
-    index = labels = _plain(index)
+    index = _native_index(index)
+    labels = index
     if isinstance(index, pd.TimedeltaIndex):
         times = index.as_unit("us").asi8
         kind = "durations"
@@ -171,7 +176,8 @@ def read_times(
             "are taken to run from oldest to newest, and lengths of time count rows. "
             "Convert it with pd.to_datetime."
         )
-    if distinct and (repeated := pd.Index(clock.times).duplicated()).any():
+    if distinct and pd.Index(clock.times).has_duplicates:
+        repeated = pd.Index(clock.times).duplicated()
         raise ValueError(
             f"The time {format_label(clock.labels[np.argmax(repeated)])} is a "
             "duplicate in the index, so the order of the rows is ambiguous. Keep one "

@@ -2,7 +2,7 @@
 
 A path's delta can jump between near-equal maxima while the copula hardly moves, and a
 change of correlation alone moves it too. So chi leads, with a band. A class is stated
-only where the rows around that time, judged alone, have the same one.
+only where the rows around that time, tested alone, have the same one.
 """
 
 from collections.abc import Hashable, Mapping
@@ -28,9 +28,9 @@ from skcopula.inference.verdicts._verdict import (
     Evidence,
     TailClass,
     Verdict,
+    can_show_change,
     delta_of,
     diagonal_verdicts,
-    follows_time,
     leading_tails,
     threshold,
 )
@@ -39,6 +39,7 @@ from skcopula.local import BaseLocalCopula
 #: A moving model is clearly better if its AIC is lower by this much.
 CLEAR_LEAD = 10.0
 
+# The half-width of a band, in standard errors.
 _Z = -special.ndtri(SIGNIFICANCE / 2)
 _RECENT_ROWS = 500
 _FEWEST_ROWS = 50
@@ -72,14 +73,14 @@ class DynamicFit:
 
 
 def _with_band(logits: Logits) -> pd.DataFrame:
-    """Tabulate a chance between the ends of its band."""
-    reach = _Z * logits.errors
-    ends = {"lower": logits.values - reach, "upper": logits.values + reach}
+    """Tabulate a probability and its band, from its logits and their errors."""
+    half_width = _Z * logits.errors
+    ends = {"lower": logits.values - half_width, "upper": logits.values + half_width}
     return special.expit(pd.DataFrame({"estimate": logits.values, **ends}))
 
 
-def _beside_observed(table: pd.DataFrame, path: Path, tail: Tail) -> pd.DataFrame:
-    """Give a table of a path its times, and the share that was counted around each."""
+def _with_observed(table: pd.DataFrame, path: Path, tail: Tail) -> pd.DataFrame:
+    """Index a table by a path's times, and add the empirical chi around each."""
     scores = pd.DataFrame(path.scores, path.clock.labels)
     with collecting():  # A window with no point in the tail shows as a gap.
         counted = empirical_chi(
@@ -89,26 +90,26 @@ def _beside_observed(table: pd.DataFrame, path: Path, tail: Tail) -> pd.DataFram
     return table.set_axis(path.parameters.index).assign(observed=observed)
 
 
-def _moment(row: pd.Series, tail_class: TailClass) -> TailAtTime:
+def _tail_at_time(row: pd.Series, tail_class: TailClass) -> TailAtTime:
     """Return one row of `_with_band`, with its class."""
     chi, low, high = map(float, row)
     return TailAtTime(chi, (low, high), tail_class)
 
 
-def _judge_window(
+def _window_verdicts(
     u: FloatArray, censoring: Censoring | None, opposite: bool
 ) -> dict[Tail, Verdict]:
-    """Judge some consecutive rows alone, if they allow it."""
+    """Give the verdicts on consecutive rows, of shape (n_rows, 2), taken alone."""
     with collecting():  # The fit to all the rows has warned of these data.
         try:
             if len(u) >= _FEWEST_ROWS:
                 return diagonal_verdicts(ranked(u), censoring, True, opposite)
-        except ValueError:  # no point in the tails that the censoring watches
+        except ValueError:  # no point in the tails that are left uncensored
             pass
     return dict.fromkeys(leading_tails(opposite), Verdict())
 
 
-def _side_of_half(delta: Logits) -> TailClass:
+def _next_class(delta: Logits) -> TailClass:
     """Say on which side of 1/2 the next row's delta lies, if its band is on one."""
     if not abs(delta.values[-1]) > _Z * delta.errors[-1]:
         return "undecided"
@@ -116,32 +117,33 @@ def _side_of_half(delta: Logits) -> TailClass:
 
 
 def fit_dynamic(family: BaseCopula, scores: pd.DataFrame) -> DynamicFit | None:
-    """Let a Laplace family move with its own past, if the rows can show a change."""
+    """Fit a dynamic copula of a Laplace family, if the rows can show a change."""
+    u = scores.to_numpy()
     # Each row is one step, which several observations at one time cannot be.
-    if not (follows_time(u := scores.to_numpy()) and scores.index.is_unique):
+    if not (can_show_change(u) and scores.index.is_unique):
         return None
     with collecting():  # The static fits warn of the same data.
         static = clone(family).fit(u)
         model = DynamicCopula(family).fit(scores)
     if model.aic_ > static.aic_ - CLEAR_LEAD:
         return DynamicFit(model, {})
-    tails = leading_tails(opposite := bool(family.rotation % 180))
+    opposite = bool(family.rotation % 180)
+    tails = leading_tails(opposite)
     levels = {tail: threshold(tail) for tail in tails}
-    found = path_logits(model, levels, list(map(delta_of, tails)))
-    classes = {tail: _side_of_half(found[delta_of(tail)]) for tail in tails}
+    logits = path_logits(model, levels, list(map(delta_of, tails)))
+    classes = {tail: _next_class(logits[delta_of(tail)]) for tail in tails}
     recent = dict.fromkeys(tails, Verdict())
     if set(classes.values()) != {"undecided"}:
-        recent = _judge_window(u[-_RECENT_ROWS:], family.censoring, opposite)
+        recent = _window_verdicts(u[-_RECENT_ROWS:], family.censoring, opposite)
     paths = {}
     path = model.parameter_path()
     assert path is not None
-    for tail, tail_class in classes.items():
-        table = _with_band(found[tail])
-        today = _moment(
-            table.iloc[-1],
-            tail_class if tail_class == recent[tail].tail_class else "undecided",
-        )
-        paths[tail] = TailPath(_beside_observed(table[:-1], path, tail), {None: today})
+    for tail in tails:
+        # The table's last row is the forecast.
+        table = _with_band(logits[tail])
+        agrees = classes[tail] == recent[tail].tail_class
+        today = _tail_at_time(table.iloc[-1], classes[tail] if agrees else "undecided")
+        paths[tail] = TailPath(_with_observed(table[:-1], path, tail), {None: today})
     return DynamicFit(model, paths)
 
 
@@ -163,23 +165,21 @@ def _logit_error(evidence: Evidence | None) -> float:
 def local_paths(local: BaseLocalCopula, family: BaseCopula) -> dict[Tail, TailPath]:
     """Return the leading corners' paths, from a local fit of a Laplace family.
 
-    At a few times, a flat window that is worth as many rows as the kernel is judged
+    At a few times, a flat window that is worth as many rows as the kernel is tested
     alone. Its standard error gives the band, which is NaN where it has too few rows.
     """
     path = local.parameter_path()
     opposite = bool(family.rotation % 180)
     assert path is not None
     times = path.clock.times
-    reach = path.window * path.clock.unit
+    half_window = path.window * path.clock.unit
     distinct = np.unique(times)
-    count = int(np.clip(round(np.ptp(times) / reach) + 1, 2, _MOST_WINDOWS))
+    count = int(np.clip(round(np.ptp(times) / half_window) + 1, 2, _MOST_WINDOWS))
     rows = np.unique(np.linspace(0, len(distinct) - 1, count).round().astype(np.intp))
-    windows = [
-        _judge_window(
-            path.scores[abs(times - time) <= reach], family.censoring, opposite
-        )
-        for time in distinct[rows]
-    ]
+    windows = []
+    for time in distinct[rows]:
+        nearby = path.scores[abs(times - time) <= half_window]
+        windows.append(_window_verdicts(nearby, family.censoring, opposite))
     paths = {}
     for tail in leading_tails(opposite):
         chi = local.chi(threshold(tail), tail=tail.name)
@@ -190,9 +190,8 @@ def local_paths(local: BaseLocalCopula, family: BaseCopula) -> dict[Tail, TailPa
         for row, verdicts in zip(rows, windows, strict=True):
             tail_class = verdicts[tail].tail_class
             is_dependent = path.parameters[delta_of(tail)].iloc[row] > 0.5
-            agrees = (tail_class == "dependent") == is_dependent
-            at_times[chi.index[row]] = _moment(
-                table.iloc[row], tail_class if agrees else "undecided"
-            )
-        paths[tail] = TailPath(_beside_observed(table, path, tail), at_times)
+            if (tail_class == "dependent") != is_dependent:
+                tail_class = "undecided"
+            at_times[chi.index[row]] = _tail_at_time(table.iloc[row], tail_class)
+        paths[tail] = TailPath(_with_observed(table, path, tail), at_times)
     return paths

@@ -14,8 +14,12 @@ _EXACT_TIMES = 8
 
 
 def observed_chi_matrix(u: FloatArray, tail: Tail, mass: float) -> FloatArray:
-    """Return every pair's `empirical_chi`, for so much mass in one tail of ranks."""
-    extreme = ((1 - u if tail.high[0] else u) <= mass).astype(np.float64)
+    """Return every pair's `empirical_chi` in a tail of this probability.
+
+    The ranks ``u`` have shape (n_rows, n_columns), and the result is square.
+    """
+    folded = 1 - u if tail.high[0] else u
+    extreme = (folded <= mass).astype(np.float64)
     both = extreme.T @ extreme
     counts = np.add.outer(np.diag(both), np.diag(both)) / 2
     return np.divide(both, counts, out=np.full_like(both, np.nan), where=counts > 0)
@@ -32,7 +36,7 @@ def observed_chi_path(scores: pd.DataFrame, mass: float, window: int) -> pd.Seri
 
 
 def _member_path(model: Model, times: pd.Index, mass: float) -> FloatArray:
-    """Return the mean of all pairs' lower chi at each time, for one member.
+    """Return the mean of all pairs' lower chi at each time, for a pool's member.
 
     Its own path may be that of a pair with the mean correlation, whose chi is lower.
     The ratio of the two moves slowly, and is interpolated between a few times.
@@ -52,14 +56,13 @@ def mean_chi_path(pool: PooledCopula, mass: float) -> pd.Series:
     if pool.n_features_in_ == 2:
         return pool.chi(mass)
     times = pool.path_.index
-    paths = {
-        k: _member_path(model, times, mass) for k, model in pool.estimators_.items()
-    }
+    members = pool.estimators_.items()
+    paths = {name: _member_path(model, times, mass) for name, model in members}
     return (pool.path_ * pd.DataFrame(paths, times)).sum(axis=1)
 
 
 def clustered_order(chi: FloatArray) -> IntArray:
-    """Order the columns so that those whose extremes come together are neighbours."""
+    """Order the columns of a square chi so that pairs with a high one are close."""
     distances = squareform(np.clip(1 - chi, 0, 1), checks=False)
     tree = hierarchy.linkage(distances, "average", optimal_ordering=True)
     return hierarchy.leaves_list(tree).astype(np.intp)

@@ -1,7 +1,15 @@
 """The class of a tail, as far as data that may not follow the model support one.
 
-`tail_class_test` is right when the asymmetric Laplace copula is. Each guard here meets
-one way in which real data are not. After any change, run examples/studies/verdicts.py.
+`tail_class_test` is right when the asymmetric Laplace copula is. Each check here meets
+one way in which real data are not:
+
+- The full fit's chi is outside the band of the counted one: test a censored fit.
+- A tail looks independent, but a Student-t copula fits better: no verdict.
+- A tail looks dependent, but not within short periods: no verdict.
+- Ties fill a tail: no verdict, and the other tail is fitted alone.
+
+All scores ``u`` have shape (n_rows, 2).
+After any change, run examples/studies/verdicts.py.
 """
 
 from dataclasses import dataclass, replace
@@ -19,7 +27,7 @@ from skcopula.families.base import BaseCopula
 from skcopula.families.likelihood import Censoring
 from skcopula.inference._empirical import empirical_chi
 from skcopula.inference._resampling import ranked
-from skcopula.inference._tests import class_significance, own_inflation
+from skcopula.inference._tests import class_significance, variance_inflation
 
 SIGNIFICANCE = 0.05
 #: The share of rows beyond the threshold at which chi is quoted.
@@ -37,7 +45,7 @@ _MOST_PERIODS = 20
 # Rows whose scores correlate this much with their place are sorted, or have a trend.
 _TREND = 0.5
 # AIC units within which two models tie.
-_TIE = 2.0
+_AIC_TIE = 2.0
 
 TailClass = Literal["dependent", "independent", "undecided"]
 Caveat = Literal["drift", "student-t", "ties"]
@@ -68,11 +76,11 @@ class Verdict:
     """What the data say of one corner. Of one that ties fill, they say nothing."""
 
     tail_class: TailClass = "undecided"
-    caveat: Caveat | None = None  #: why it is undecided, if not by the test
+    caveat: Caveat | None = None  #: why it is undecided, if the test was significant
     evidence: Evidence | None = None
     observed: float = np.nan  #: chi at the threshold, by counting
-    band: tuple[float, float] = (np.nan, np.nan)
-    contradicted: float | None = None  #: the chi of a full fit that was set aside
+    band: tuple[float, float] = (np.nan, np.nan)  #: of the observed chi
+    contradicted: float | None = None  #: the full fit's chi, if it is outside the band
 
 
 def threshold(tail: Tail) -> float:
@@ -100,7 +108,7 @@ def _tied_share(u: FloatArray, side: Tail) -> float:
     return float(count / len(u)) if count >= _FEWEST_TIES else 0.0
 
 
-def _open_sides(u: FloatArray) -> list[Tail]:
+def _untied_sides(u: FloatArray) -> list[Tail]:
     """Return those of the two tails that no block of ties fills, from either end."""
     return [
         side
@@ -110,8 +118,9 @@ def _open_sides(u: FloatArray) -> list[Tail]:
 
 
 def avoiding_ties(u: FloatArray, censoring: Censoring | None) -> Censoring | None:
-    """Return the censoring, or one that watches one tail if ties fill the other."""
-    if len(sides := _open_sides(u)) != 1:
+    """Return the censoring, or one for a single tail if ties fill the other."""
+    sides = _untied_sides(u)
+    if len(sides) != 1:
         return censoring
     mass = censoring.lower if censoring else _CENSORED_MASS
     mass = min(mass, 1 - _tied_share(u, UPPER if sides == [LOWER] else LOWER))
@@ -125,15 +134,16 @@ def _fit_if_possible(model: BaseCopula, u: FloatArray) -> BaseCopula | None:
     with collecting():
         try:
             return model if model.fit(u).converged_ else None
-        except ValueError:  # no point in the tails that it watches
+        except ValueError:  # no point in the tails that it leaves uncensored
             return None
 
 
-def follows_time(u: FloatArray) -> bool:
+def can_show_change(u: FloatArray) -> bool:
     """Say whether rows are enough to show a change, and not sorted or trending."""
     if len(u) < 2 * _FEWEST_PERIOD_ROWS or not np.ptp(u, axis=0).all():
         return False
-    return bool(np.abs(np.corrcoef(np.arange(len(u)), u.T)[0, 1:]).max() <= _TREND)
+    trends = np.corrcoef(np.arange(len(u)), u.T)[0, 1:]
+    return bool(np.abs(trends).max() <= _TREND)
 
 
 def _period_fits(u: FloatArray, censored: bool) -> list[tuple[BaseCopula, FloatArray]]:
@@ -143,7 +153,8 @@ def _period_fits(u: FloatArray, censored: bool) -> list[tuple[BaseCopula, FloatA
     fits = []
     for period in map(ranked, np.array_split(u, count)):
         family = AsymLaplaceCopula(avoiding_ties(period, censoring))
-        if _open_sides(period) and (model := _fit_if_possible(family, period)):
+        model = _fit_if_possible(family, period) if _untied_sides(period) else None
+        if model:
             fits.append((model, period))
     return fits
 
@@ -157,21 +168,24 @@ def _student_t_disagrees(laplace: BaseCopula, u: FloatArray) -> bool:
     if not student or student.aic_ > laplace.aic_ or student.chi() < NEGLIGIBLE_CHI:
         return False
     gaussian = _fit_if_possible(GaussianCopula(laplace.censoring), u)
-    return not gaussian or student.aic_ < gaussian.aic_ - _TIE
+    return not gaussian or student.aic_ < gaussian.aic_ - _AIC_TIE
 
 
-class _Guards:
-    """The fits that check a model of some scores. Each serves both tails."""
+class _Checks:
+    """The fits that check a model of some scores.
+
+    Each is made when it is first called for, and then serves both tails.
+    """
 
     def __init__(self, model: BaseCopula, u: FloatArray, in_time: bool):
         self.model = model
         self.u = u
-        self.in_time = in_time and follows_time(u)
+        self.in_time = in_time and can_show_change(u)
         self.periods = cache(partial(_period_fits, u))
         self.student_t_disagrees = cache(partial(_student_t_disagrees, model, u))
         family = AsymLaplaceCopula(Censoring(_CENSORED_MASS))
         self.censored = cache(partial(_fit_if_possible, family, u))
-        self._inflation = cache(own_inflation)
+        self._inflation = cache(variance_inflation)
 
     def test(self, model: BaseCopula, u: FloatArray, side: Tail) -> Evidence:
         """Test one tail of a model that was fitted to these scores."""
@@ -179,64 +193,68 @@ class _Guards:
         return Evidence(model, u, side, *test)
 
 
-def _holds_within(guards: _Guards, censored: bool, side: Tail) -> bool:
+def _holds_within_periods(checks: _Checks, censored: bool, side: Tail) -> bool:
     """Say whether a tail is dependent within short periods too, taken together.
 
     Periods of weak and of strong correlation, mixed, look like a dependent tail. Each
     period is ranked and tested alone, and Stouffer's sum must pass a one-sided test.
     """
     statistics = [
-        guards.test(model, u, side).statistic
-        for model, u in guards.periods(censored)
-        if side in _open_sides(u)
+        checks.test(model, u, side).statistic
+        for model, u in checks.periods(censored)
+        if side in _untied_sides(u)
     ]
     # With no period to test, the sum is 0 and the bar is too.
     return sum(statistics) >= -special.ndtri(SIGNIFICANCE) * np.sqrt(len(statistics))
 
 
-def _judge_side(guards: _Guards, side: Tail) -> Verdict:
+def _side_verdict(checks: _Checks, side: Tail) -> Verdict:
     """Give the verdict on the lower or the upper tail of a fitted model's scores."""
-    model = guards.model
-    u = guards.u
+    model = checks.model
+    u = checks.u
     with collecting():  # An empty tail is reported as such.
         counted = empirical_chi(u, threshold(side), tail=side.name)
     observed, low, high = map(float, counted.iloc[0])
     chi = model.chi(threshold(side), tail=side.name)
     contradicted = None
-    witness = model
+    tested = model
     is_outside = chi < low or chi > high
-    if model.censoring is None and is_outside and (censored := guards.censored()):
-        witness = censored
+    censored = checks.censored() if is_outside and model.censoring is None else None
+    if censored:
+        tested = censored
         contradicted = chi
-    evidence = guards.test(witness, u, side)
+    evidence = checks.test(tested, u, side)
     verdict = Verdict("undecided", None, evidence, observed, (low, high), contradicted)
     if not evidence.pvalue < SIGNIFICANCE:
         return verdict
     if evidence.statistic < 0:
-        if guards.student_t_disagrees():
+        if checks.student_t_disagrees():
             return replace(verdict, caveat="student-t")
         return replace(verdict, tail_class="independent")
-    is_censored = witness.censoring is not None
-    if guards.in_time and not _holds_within(guards, is_censored, side):
+    is_censored = tested.censoring is not None
+    if checks.in_time and not _holds_within_periods(checks, is_censored, side):
         return replace(verdict, caveat="drift")
     return replace(verdict, tail_class="dependent")
 
 
 def leading_tails(hedge: bool) -> tuple[Tail, ...]:
-    """Return the two corners toward which a pair leans."""
+    """Return the two corners in which a pair's extremes come together."""
     return tuple(OPPOSITE) if hedge else (LOWER, UPPER)
 
 
 def diagonal_verdicts(
     u: FloatArray, censoring: Censoring | None, in_time: bool, opposite: bool
 ) -> dict[Tail, Verdict]:
-    """Give the verdicts on the lower and the upper tail, or on the opposite corners."""
+    """Give the verdicts on the lower and the upper tail, or on the opposite corners.
+
+    For those, the second column is reversed, so that they become the two tails.
+    """
     u = OPPOSITE[0].fold(u) if opposite else u
     verdicts = dict.fromkeys((LOWER, UPPER), Verdict(caveat="ties"))
-    if sides := _open_sides(u):
+    if sides := _untied_sides(u):
         model = AsymLaplaceCopula(avoiding_ties(u, censoring)).fit(u)
-        guards = _Guards(model, u, in_time)
-        verdicts |= {side: _judge_side(guards, side) for side in sides}
+        checks = _Checks(model, u, in_time)
+        verdicts |= {side: _side_verdict(checks, side) for side in sides}
     return dict(zip(leading_tails(opposite), verdicts.values(), strict=True))
 
 
