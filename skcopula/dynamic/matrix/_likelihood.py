@@ -130,7 +130,7 @@ class DccLikelihood(Objective):
     def rank_effects(self, point: FloatArray) -> FloatArray:
         """Return what each row adds to the gradient by moving the others' ranks.
 
-        They are those of the static model. The gradients in the gain and the memory are
+        They are those of the static model. The derivatives in the gain and memory are
         products with the state's moves, whose mean is zero, and so have none.
         """
         theta = self.space.theta(point)

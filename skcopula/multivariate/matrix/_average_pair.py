@@ -1,7 +1,7 @@
 """The likelihood in the shape and the mean correlation, with the matrix's pattern held.
 
 A family's common term and the mean correlation can stand in for each other, so these
-subsample parameters hold the likelihood's ridge, and all its rival maxima.
+few parameters hold the likelihood's ridge, and all its rival maxima.
 """
 
 from collections.abc import Sequence
@@ -103,7 +103,7 @@ class AveragePairLikelihood(Objective):
         return np.column_stack([terms[:, 0], terms[:, 1:] @ self.space.jacobian(theta)])
 
     def surrogates(self) -> Sequence[Surrogate]:
-        """Return the likelihood of a subsample rows, evenly spread from low to high."""
+        """Return the likelihood of a few rows, evenly spread from low to high."""
         size = max(_STAND_IN_SCORES // len(self.pattern), _STAND_IN_ROWS)
         if len(self.u) < 2 * size:
             return []

@@ -100,7 +100,6 @@ def test_held_constants_keep_the_static_fit(family):
 
 @each_family
 @pytest.mark.parametrize("shock", ["corner", "corners", "opposite", "identical"])
-@pytest.mark.slow
 def test_the_state_recovers_from_a_shock(family, shock):
     model = moving(family, 12, gain=0.03, memory=0.98)
     calm = truth(family, 12).sample(700, 0)
@@ -118,7 +117,6 @@ def test_the_state_recovers_from_a_shock(family, shock):
     assert np.isfinite(day.chi(0.05)).all(axis=None)
 
 
-@pytest.mark.slow
 def test_a_matrix_that_is_too_sure_does_not_run_away():
     u = truth("asym-laplace", 40).sample(300, 0)
     model = moving("asym-laplace", 40, gain=0.03, memory=0.999)
@@ -142,7 +140,6 @@ def test_many_paths_move_as_each_would_alone(family, d, n_steps):
 
 
 @each_family
-@pytest.mark.slow
 def test_many_paths_draw_from_their_own_matrices(family):
     first = moving(family, gain=0.3).initial_state()
     rows = np.array([[0.01, 0.99, 0.01, 0.5], [0.01, 0.01, 0.99, 0.5]])

@@ -153,7 +153,6 @@ def test_training_rows_score_as_a_fresh_run_through_them_does(static):
     assert_allclose(model.score_samples(1 - U), other, atol=1e-10)
 
 
-@pytest.mark.slow
 def test_it_forecasts_in_scikit_learn():
     scores = [
         cross_val_score(model, U, cv=TimeSeriesSplit(3)).mean()
@@ -283,7 +282,6 @@ def test_bad_input_is_refused(model, X, message):
         model.fit(X)
 
 
-@pytest.mark.slow
 def test_it_forecasts_the_coins_far_better_than_a_static_fit(btc_eth):
     past, future = btc_eth[:948], btc_eth[948:]
     static = sk.AsymLaplaceCopula().fit(past).score(future)

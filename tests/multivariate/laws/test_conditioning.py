@@ -24,7 +24,6 @@ def assert_same_law(first, second):
 
 
 @each_family
-@pytest.mark.slow
 def test_ranges_agree_with_rejection(family):
     u = (model := truth(family, 5)).sample(400_000, 1)
     kept = u[(u[:, 0] <= 0.15) & (u[:, 2] >= 0.2) & (u[:, 2] <= 0.6) & (u[:, 3] >= 0.3)]
@@ -36,7 +35,6 @@ def test_ranges_agree_with_rejection(family):
 
 
 @each_family
-@pytest.mark.slow
 def test_points_with_ranges_agree_with_the_density(family):
     model, rng = truth(family), np.random.default_rng(2)
     u = rng.uniform([0.02, 0.7, 0.1, 0.2], [0.02, 0.7, 0.5, 0.9], (30_000, 4))
@@ -73,7 +71,6 @@ def test_gaussian_points_give_the_closed_form():
 
 @each_family
 @pytest.mark.parametrize("width", [1e-5, 1e-14])
-@pytest.mark.slow
 def test_narrow_ranges_that_disagree_are_like_points(family, width):
     model, points = truth(family, 6), {0: 0.001, 1: 0.999, 2: 0.002, 3: 0.5}
     ranges = {k: (value, value + width) for k, value in points.items()}
@@ -86,7 +83,6 @@ def test_narrow_ranges_that_disagree_are_like_points(family, width):
 
 
 @each_family
-@pytest.mark.slow
 def test_many_assets_can_crash_together(family):
     model = truth(family, 40)
     u = model.sample(500, 0, conditioning=dict.fromkeys(range(25), (0, 0.001)))
@@ -102,7 +98,6 @@ def test_every_column_may_be_known():
 
 
 @each_family
-@pytest.mark.slow
 def test_near_duplicates_may_be_far_apart(family):
     corr = [[1, 0.998, 0.3], [0.998, 1, 0.3], [0.3, 0.3, 1]]
     model = sk.MultivariateCopula.from_params(family, corr=corr, **SHAPES[family])

@@ -65,7 +65,6 @@ def test_two_columns_are_the_family_of_pairs(family):
 
 
 @each_family
-@pytest.mark.slow
 def test_draws_follow_each_pair(family):
     u = (model := truth(family)).sample(100_000, 0)
     assert stats.kstest(u[:, 2], "uniform").pvalue > 0.001

@@ -56,7 +56,6 @@ def test_without_shrinkage_no_other_search_finds_more(family):
 
 
 @each_family
-@pytest.mark.slow
 def test_two_columns_get_the_fit_of_their_family(family):
     samples = pd.read_csv(REFERENCE / "multimodal_samples.csv")
     u = samples.iloc[:400, -2:].to_numpy() / 401

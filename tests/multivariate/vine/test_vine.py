@@ -155,7 +155,6 @@ def test_permuting_the_columns_permutes_the_result(data, fitted):
     assert_allclose(draws[NAMES], fitted.sample(50, 0), atol=0.005)
 
 
-@pytest.mark.slow
 def test_two_columns_are_the_chosen_pair():
     u = ranks(LAPLACE, 800)
     vine, pair = sk.VineCopula().fit(u), sk.AsymLaplaceCopula().fit(u)

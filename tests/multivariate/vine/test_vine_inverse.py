@@ -16,7 +16,6 @@ LEVELS = [1e-60, 1e-20, 1e-8, 1e-3, 0.1, 0.5, 0.6, 0.999, 1 - 1e-8, 1 - 2.0**-53
 
 
 @pytest.mark.parametrize("theta", [(0.725, 0.597, -0.948), (0.7, 0.2, 0.5)])
-@pytest.mark.slow
 def test_the_laplace_inverse_meets_brute_force(theta):
     u = np.array([[0.3, 0.2], [0.02, 0.9], [0.97, 1e-6], [1e-25, 0.8], [0.6, 0.51]])
     for (given, chance), found in zip(
@@ -26,6 +25,7 @@ def test_the_laplace_inverse_meets_brute_force(theta):
         assert log_h == pytest.approx(np.log(chance), abs=2e-9)
 
 
+@pytest.mark.slow
 def test_it_inverts_the_h_function_at_the_bounds_and_for_each_row():
     u = np.array(list(itertools.product(LEVELS, repeat=2)))
     thetas = np.array(
