@@ -18,6 +18,7 @@ def test_a_climb_is_not_left_where_both_deltas_are_zero():
     assert sk.AsymLaplaceCopula().fit(u).loglik_ >= held.loglik_
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("censoring", [None, sk.Censoring(0.1)])
 def test_surrogates_of_a_surrogate_lead_to_the_maximum(censoring):
     u = LAPLACE.sample(110_000, 0)
@@ -46,6 +47,7 @@ def test_a_censored_fit_finds_a_peak_on_the_bound_of_a_middling_delta():
     assert sk.AsymLaplaceCopula(censoring).fit(u).loglik_ > held.loglik_ - 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "rival"),
     [

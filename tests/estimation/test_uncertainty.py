@@ -19,6 +19,7 @@ def test_the_gaussian_variances_are_the_known_ones():
     assert known == pytest.approx((1 - rho**2) ** 2 / (1 + rho**2), rel=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", [1, 2, 3])
 def test_the_censored_error_is_the_spread_of_the_estimates(scheme):
     family = sk.GaussianCopula(sk.Censoring(0.2, scheme=scheme))
@@ -28,6 +29,7 @@ def test_the_censored_error_is_the_spread_of_the_estimates(scheme):
     assert np.mean(errors) == pytest.approx(spread, rel=0.15)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth():
     truth = sk.AsymLaplaceCopula.from_params(delta_l=0.6, delta_u=0.7, rho=0.5)
     values = [*truth.params_, truth.chi(0.05), truth.chi(0.95, tail="upper")]
