@@ -24,8 +24,8 @@ from skcopula.multivariate.matrix._shrinkage import mean_correlation, symmetric_
 #: The least eigenvalue of a fitted matrix. For a pair, it keeps rho within 0.999.
 FLOOR = 1e-3
 # A surrogate has about so many scores, but no fewer rows than this.
-_STAND_IN_SCORES = 4000
-_STAND_IN_ROWS = 100
+_SURROGATE_SCORES = 4000
+_SURROGATE_ROWS = 100
 _STEP = 1e-4
 
 
@@ -104,7 +104,7 @@ class AveragePairLikelihood(Objective):
 
     def surrogates(self) -> Sequence[Surrogate]:
         """Return the likelihood of a few rows, evenly spread from low to high."""
-        size = max(_STAND_IN_SCORES // len(self.pattern), _STAND_IN_ROWS)
+        size = max(_SURROGATE_SCORES // len(self.pattern), _SURROGATE_ROWS)
         if len(self.u) < 2 * size:
             return []
         order = symmetric_order(self.u)
