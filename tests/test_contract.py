@@ -155,6 +155,11 @@ def test_the_forecast_is_the_copula_of_the_next_row(model, X):
     )
 
 
+def test_the_copula_of_a_day_gives_that_row_its_density(model, X):
+    day = model.copula_at(X.index[60])
+    assert day.pdf(X[60:61])[0] == pytest.approx(model.pdf(X)[60], rel=1e-4)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("moving", [MOVING, sk.LocalCopula(FAMILY)])
 def test_one_day_knows_the_names_and_refuses_no_others(moving):

@@ -13,6 +13,8 @@ from tests.models import LAPLACE, dated, garch_returns, ranks
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("line", "printed"),

@@ -44,6 +44,7 @@ def test_every_released_call_still_binds():
             assert after[added].default is not inspect.Parameter.empty, line
 
 
+@pytest.mark.slow
 def test_every_released_attribute_column_flag_and_key_is_there(tmp_path):
     pinned = {line for line in RELEASED if not line.startswith("skcopula.")}
     assert len(pinned) > 300
@@ -58,6 +59,7 @@ def test_the_released_recipe_for_a_family_runs():
     )
 
 
+@pytest.mark.slow
 def test_every_argument_is_documented():
     # Missing docstrings, and arguments that are left out, unknown or not described.
     codes = {"GL08", "PR01", "PR02", "PR07"}
@@ -70,6 +72,7 @@ def test_every_argument_is_documented():
     assert not faults
 
 
+@pytest.mark.slow
 def test_importing_loads_no_slow_or_optional_package():
     late = {"arch", "dask", "matplotlib", "openpyxl", "pyvinecopulib", "statsmodels"}
     check = f"import sys; from skcopula import *; assert not {late} & set(sys.modules)"

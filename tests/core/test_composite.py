@@ -87,6 +87,7 @@ def test_a_search_scores_as_the_models_built_by_hand(holder):
     assert search.cv_results_["mean_test_score"] == pytest.approx(wanted)
 
 
+@pytest.mark.slow
 def test_a_search_reaches_a_member_within_a_risk_model():
     def score(model, returns):
         return model.copula_.score(X)

@@ -36,6 +36,7 @@ def test_a_censored_scorer_gets_the_weights(routing, several):
 
 
 @pytest.mark.parametrize("output", ["pandas", "polars"])
+@pytest.mark.slow
 def test_the_output_setting_changes_no_risk_figure(output):
     def figures():
         X, model = RETURNS.set_axis([1, 0], axis=1), sk.CopulaGarch(LOCAL)

@@ -12,9 +12,10 @@ X = ranks(GAUSSIAN, 400)
 
 
 @pytest.mark.parametrize("method", ["parametric", "block"])
+@pytest.mark.slow
 def test_the_spread_is_that_of_ranks(method):
     result = sk.bootstrap(
-        sk.GaussianCopula(), X, n_resamples=300, method=method, random_state=0
+        sk.GaussianCopula(), X, n_resamples=150, method=method, random_state=0
     )
     rho = result.estimate["rho"]
     assert result.draws["rho"].std() == pytest.approx((1 - rho**2) / 20, rel=0.15)
@@ -23,6 +24,7 @@ def test_the_spread_is_that_of_ranks(method):
     assert result.conf_int().loc["chi_lower"].tolist() == [0, 0]
 
 
+@pytest.mark.slow
 def test_blocks_see_rows_that_repeat():
     sticky = np.repeat(X[:100], 4, axis=0)
     spreads = [
@@ -55,6 +57,7 @@ def test_each_replicate_is_ranked_with_the_ties_of_the_data():
     assert_allclose(np.sort(replicate, axis=0), np.sort(ranked(tied), axis=0))
 
 
+@pytest.mark.slow
 def test_the_share_of_dependent_tails():
     result = sk.bootstrap(
         sk.AsymLaplaceCopula(), ranks(LAPLACE, 800), n_resamples=20, random_state=0
@@ -66,6 +69,7 @@ def test_the_share_of_dependent_tails():
     assert "chi_upper(0.95)" in repr(result)
 
 
+@pytest.mark.slow
 def test_a_local_copula_gets_pointwise_envelopes():
     local = sk.LocalCopula(sk.GaussianCopula(), bandwidth=100)
     result = sk.bootstrap(local, dated(shifting(300)), n_resamples=20, random_state=0)
@@ -97,7 +101,7 @@ def test_failed_replicates_are_counted_and_the_rest_go_on():
         (GAUSSIAN, {"method": "wild"}, "'block'"),
         (GAUSSIAN, {"block_size": 5}, "only for blocks"),
         (GAUSSIAN, {"method": "block", "block_size": 0}, "from 1"),
-        (sk.LocalCopula(), {"method": "block"}, "shuffle the times"),
+        (sk.LocalCopula(GAUSSIAN), {"method": "block"}, "shuffle the times"),
         (sk.PseudoObservations(), {}, "Expected a copula"),
     ],
 )

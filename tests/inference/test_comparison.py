@@ -14,6 +14,7 @@ from tests.models import GAUSSIAN, LAPLACE, STUDENT, ranks
 X = ranks(STUDENT, 400)
 
 
+@pytest.mark.slow
 def test_the_default_ranks_the_six_families():
     comparison = ModelComparison().fit(X)
     table = comparison.results_

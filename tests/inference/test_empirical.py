@@ -10,6 +10,7 @@ BOTH = pytest.mark.parametrize("function", [sk.empirical_chi, sk.empirical_eta])
 
 
 @pytest.mark.parametrize(("t", "tail"), [(0.05, "lower"), (0.9, "upper")])
+@pytest.mark.slow
 def test_the_band_of_chi_covers_the_truth(t, tail):
     rows = pd.concat(
         sk.empirical_chi(ranks(LAPLACE, 1000, seed), t, tail=tail)
@@ -20,6 +21,7 @@ def test_the_band_of_chi_covers_the_truth(t, tail):
     assert 0.92 < ((rows["lower"] < truth) & (truth < rows["upper"])).mean() < 0.98
 
 
+@pytest.mark.slow
 def test_the_band_of_eta_covers_an_exact_power_law():
     survival_gumbel = CLASSIC[1]
     truth = survival_gumbel.eta(tail="upper")

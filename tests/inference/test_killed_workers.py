@@ -30,6 +30,7 @@ def die():
     return die
 
 
+@pytest.mark.slow
 def test_a_pair_that_kills_its_worker_fails_alone(die):
     def deadly(pair):
         if list(pair) == ["b", "e"]:
@@ -52,6 +53,7 @@ def test_a_pair_that_kills_its_worker_fails_alone(die):
     )
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_killed_once_changes_no_replicate(die, tmp_path):
     def draw(seed):
         if seed.spawn_key == (7,):
@@ -67,11 +69,13 @@ def test_a_worker_that_is_killed_once_changes_no_replicate(die, tmp_path):
     assert list(values.values()) == [np.random.default_rng(s).random() for s in seeds]
 
 
+@pytest.mark.slow
 def test_a_task_that_may_not_fail_says_why_its_worker_died(die):
     with pytest.raises(TerminatedWorkerError, match="ran this task alone"):
         run(die, [()], n_jobs=2)
 
 
+@pytest.mark.slow
 def test_workers_that_cannot_start_are_not_tried_for_every_task():
     with (
         joblib.parallel_config("loky", initializer=os._exit, initargs=(1,)),

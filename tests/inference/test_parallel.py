@@ -32,6 +32,7 @@ def draws(n_jobs, n_resamples=12, **options):
 
 @pytest.mark.parametrize("backend", ["loky", "threading"])
 @pytest.mark.parametrize("method", ["parametric", "block"])
+@pytest.mark.slow
 def test_a_seed_gives_the_same_draws_on_any_backend(backend, method):
     state = np.random.get_state()[1].copy()  # noqa: NPY002
     with joblib.parallel_config(backend=backend):
@@ -40,6 +41,7 @@ def test_a_seed_gives_the_same_draws_on_any_backend(backend, method):
 
 
 @pytest.mark.filterwarnings("ignore:Port")
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_results_even_if_a_worker_is_killed():
     def everything():
         frame = np.c_[X, X[::-1, 0]]
@@ -74,6 +76,7 @@ def test_a_dask_cluster_gives_the_serial_results_even_if_a_worker_is_killed():
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
 def test_ctrl_c_stops_a_long_run(n_jobs):
     script = f"""
 import signal, skcopula as sk
@@ -105,6 +108,7 @@ def test_ctrl_c_inside_a_kernel_is_not_a_failed_replicate():
         attempt(kernel)
 
 
+@pytest.mark.slow
 def test_pairs_in_batches_keep_their_order_and_fail_alone():
     frame = np.random.default_rng(0).random((60, 14))
     frame[:, 3] = 0.5

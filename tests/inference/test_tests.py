@@ -6,6 +6,7 @@ import skcopula as sk
 from tests.models import CLASSIC, GAUSSIAN, LAPLACE, STUDENT, ranks
 
 
+@pytest.mark.slow
 def test_the_class_statistic_is_standard_normal_on_the_border():
     truth = sk.AsymLaplaceCopula.from_params(delta_l=0.5, delta_u=0.7, rho=0.3)
     z = [
@@ -35,6 +36,7 @@ def test_the_class_test_needs_a_free_delta(model):
         sk.tail_class_test(model, ranks(LAPLACE, 100))
 
 
+@pytest.mark.slow
 def test_the_gof_statistic_is_cramer_von_mises():
     X = ranks(STUDENT, 80)
     empirical = (X[None] <= X[:, None]).all(axis=2).mean(axis=1)
@@ -42,6 +44,7 @@ def test_the_gof_statistic_is_cramer_von_mises():
     assert sk.gof_test(GAUSSIAN, X, n_resamples=1).statistic == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_gof_pvalue_is_uniform_under_the_model_and_small_otherwise():
     pvalues = [
         sk.gof_test(
@@ -58,6 +61,7 @@ def test_the_gof_pvalue_is_uniform_under_the_model_and_small_otherwise():
     )
 
 
+@pytest.mark.slow
 def test_gof_rejects_the_gaussian_copula_on_btc_and_eth(btc_eth):
     assert sk.gof_test(GAUSSIAN, btc_eth, n_resamples=99, random_state=0).pvalue == 0.01
 
@@ -74,6 +78,7 @@ def test_vuongs_statistic_with_known_margins():
     )
 
 
+@pytest.mark.slow
 def test_vuongs_statistic_is_standard_normal_on_ranks_when_two_models_tie():
     # A Gaussian copula is as far from a family as from its reflection.
     models = sk.ClassicCopula("clayton"), sk.ClassicCopula("clayton", 180)
@@ -93,6 +98,7 @@ def test_vuong_refuses_different_censoring_and_warns_of_nesting():
 
 
 @pytest.mark.parametrize("known_margins", [False, True])
+@pytest.mark.slow
 def test_the_bootstrap_p_value_is_near_the_normal_one(known_margins):
     X = sk.AsymLaplaceCopula.from_params(delta_l=0.55, delta_u=0.5, rho=0).sample(
         300, 1
@@ -105,6 +111,7 @@ def test_the_bootstrap_p_value_is_near_the_normal_one(known_margins):
     assert drawn.pvalue == pytest.approx(normal.pvalue, abs=0.2)
 
 
+@pytest.mark.slow
 def test_a_clear_class_gets_the_smallest_bootstrap_p_value():
     options = {"n_resamples": 9, "random_state": 0}
     found = [

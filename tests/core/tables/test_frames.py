@@ -25,6 +25,7 @@ def test_returns_keep_the_dates_and_the_gaps():
 
 @pytest.mark.parametrize("everywhere", [False, True])
 @pytest.mark.parametrize("output", ["default", "pandas", "polars"])
+@pytest.mark.slow
 def test_a_pipeline_keeps_names_and_times(output, everywhere):
     local = sk.LocalCopula(sk.GaussianCopula(), bandwidth=200)
     model = make_pipeline(sk.ArmaGarchFilter(), sk.PseudoObservations(), local)
@@ -39,6 +40,7 @@ def test_a_pipeline_keeps_names_and_times(output, everywhere):
     assert list(model[-1].params_.index) == list(wanted.index)
 
 
+@pytest.mark.slow
 def test_pairs_and_weights_go_by_name():
     scores = sk.PseudoObservations().fit_transform(FRAME)
     row = sk.fit_pairs(sk.GaussianCopula(), scores).iloc[0]

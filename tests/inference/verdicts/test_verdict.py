@@ -19,6 +19,7 @@ def plain_test(u, tail):
     return sk.tail_class_test(sk.AsymLaplaceCopula(), u, tail=tail)
 
 
+@pytest.mark.slow
 def test_under_its_own_model_a_verdict_is_the_test():
     u = ranks(LAPLACE, 1500, seed=1)
     verdicts = tail_verdicts(u)
@@ -33,6 +34,7 @@ def test_under_its_own_model_a_verdict_is_the_test():
         assert [verdict.observed, *verdict.band] == counted.tolist()
 
 
+@pytest.mark.slow
 def test_a_full_fit_outside_the_band_gives_way_to_the_censored_one():
     u = ranks(sk.ClassicCopula.from_params("frank", theta=6), 2000)
     verdict, censoring = tail_verdicts(u)[LOWER], sk.Censoring(0.1)
@@ -43,6 +45,7 @@ def test_a_full_fit_outside_the_band_gives_way_to_the_censored_one():
     assert tail_verdicts(u, sk.Censoring(0.4))[LOWER].contradicted is None
 
 
+@pytest.mark.slow
 def test_a_jump_in_correlation_is_not_a_dependent_tail():
     u = ranked(normal_pairs(np.where(np.arange(2000) < 1100, 0, 0.9)))
     assert plain_test(u, "lower").statistic > 1.96
@@ -56,6 +59,7 @@ def test_sorted_rows_are_not_cut_into_periods():
     assert tail_verdicts(u[u[:, 0].argsort()])[LOWER].tail_class == "dependent"
 
 
+@pytest.mark.slow
 def test_a_weak_student_t_tail_is_not_called_independent():
     truth = sk.StudentTCopula.from_params(rho=0.5, nu=8)
     verdicts = [
@@ -85,6 +89,7 @@ def test_ties_across_both_thresholds_leave_no_verdict(limits):
     assert [verdict.caveat for verdict in tail_verdicts(u).values()] == ["ties", "ties"]
 
 
+@pytest.mark.slow
 def test_a_hedge_has_the_verdicts_of_its_mirror_image():
     u = ranks(LAPLACE, 1000)
     mirrored = np.column_stack([u[:, 0], 1 - u[:, 1]])

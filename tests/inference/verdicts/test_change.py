@@ -23,6 +23,7 @@ def scores(draws):
     return sk.PseudoObservations().fit_transform(dated(draws))
 
 
+@pytest.mark.slow
 def test_the_dynamic_bands_mostly_hold_the_true_path():
     centre = sk.AsymLaplaceCopula.from_params(delta_l=0.65, delta_u=0.45, rho=0.3)
     truth = sk.DynamicCopula.from_params(centre, gain=0.2, memory=0.98)
@@ -39,6 +40,7 @@ def test_the_dynamic_bands_mostly_hold_the_true_path():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_rising_correlation_gets_no_dependent_tail(seed):
     z, rho = (
         np.random.default_rng(seed).normal(size=(1000, 2)),
@@ -51,6 +53,7 @@ def test_a_rising_correlation_gets_no_dependent_tail(seed):
     ] == [False] * 2
 
 
+@pytest.mark.slow
 def test_the_band_of_a_flat_path_is_the_static_interval():
     U = dated(ranks(LAPLACE, 800))
     local = sk.LocalCopula(bandwidth=1e7).fit(U)

@@ -146,6 +146,7 @@ def expected(use, folder):
 
 
 @pytest.mark.parametrize("kind", INDEXES)
+@pytest.mark.slow
 def test_every_part_reads_every_index_alike(kind, tmp_path, tmp_path_factory):
     for use in USES:
         found = use(
