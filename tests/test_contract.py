@@ -170,8 +170,8 @@ def test_one_day_knows_the_names_and_refuses_no_others(moving):
         day.fit(PAIR.to_numpy()).sample(conditioning={"b": 0.1})
 
 
-def test_a_model_and_its_forecast_survive_a_file(model, X, tmp_path):
-    for saved in (model.forecast(), model):
+def test_a_model_and_its_days_survive_a_file(model, X, tmp_path):
+    for saved in (model.copula_at(X.index[70]), model.forecast(), model):
         sk.save(saved, tmp_path / "model.json")
         loaded = sk.load(tmp_path / "model.json")
         assert type(loaded) is type(saved)

@@ -30,6 +30,7 @@ def test_the_default_ranks_the_six_families():
         alone.params_["nu"],
         alone.chi(),
     ]
+    assert (comparison.aic_, comparison.chi(0.1)) == (alone.aic_, alone.chi(0.1))
     assert comparison.score(X) == alone.score(X)
     assert_array_equal(comparison.sample(4, 0), alone.sample(4, 0))
 

@@ -18,7 +18,6 @@ MOVING = sk.DynamicCopula(sk.GaussianCopula(), fixed={"gain": 0.1, "memory": 0.9
 MATRIX = sk.DynamicCopula(
     sk.MultivariateCopula("gaussian"), fixed={"gain": 0.02, "memory": 0.95}
 )
-LOCAL = sk.LocalCopula(sk.GaussianCopula(), bandwidth=100)
 VINE = sk.VineCopula([MOVING])
 COMPARISON = sk.ModelComparison(["gaussian", "clayton"])
 
@@ -40,10 +39,6 @@ def reloaded(model, X, path):
 @pytest.mark.parametrize(
     ("model", "X"),
     [
-        (MOVING, PAIR),
-        (LOCAL, PAIR),
-        (MATRIX, THREE),
-        (VINE, THREE),
         (VINE, THREE.set_axis([7, 3, 5], axis=1)),
         (sk.VineCopula(["gaussian"], max_trees=1), THREE),
         (sk.PooledCopula([MOVING, "frank", FrozenEstimator(LAPLACE)]), PAIR),
@@ -52,11 +47,10 @@ def reloaded(model, X, path):
         (sk.PooledCopula([MATRIX, VINE]), THREE.set_axis([7, 3, 5], axis=1)),
     ],
 )
-def test_one_day_of_any_model_is_saved(model, X, path):
+def test_one_day_of_a_nested_model_is_saved(model, X, path):
     model = clone(model).fit(X)
     reloaded(model.at(X.index[70]), X, path)
-    if hasattr(model, "forecast"):
-        reloaded(model.forecast(), X, path)
+    reloaded(model.forecast(), X, path)
 
 
 def test_a_mixture_keeps_its_weights_and_its_columns(path):
