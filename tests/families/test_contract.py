@@ -42,6 +42,7 @@ def test_the_edges_are_exact(model):
         assert_array_equal(method([[0.3, 0], [0.3, 1]]), [0, 1])
 
 
+@pytest.mark.slow
 def test_draws_follow_the_cdf_and_the_rank_correlations(model):
     draws = model.sample(40_000, random_state=1)
     grid = np.vstack([U, [[0.3, 1], [1, 0.7]]])
@@ -102,6 +103,7 @@ def test_a_tiny_exceedance_is_the_integral_of_the_hfunction(model):
         assert found == pytest.approx(expected, abs=tolerance)
 
 
+@pytest.mark.slow
 def test_a_fit_is_deterministic_beats_the_truth_and_pickles(model):
     X = ranks(model, 250)
     fitted = clone(model).fit(X)
@@ -117,6 +119,7 @@ def test_a_fit_is_deterministic_beats_the_truth_and_pickles(model):
     )
 
 
+@pytest.mark.slow
 def test_integer_weights_equal_repeated_rows(model):
     X, weights = ranks(model, 120), np.random.default_rng(0).integers(0, 4, 120)
     weighted = clone(model).fit(X, sample_weight=weights)
@@ -139,6 +142,7 @@ def test_it_needs_parameters_and_keeps_them_through_set_params(model):
     assert copy.copy(model).set_params(censoring=None).score(U) == model.score(U)
 
 
+@pytest.mark.slow
 def test_a_law_takes_a_row_of_parameters_for_each_point(model):
     family = model.as_family()
     theta = model._theta() * np.linspace(0.9, 1, len(U))[:, None]
@@ -152,6 +156,7 @@ def test_a_law_takes_a_row_of_parameters_for_each_point(model):
             assert_allclose(together, one_by_one, rtol=1e-9, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("low", "high"),
     [((0, 0.9), (0.02, 1)), ((0.3, 0.5), (0.9, 0.7)), ((0.99, 0), (1, 0.4))],

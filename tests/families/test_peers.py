@@ -81,6 +81,7 @@ def test_the_classical_families_need_no_other_package(monkeypatch):
     )
 
 
+@pytest.mark.slow
 @SKEWED
 def test_swapping_the_columns_swaps_the_slants(model):
     swapped = model.params_.rename({"alpha1": "alpha2", "alpha2": "alpha1"})
@@ -92,6 +93,7 @@ def test_swapping_the_columns_swaps_the_slants(model):
     assert fits[0].loglik_ == pytest.approx(fits[1].loglik_, abs=0.02)
 
 
+@pytest.mark.slow
 @SKEWED
 def test_zero_slants_give_the_nested_family_which_never_fits_better(model):
     inner = next(

@@ -26,6 +26,7 @@ def test_the_reference_values(family):
             assert_allclose(known, model.chi(tail=tail), rtol=0, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row", FITS.to_dict("records"), ids=lambda row: f"{row['family']}-{row['scheme']}"
 )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, KFold, TimeSeriesSplit
 from sklearn.pipeline import make_pipeline
@@ -45,6 +46,46 @@ def test_weights_equal_repeated_times():
     repeated = clone(LOCAL).fit(X.iloc[np.repeat(np.arange(300), weights)])
     assert_allclose(weighted.params_, repeated.params_, atol=0.005)
     assert weighted.n_params_ == pytest.approx(repeated.n_params_)
+
+
+def test_shuffled_rows_keep_their_own_weights_and_times(tmp_path):
+    X = dated(SCORES)
+    weights = np.random.default_rng(0).integers(1, 5, 300)
+    order = np.random.default_rng(1).permutation(300)
+    ordered = clone(LOCAL).fit(X, sample_weight=weights)
+    shuffled = clone(LOCAL).fit(X.iloc[order], sample_weight=weights[order])
+    sk.save(shuffled, tmp_path / "local.json")
+    for model in shuffled, sk.load(tmp_path / "local.json"):
+        assert model.loglik_ == ordered.loglik_
+        bare = model.score_samples(SCORES[order])
+        assert_allclose(bare, ordered.score_samples(X)[order])
+
+
+def test_splits_number_the_rows_as_they_were_given():
+    X = dated(SCORES).sample(frac=1, random_state=0)
+    weights = np.random.default_rng(0).integers(1, 5, 300)
+    split = (np.arange(200), np.arange(200, 300))
+    search = sk.LocalCopulaCV(sk.GaussianCopula(), bandwidths=[80], cv=[split])
+    found = search.fit(X, sample_weight=weights).cv_results_["mean_test_score"][0]
+    trained = clone(LOCAL).fit(X[:200], sample_weight=weights[:200])
+    expected = trained.score(X[200:], sample_weight=weights[200:])
+    assert found == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_forecast_is_the_last_fit_and_gives_the_conditional_draws(fitted):
+    rho = fitted.params_["rho"].iloc[-1]
+    assert fitted.forecast().params_["rho"] == rho
+    draws = fitted.sample(4000, random_state=0, conditioning={"a": 0.1})
+    assert (draws["a"] == 0.1).all()
+    mean = special.ndtri(draws["b"]).mean()
+    assert mean == pytest.approx(rho * special.ndtri(0.1), abs=0.04)
+
+
+@pytest.mark.filterwarnings("ignore:Only 10 rows")
+def test_ten_rows_are_enough_as_for_a_static_fit():
+    X = ranks(GAUSSIAN, 10)
+    path = sk.LocalCopula(sk.GaussianCopula()).fit(X).params_["rho"]
+    assert_allclose(path, sk.GaussianCopula().fit(X).params_["rho"], atol=0.01)
 
 
 def test_rows_are_scored_at_their_own_times_and_beyond_the_ends_by_the_nearest(fitted):
@@ -108,6 +149,7 @@ def test_scoring_needs_times_of_the_same_kind(fitted):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cv", [KFold(3, shuffle=True, random_state=0), TimeSeriesSplit(3), 4]
 )
@@ -132,6 +174,7 @@ def test_a_grid_search_inside_a_pipeline_keeps_the_times():
     assert search.fit(dated(SCORES * 7)).best_index_ == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [sk.GaussianCopula(), sk.AsymLaplaceCopula()])
 def test_leave_one_out_matches_exact_refits(family):
     X, times = SCORES[::2], np.arange(150)
@@ -146,6 +189,7 @@ def test_leave_one_out_matches_exact_refits(family):
     assert model.score(X) > np.mean(exact) + 0.01
 
 
+@pytest.mark.slow
 def test_the_default_grid_holds_the_static_model_which_stationary_data_prefer():
     fits = [
         sk.LocalCopulaCV(sk.GaussianCopula()).fit(ranks(GAUSSIAN, 300, seed))

@@ -38,6 +38,7 @@ def shortfall(model, X, times, time, kernel="biweight"):
     return best - model.at(time).loglik(X, weights)
 
 
+@pytest.mark.slow
 def test_the_reference_path_and_the_days_around_its_jumps(btc_eth):
     model = sk.LocalCopula().fit(btc_eth)
     reference = pd.read_csv(
@@ -56,6 +57,7 @@ def test_the_reference_path_and_the_days_around_its_jumps(btc_eth):
     assert model.class_changes().to_dict() == {pd.Timestamp("2016-09-08"): "dependent"}
 
 
+@pytest.mark.slow
 def test_held_out_days_are_at_their_maximum_across_a_jump(btc_eth):
     X = pd.DataFrame(btc_eth.to_numpy())
     train, held = X.drop(X.index[::3]), X[::3][1:]
@@ -74,6 +76,7 @@ def test_held_out_days_are_at_their_maximum_across_a_jump(btc_eth):
             assert copula.loglik(train, weights) > best.loglik_ - 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("causal", [False, True])
 @pytest.mark.filterwarnings("ignore:.*too little past")
 def test_effective_sizes_are_kishs_at_irregular_and_repeated_times(causal):
@@ -87,6 +90,7 @@ def test_effective_sizes_are_kishs_at_irregular_and_repeated_times(causal):
     assert_allclose(model.effective_size_.iloc[1:], expected)
 
 
+@pytest.mark.slow
 @first_days
 @pytest.mark.parametrize(
     ("n_rows", "seed", "bandwidth", "causal", "times"),
@@ -105,12 +109,14 @@ def test_a_brief_and_narrow_maximum_is_found(n_rows, seed, bandwidth, causal, ti
     assert max(shortfall(model, X, np.arange(n_rows), t) for t in times) < 0.02
 
 
+@pytest.mark.slow
 def test_absurd_weights_are_reported_as_not_converged():
     model = sk.LocalCopula(sk.GaussianCopula(), bandwidth=80)
     with pytest.warns(ConvergenceWarning):
         model.fit(shifting(240), sample_weight=np.full(240, 1e16))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pair", "censoring", "bandwidth", "times"),
     [("XMR", None, 150, [42, 46]), ("LTC", sk.Censoring(0.1), 500, [482, 497])],
@@ -123,6 +129,7 @@ def test_a_flat_maximum_is_not_taken_for_its_neighbour(
     assert max(shortfall(model, X, np.arange(len(X)), t) for t in times) < 0.02
 
 
+@pytest.mark.slow
 def test_a_flat_ridge_that_bends_is_followed(crypto_scores):
     X, family = (
         crypto_scores[["BTC", "XRP"]].to_numpy(),
@@ -135,6 +142,7 @@ def test_a_flat_ridge_that_bends_is_followed(crypto_scores):
     )
 
 
+@pytest.mark.slow
 @first_days
 @pytest.mark.parametrize("causal", [False, True])
 @pytest.mark.parametrize("censoring", [None, sk.Censoring(0.2)])
@@ -147,6 +155,7 @@ def test_every_time_is_at_its_own_windows_maximum(causal, censoring):
     )
 
 
+@pytest.mark.slow
 @each(OWN[2:] + CLASSIC[::4])
 def test_it_follows_any_family(model):
     X = ranks(model, 200)
@@ -154,6 +163,7 @@ def test_it_follows_any_family(model):
     assert max(shortfall(local, X, np.arange(200), t) for t in (17, 103, 180)) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_each_kernel_at_irregular_times_and_as_a_callable(kernel):
     times = np.sort(np.random.default_rng(0).uniform(0, 1000, 300))
@@ -164,6 +174,7 @@ def test_each_kernel_at_irregular_times_and_as_a_callable(kernel):
     assert_allclose(own.params_, model.params_, atol=0.005)
 
 
+@pytest.mark.slow
 def test_reversing_time_reverses_the_path_and_workers_do_not_change_it():
     X = shifting(400)
     model = sk.LocalCopula(bandwidth=120)
@@ -210,6 +221,7 @@ def test_the_first_causal_days_are_never_silent():
         model.at("2020-01-05")
 
 
+@pytest.mark.slow
 def test_it_follows_the_papers_path_and_chooses_a_finite_bandwidth():
     truth = 0.4 * special.ndtr(10 * np.arange(1500) / 1500 - 5) + 0.2
     rng = np.random.default_rng(0)

@@ -38,7 +38,7 @@ def test_prices_start_at_one_and_keep_their_names(ax):
     assert labels(ax) == [r"\$x^\$", " _b"]
 
 
-def test_returns_have_a_lane_each(ax):
+def test_returns_have_a_strip_each(ax):
     first, second = plotting.plot_returns(X - 0.5, ax=ax).lines
     assert first.get_ydata().min() >= second.get_ydata().max()
 
@@ -67,6 +67,8 @@ def test_the_curves_of_chi_and_the_ranking(ax):
     assert_allclose(chi, comparison.best_estimator_.chi(t, tail="upper"))
     bars = plotting.plot_ranking(comparison, ax=ax.figure.add_subplot()).patches
     assert_allclose([bar.get_width() for bar in bars], comparison.results_["delta"])
+    texts = [text.get_text() for text in bars[0].axes.texts]
+    assert texts == ["best", f"{bars[1].get_width():.1f}"]
 
 
 def test_the_matrix_has_losses_below_the_diagonal(ax):
@@ -75,6 +77,7 @@ def test_the_matrix_has_losses_below_the_diagonal(ax):
     assert (matrix[1, 0], matrix[0, 1]) == (LAPLACE.chi(), 0)
 
 
+@pytest.mark.slow
 def test_paths_have_their_envelope_border_and_empirical_twin(ax, local):
     envelope = sk.bootstrap(local, X, n_resamples=2, random_state=0)
     plotting.plot_parameter_path(local, "delta_l", envelope=envelope, ax=ax)

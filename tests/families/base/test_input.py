@@ -62,6 +62,7 @@ def test_bad_arguments_are_refused(call, message):
         call()
 
 
+@pytest.mark.slow
 @each(OWN)
 @pytest.mark.parametrize(
     ("data", "message"),
@@ -83,6 +84,7 @@ def test_weak_data_is_fitted_with_a_warning(model, data, message):
     assert np.isfinite([fitted.loglik_, *fitted.params_]).all()
 
 
+@pytest.mark.slow
 @each(OWN)
 @pytest.mark.parametrize("rho", [-0.7, 0.0])
 def test_negative_dependence_and_independence(model, rho):
@@ -109,3 +111,8 @@ def test_a_search_that_stops_short_says_so(monkeypatch):
     monkeypatch.setattr(_ascent, "_MAX_STEPS", 1)
     with pytest.warns(ConvergenceWarning, match="did not converge"):
         assert not sk.StudentTCopula().fit(ranks(GAUSSIAN, 100)).converged_
+
+
+def test_bic_counts_each_row_as_often_as_its_weight():
+    model = sk.GaussianCopula().fit(ranks(GAUSSIAN, 100), sample_weight=np.full(100, 3))
+    assert model.bic_ == pytest.approx(np.log(300) - 2 * model.loglik_)

@@ -51,6 +51,7 @@ def test_an_opposite_corner_is_what_the_cdf_leaves(model):
     assert_allclose(found, [0.1 - below, 0.2 - above], atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "params", [(0.7, 0.4, 0.3), (0.2, 0.3, -0.6), (0.6, 0.55, -0.9), (0.1, 0.2, 0.4)]
 )
@@ -105,6 +106,7 @@ def test_a_rotated_fit_is_the_fit_to_the_turned_data(degrees, tmp_path):
     assert sk.load(tmp_path / "model.json").score(turned) == model.score(turned)
 
 
+@pytest.mark.slow
 @each([LAPLACE, OWN[3]])
 def test_scheme_3_sees_a_rotation_as_the_family_itself(model):
     X, censored = ranks(model, 500), type(model)(sk.Censoring(0.15, scheme=3))

@@ -6,6 +6,7 @@ import skcopula as sk
 from tests.models import LAPLACE, dated, garch_returns, ranks
 
 
+@pytest.mark.slow
 def test_a_search_over_a_pipeline_from_returns():
     returns = garch_returns(LAPLACE, 600)
     pipeline = make_pipeline(

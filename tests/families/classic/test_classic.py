@@ -47,6 +47,7 @@ def logarithms(law, u):
     return np.column_stack([law.log_cdf(u), law.log_hfunc(u), law.log_pdf(u)])
 
 
+@pytest.mark.slow
 @ROTATED
 def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
     rng = np.random.default_rng(rotation)
@@ -70,6 +71,7 @@ def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
             )
 
 
+@pytest.mark.slow
 @ROTATED
 def test_the_inverse_is_within_ten_digits_of_the_quantile(family, rotation):
     for theta in box(family):
@@ -83,6 +85,7 @@ def test_the_inverse_is_within_ten_digits_of_the_quantile(family, rotation):
             assert (sign * (log_h - np.log(u[:, 1])) > 0).all(), theta
 
 
+@pytest.mark.slow
 @ROTATED
 def test_each_point_may_have_its_own_parameters(family, rotation):
     thetas = box(family)
@@ -114,6 +117,7 @@ def test_a_flip_mirrors_one_column_and_has_that_corners_limits(family, rotation,
     assert np.log(1e20) / (near - far) == pytest.approx(eta, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [name for name in FAMILIES if name != "tawn"])
 def test_kendalls_tau_is_the_integral_of_the_generator(family):
     def generator(t, a, b=1):
@@ -153,7 +157,7 @@ def test_tawns_tau_is_the_integral_of_pickands_function():
 
         ridge = psi2 / (psi1 + psi2) if psi1 * psi2 else 0.5
         expected = float(mpmath.quad(by_parts, [1e-15, ridge, 1 - 1e-15]))
-        tau = "tawn".fitted_law(0, [psi1, psi2, theta]).kendall_tau()
+        tau = law_of("tawn", 0, [psi1, psi2, theta]).kendall_tau()
         assert tau == pytest.approx(expected, abs=1e-12)
 
 

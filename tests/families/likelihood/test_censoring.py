@@ -71,6 +71,7 @@ def test_the_contributions_integrate_to_one(model, scheme):
     assert total == pytest.approx(1, abs=1e-4)
 
 
+@pytest.mark.slow
 @SCHEMES
 @each(OWN + CLASSIC[::4])
 def test_simulated_data_gives_its_parameters_back(model, scheme):
