@@ -1,4 +1,4 @@
-"""Tail dependence of two assets, with copulas that work like scikit-learn."""
+"""Copulas for tail dependence and portfolio risk, in the style of scikit-learn."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
