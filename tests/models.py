@@ -79,6 +79,12 @@ def three_assets(n, seed=0):
     return returns.assign(c=returns.mean(axis=1) + noise)
 
 
+def fitted_steps(margins):
+    """A margin model's training returns, with the mean and volatility of each."""
+    clock, returns = margins.training_rows()
+    return returns, *margins.forecast_rows(clock.times, returns)
+
+
 def reference_model(row):
     family = getattr(sk, row["family"])
     return family.from_params(**{p.name: row[p.name] for p in family._parameters})

@@ -48,6 +48,8 @@ HOOKS = frozenset(
         "fit_record",
         "fit_to_forecast",
         "fitted_law",
+        "forecast_rows",
+        "training_rows",
         "from_law",
         "from_record",
         "initial_state",

@@ -10,8 +10,8 @@ from sklearn.utils.validation import check_array, check_is_fitted
 from skcopula._typing import FloatArray
 from skcopula.core import warn
 from skcopula.core.tables import as_pandas, column_labels, reject_cells
+from skcopula.margins._screen import warn_of_filled_rows
 from skcopula.margins._transformer import TableTransformer
-from skcopula.margins.garch import warn_of_filled_rows
 
 # Ties are heavy when more than this share of a column repeats another value.
 _HEAVY_TIES = 0.1
@@ -63,7 +63,8 @@ class PseudoObservations(TableTransformer):
             If over a tenth of the values in a column repeat another, or many rows are
             zero in every column.
         """
-        warn_of_filled_rows(values := self._check_table(X, fitting=True))
+        values = self._check_table(X, fitting=True)
+        warn_of_filled_rows(values)
         ordered = np.sort(values, axis=0)
         repeats = (ordered[1:] == ordered[:-1]).sum(axis=0) / len(ordered)
         for name, share in zip(column_labels(X, len(repeats)), repeats, strict=True):

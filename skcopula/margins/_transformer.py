@@ -111,7 +111,8 @@ class TableTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """Give the values the times and the names of X, if it is a data frame."""
         if is_foreign(X) and not self._wants_pandas():
             return foreign_like(X, values)
-        if not isinstance(X := as_pandas(X), pd.DataFrame):
+        X = as_pandas(X)
+        if not isinstance(X, pd.DataFrame):
             return values
         columns = X.columns
         # As in scikit-learn, names that the fit never saw give way to x0, x1, ...

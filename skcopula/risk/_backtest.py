@@ -37,7 +37,7 @@ def _simulated(
         if state.copula is not drawn_from:
             drawn_from = state.copula
             draws = state.residuals(drawn_from.draw(n_paths, rng))
-        slopes = -exposure * state.margins.deviation[0]
+        slopes = -exposure * state.margins.volatility[0]
         losses = draws @ slopes - exposure @ state.margins.mean[0]
         es = measures.expected_shortfall(losses, level).value
         outcomes, state = state.follow(returns[None])

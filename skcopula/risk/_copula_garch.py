@@ -13,16 +13,7 @@ from skcopula._typing import FloatArray, Record, Seed, TableLike
 from skcopula.core import Composite, Model, Store, as_copula, check, unfrozen
 from skcopula.core.tables import Clock, as_pandas, format_label, in_order, read_times
 from skcopula.families import AsymLaplaceCopula
-from skcopula.margins import (
-    ArmaGarchFilter,
-    PseudoObservations,
-    fitted_history,
-    fitted_steps,
-    forecasts_of,
-    next_step,
-    read_filter,
-    write_filter,
-)
+from skcopula.margins import ArmaGarchFilter, MarginModel, PseudoObservations
 from skcopula.multivariate import MultivariateCopula, readings_of
 from skcopula.risk._calibration import WINDOW, Errors
 from skcopula.risk._forecast import Forecast
@@ -144,13 +135,11 @@ class CopulaGarch(Composite, RiskModel):
                 f"tail_fraction must be below 1/2, not {self.tail_fraction}."
             )
 
-    def _fit_margins(
-        self, X: TableLike
-    ) -> tuple[ArmaGarchFilter, TableLike, Model, Clock]:
+    def _fit_margins(self, X: TableLike) -> tuple[MarginModel, TableLike, Model, Clock]:
         """Return the fitted filter, its ranks, a copula to fit, and the times."""
         self._check_settings()
         margins = ArmaGarchFilter() if self.filter is None else self.filter
-        if not isinstance(margins, ArmaGarchFilter):
+        if not isinstance(margins, MarginModel):
             raise TypeError(f"filter must be an ArmaGarchFilter, not {margins!r}.")
         frame, clock = sorted_returns(X := as_pandas(X))
         copula = _default_copula(frame.shape[1]) if self.copula is None else self.copula
@@ -161,9 +150,10 @@ class CopulaGarch(Composite, RiskModel):
         margins = clone(margins).set_output(transform="default")
         return margins, _ranks(margins.fit_transform(X)), clone(copula), clock
 
-    def _join(self, margins: ArmaGarchFilter, copula: Model, clock: Clock) -> Self:
+    def _join(self, margins: MarginModel, copula: Model, clock: Clock) -> Self:
         """Set every result, from parts that are fitted already."""
-        returns, mean, deviation = fitted_steps(margins)
+        times, returns = margins.training_rows()
+        mean, deviation = margins.forecast_rows(times.times, returns)
         z = (returns - mean) / deviation
         names = self._names
         laws: list[ResidualLaw] = [NormalResiduals()] * len(names)
@@ -196,10 +186,10 @@ class CopulaGarch(Composite, RiskModel):
         }
         self._updates = returns[:0]
         self._latest = clock.take(slice(-1, None))
-        return self._set_state(Forecast(next_step(margins), laws, step, errors))
+        return self._set_state(Forecast(margins.next_state(), laws, step, errors))
 
     def _set_state(self, state: Forecast) -> Self:
-        moments = np.transpose([state.margins.mean[0], state.margins.deviation[0]])
+        moments = np.transpose([state.margins.mean[0], state.margins.volatility[0]])
         self._state = state
         self.forecast_ = pd.DataFrame(moments, self._names, ["mean", "volatility"])
         return self
@@ -230,7 +220,7 @@ class CopulaGarch(Composite, RiskModel):
         frame, clock = self._new_rows(X)
         if not len(frame):
             return self
-        training = fitted_history(self.filter_)
+        training = self.filter_.training_rows()
         is_timed = self._is_timed(clock)
         if is_timed and not self._is_later(clock):
             raise ValueError(
@@ -272,13 +262,15 @@ class CopulaGarch(Composite, RiskModel):
         frame, clock = self._new_rows(X)
         if not len(frame):
             raise ValueError("X has no rows. Pass at least one row of returns.")
-        training = fitted_history(self.filter_)
+        training = self.filter_.training_rows()
         timeline = training.merge(clock, frame.to_numpy())
         follows = timeline.rows.min() >= len(training.values)
         if follows and (not self._is_timed(clock) or self._is_later(clock)):
             log_densities = self._state.follow(frame.to_numpy())[0].log_scores
         else:
-            mean, deviation = forecasts_of(self.filter_, timeline)
+            mean, deviation = self.filter_.forecast_rows(
+                timeline.times, timeline.values
+            )
             first = self._state._replace(copula=self.copula_.initial_state())
             z = (timeline.values - mean) / deviation
             log_densities = first.log_densities(z, deviation)[0][timeline.rows]
@@ -329,7 +321,7 @@ class CopulaGarch(Composite, RiskModel):
             "fitted_as": store.write_setting(
                 self._fitted_as | {"filter": self.filter_}
             ),
-            "filter": write_filter(self.filter_, store.write_index),
+            "filter": self.filter_.to_record(store),
             "copula": store.write_model(copula),
             "updates": self._updates.tolist(),
             "latest": None
@@ -340,7 +332,7 @@ class CopulaGarch(Composite, RiskModel):
     def from_record(self, record: Record, store: Store) -> Self:
         then = store.read_setting(record["fitted_as"])
         now = self.get_params(deep=False)
-        margins = read_filter(then.pop("filter"), record["filter"], store.read_index)
+        margins = then.pop("filter").from_record(record["filter"], store)
         self.set_params(**then)._check_settings()
         self._names = pd.Index(record["filter"]["columns"])
         index = record["latest"]
@@ -390,7 +382,7 @@ def fit_forecast(model: CopulaGarch, returns: pd.DataFrame) -> Forecast:
 
 
 def join_margins(
-    margins: ArmaGarchFilter,
+    margins: MarginModel,
     residuals: pd.DataFrame,
     copula: Model,
     calibrate: bool = False,

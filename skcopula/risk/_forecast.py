@@ -8,7 +8,7 @@ import numpy as np
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState, check, inside
 from skcopula.core.conditions import Conditions
-from skcopula.margins import Recursion
+from skcopula.margins import MarginState
 from skcopula.risk._calibration import Calibration, Errors
 from skcopula.risk._residuals import ResidualLaw
 
@@ -29,7 +29,7 @@ class Outcomes(NamedTuple):
 class Forecast(NamedTuple):
     """The law of all assets' next returns, along one path or many."""
 
-    margins: Recursion
+    margins: MarginState
     laws: Sequence[ResidualLaw]
     copula: CopulaState
     #: The latest forecast errors, if figures are calibrated by them.
@@ -47,7 +47,7 @@ class Forecast(NamedTuple):
 
     def standardised(self, returns: FloatArray) -> FloatArray:
         """Return the residuals of rows that a single path might have next."""
-        return (returns - self.margins.mean) / self.margins.deviation
+        return (returns - self.margins.mean) / self.margins.volatility
 
     def stress_scores(self, stress: Stress) -> Conditions:
         """Return the scores at both ends of each return's range."""
@@ -87,7 +87,7 @@ class Forecast(NamedTuple):
                     u, z = self._stressed(own, size, rng)
                 else:
                     z = state.residuals(u := state.copula.draw(size, rng))
-                returns, margins = state.margins.advance(z)
+                returns, margins = state.margins.update_paths(z)
                 if own and not step:
                     returns = np.clip(returns, *own)
                 yield rows, step, returns
@@ -111,7 +111,7 @@ class Forecast(NamedTuple):
 
     def follow(self, returns: FloatArray) -> tuple[Outcomes, "Forecast"]:
         """Return how observed rows met their forecasts, and the state after."""
-        mean, deviation, margins = self.margins.follow(returns)
+        mean, deviation, margins = self.margins.update_rows(returns)
         z = (returns - mean) / deviation
         whole, joined, copula = self.log_densities(z, deviation)
         new = window = None
@@ -128,5 +128,5 @@ class Forecast(NamedTuple):
         assert self.errors
         mean = self.margins.mean
         correlation = self.copula.correlation()[None]
-        unseen = Errors(mean * np.nan, mean, self.margins.deviation, correlation)
+        unseen = Errors(mean * np.nan, mean, self.margins.volatility, correlation)
         return Calibration(self.errors, unseen, weights)

@@ -17,7 +17,6 @@ from skcopula import dynamic, inference, local, multivariate, risk  # noqa: F401
 from skcopula._typing import Record
 from skcopula.core import Storable
 from skcopula.families.likelihood import CensoredScorer, Censoring, censoring_of
-from skcopula.margins import ArmaGarchFilter
 from skcopula.storage._index_record import decode_index, encode_index
 
 # The splitters that a file can hold, with the names of their settings.
@@ -56,7 +55,7 @@ class JsonStore:
 
     def __init__(self) -> None:
         # A file can only name these classes, whose constructors do nothing but store.
-        classes = *_own_classes(Storable), *_SPLITTERS, Censoring, ArmaGarchFilter
+        classes = *_own_classes(Storable), *_SPLITTERS, Censoring
         self._classes = {cls.__name__: cls for cls in classes}
 
     def write_model(self, model: Storable) -> Record:

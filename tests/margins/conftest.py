@@ -10,14 +10,14 @@ def _simulate(n, seed, *, ar=0.5, ma=-0.2, omega=4e-6, alpha=0.1, beta=0.85, nu=
         if nu is None
         else rng.standard_t(nu, n) * (1 - 2 / nu) ** 0.5
     )
-    deviation, shock, variance = 0.0, 0.0, omega / (1 - alpha - beta)
+    volatility, shock, variance = 0.0, 0.0, omega / (1 - alpha - beta)
     series = np.empty(n)
     for t in range(n):
         variance = omega + alpha * shock**2 + beta * variance
-        mean = ar * deviation + ma * shock
+        mean = ar * volatility + ma * shock
         shock = variance**0.5 * z[t]
-        deviation = mean + shock
-        series[t] = 1e-3 + deviation
+        volatility = mean + shock
+        series[t] = 1e-3 + volatility
     return series
 
 
@@ -32,14 +32,14 @@ def _naive_filter(series, params, fitted_on):
 
     early = (fitted_on - fitted_on.mean())[:75]
     backcast = np.average(early**2, weights=0.94 ** np.arange(len(early)))
-    deviations, shocks, squares, variances = [], [], [backcast] * 3, [backcast] * 3
+    volatilitys, shocks, squares, variances = [], [], [backcast] * 3, [backcast] * 3
     for value in series:
-        deviation = value - params["mu"]
-        shock = deviation - dot("ar", deviations) - dot("ma", shocks)
+        volatility = value - params["mu"]
+        shock = volatility - dot("ar", volatilitys) - dot("ma", shocks)
         variances.append(
             params["omega"] + dot("alpha", squares) + dot("beta", variances)
         )
-        deviations.append(deviation)
+        volatilitys.append(volatility)
         shocks.append(shock)
         squares.append(shock**2)
     return np.array(shocks), np.array(variances[3:])

@@ -59,7 +59,7 @@ def test_residuals_and_last_state_match_a_loop(returns, naive_filter, arma, garc
     residuals = model.transform(series[:, None]).ravel()
     assert_allclose(residuals, shocks / np.sqrt(variances), atol=1e-10)
 
-    (state,) = model._states
+    (state,) = model._last_states()
     last = slice(400 - max(*arma, *garch), 400)
     assert_allclose(state.params.flat(), model.params_[0])
     assert_allclose(state[1:], [series[last], shocks[last], variances[last]])

@@ -5,7 +5,7 @@ from arch import arch_model
 from arch.data import sp500
 from numpy.testing import assert_allclose
 
-from skcopula.margins import ArmaGarchFilter, log_returns, next_step
+from skcopula.margins import ArmaGarchFilter, log_returns
 
 
 @pytest.fixture(scope="module")
@@ -73,11 +73,11 @@ def test_simulated_paths_are_those_of_arch(X, garch):
     paths = peer.forecast(
         horizon=8, method="simulation", simulations=50, rng=lambda size: draws
     ).simulations
-    state = next_step(model)
+    state = model.next_state()
     for step, z in enumerate(draws.T):
-        variances = np.broadcast_to(state.deviation[:, 0] ** 2, 50)
+        variances = np.broadcast_to(state.volatility[:, 0] ** 2, 50)
         assert_allclose(variances, paths.residual_variances[-1, :, step])
-        returns, state = state.advance(z[:, None])
+        returns, state = state.update_paths(z[:, None])
         assert_allclose(returns[:, 0], paths.values[-1, :, step], atol=1e-8)
 
 

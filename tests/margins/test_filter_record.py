@@ -10,22 +10,23 @@ from sklearn.base import clone
 
 from skcopula.margins import (
     ArmaGarchFilter,
-    fitted_steps,
-    next_step,
-    read_filter,
-    write_filter,
 )
-from skcopula.storage._index_record import decode_index, encode_index
+from skcopula.storage._store import JsonStore
+from tests.models import fitted_steps
 
 pytestmark = pytest.mark.filterwarnings("ignore:The first .* rows")
 
 
 def record_of(model):
-    return json.loads(json.dumps(write_filter(model, encode_index), allow_nan=False))
+    return json.loads(json.dumps(model.to_record(JsonStore()), allow_nan=False))
+
+
+def read_filter(model, record):
+    return clone(model).from_record(record, JsonStore())
 
 
 def assert_comes_back_whole(model, X):
-    twin = read_filter(clone(model), model.fit_record(), decode_index)
+    twin = read_filter(clone(model), record_of(model))
     assert vars(twin).keys() == vars(model).keys()
     assert_frame_equal(twin.params_, model.params_, check_exact=True)
     assert_frame_equal(twin.orders_, model.orders_)
@@ -34,8 +35,8 @@ def assert_comes_back_whole(model, X):
     for rows in (X, X[400:]):
         assert_array_equal(twin.transform(rows), model.transform(rows))
     assert_array_equal(fitted_steps(twin), fitted_steps(model))
-    assert_array_equal(next_step(twin).deviation, next_step(model).deviation)
-    assert twin.fit_record() == model.fit_record()
+    assert_array_equal(twin.next_state().volatility, model.next_state().volatility)
+    assert record_of(twin) == record_of(model)
 
 
 @pytest.mark.parametrize(
@@ -84,9 +85,9 @@ def test_a_record_written_by_hand_is_read():
         "converged": False,
     }
     settings = ArmaGarchFilter(arma=(0, 0), garch=(1, 0), leverage=True)
-    model = read_filter(settings, record, decode_index)
+    model = read_filter(settings, record)
     assert_array_equal(fitted_steps(model)[2].ravel(), np.sqrt([4, 3, 5]))
-    assert model.fit_record() == record
+    assert record_of(model) == record
     assert not model.converged_
     assert not hasattr(settings, "params_")
 
@@ -98,13 +99,13 @@ def model(returns):
 
 @pytest.mark.parametrize("junk", ["x", 1.5, [], {"a": 1}, [[]], [[None]], [{}, {}]])
 def test_junk_under_any_key_is_refused(model, junk):
-    record = model.fit_record()
+    record = record_of(model)
     harmless = {"row_labels"} | ({"time_column"} if junk == "x" else set())
     for key in record.keys() - harmless:
         with pytest.raises(ValueError, match="cannot be read"):
-            read_filter(model, record | {key: junk}, decode_index)
+            read_filter(model, record | {key: junk})
         with pytest.raises(ValueError, match=f"has no '{key}'"):
-            read_filter(model, {k: record[k] for k in record if k != key}, decode_index)
+            read_filter(model, {k: record[k] for k in record if k != key})
 
 
 @pytest.mark.parametrize(
@@ -128,12 +129,12 @@ def test_junk_under_any_key_is_refused(model, junk):
     ],
 )
 def test_a_damaged_value_is_refused(model, path, value, message):
-    place = record = model.fit_record()
+    place = record = record_of(model)
     for key in path[:-1]:
         place = place[key]
     place[path[-1]] = value
     with pytest.raises(ValueError, match=message):
-        read_filter(model, record, decode_index)
+        read_filter(model, record)
 
 
 @pytest.mark.parametrize(
@@ -142,10 +143,10 @@ def test_a_damaged_value_is_refused(model, path, value, message):
 )
 def test_other_settings_are_refused(model, change):
     with pytest.raises(ValueError, match="settings"):
-        read_filter(clone(model).set_params(**change), model.fit_record(), decode_index)
+        read_filter(clone(model).set_params(**change), record_of(model))
 
 
 def test_a_label_that_json_lacks_is_refused(returns):
     model = ArmaGarchFilter().fit(returns.set_axis([("a", 1), ("a", 2)], axis=1))
     with pytest.raises(ValueError, match="Rename the columns"):
-        model.fit_record()
+        record_of(model)

@@ -76,7 +76,7 @@ def test_later_rows_continue_under_the_last_fit(returns, X, causal, naive_filter
     shocks, variances = naive_filter(series, causal.params_["A"].iloc[-1], series[:200])
     later = causal.transform(returns[["A"]][400:])["A"]
     assert_allclose(later, (shocks / np.sqrt(variances))[220:], atol=1e-10)
-    assert_allclose(causal._states[0].variances, variances[219])
+    assert_allclose(causal._last_states()[0].variances, variances[219])
 
 
 @pytest.mark.parametrize("name", ["centred", "causal"])

@@ -8,7 +8,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.exceptions import NotFittedError
 
-from skcopula.margins import ArmaGarchFilter, fitted_steps, next_step
+from skcopula.margins import ArmaGarchFilter
+from tests.models import fitted_steps
 
 pytestmark = pytest.mark.filterwarnings("ignore:The first .* rows")
 
@@ -27,37 +28,39 @@ def model(request, returns):
 
 
 def test_the_fitted_steps_give_the_training_residuals(model, returns):
-    values, mean, deviation = fitted_steps(model)
+    values, mean, volatility = fitted_steps(model)
     assert_array_equal(values, returns[:400])
-    assert_array_equal((values - mean) / deviation, model.transform(returns[:400]))
+    assert_array_equal((values - mean) / volatility, model.transform(returns[:400]))
 
 
 def test_following_rows_gives_their_residuals(model, returns):
     later = returns[400:].to_numpy()
-    mean, deviation, _ = next_step(model).follow(later)
+    mean, volatility, _ = model.next_state().update_rows(later)
     expected = model.transform(returns[400:])
-    assert_allclose((later - mean) / deviation, expected, atol=1e-12)
+    assert_allclose((later - mean) / volatility, expected, atol=1e-12)
 
 
 def test_each_simulated_path_is_filtered_back_to_its_draws(model):
     draws = np.random.default_rng(0).normal(size=(6, 3, 2))
-    state, steps = next_step(model), []
-    assert state.mean.shape == state.deviation.shape == (1, 2)
+    state, steps = model.next_state(), []
+    assert state.mean.shape == state.volatility.shape == (1, 2)
     for z in draws:
-        step, state = state.advance(z)
+        step, state = state.update_paths(z)
         steps.append(step)
     for k, path in enumerate(np.stack(steps, axis=1)):
-        mean, deviation, last = next_step(model).follow(path)
-        assert_allclose((path - mean) / deviation, draws[:, k], atol=1e-12)
+        mean, volatility, last = model.next_state().update_rows(path)
+        assert_allclose((path - mean) / volatility, draws[:, k], atol=1e-12)
         assert_allclose(last.mean[0], state.mean[k])
-        assert_allclose(last.deviation[0], state.deviation[k])
+        assert_allclose(last.volatility[0], state.volatility[k])
 
 
 def test_a_state_survives_its_steps_and_pickling(model):
-    state, z = next_step(model), np.ones((4, 2))
+    state, z = model.next_state(), np.ones((4, 2))
     twin = pickle.loads(pickle.dumps(state))
-    state.advance(z), state.follow(z)
-    assert_array_equal(state.advance(z)[1].deviation, twin.advance(z)[1].deviation)
+    state.update_paths(z), state.update_rows(z)
+    assert_array_equal(
+        state.update_paths(z)[1].volatility, twin.update_paths(z)[1].volatility
+    )
 
 
 def test_assets_with_different_orders_step_as_they_would_alone(simulate):
@@ -65,43 +68,43 @@ def test_assets_with_different_orders_step_as_they_would_alone(simulate):
     X[2:, 1] += 0.6 * X[:-2, 1]
     model = ArmaGarchFilter(arma="bic").fit(X[:800])
     assert list(model.orders_.max()) == [1, 2]
-    mean, deviation, _ = next_step(model).follow(X[800:])
-    assert_allclose((X[800:] - mean) / deviation, model.transform(X[800:]), atol=1e-12)
+    mean, volatility, _ = model.next_state().update_rows(X[800:])
+    assert_allclose((X[800:] - mean) / volatility, model.transform(X[800:]), atol=1e-12)
 
 
 def test_writing_to_a_forecast_leaves_the_state(model):
-    state = next_step(model)
-    state.mean[:], state.deviation[:] = 7, 7
-    assert_array_equal(state.mean, next_step(model).mean)
-    assert_array_equal(state.deviation, next_step(model).deviation)
+    state = model.next_state()
+    state.mean[:], state.volatility[:] = 7, 7
+    assert_array_equal(state.mean, model.next_state().mean)
+    assert_array_equal(state.volatility, model.next_state().volatility)
 
 
 def test_unusable_steps_are_refused(model):
-    state = next_step(model)
-    for step in (state.advance, state.follow):
+    state = model.next_state()
+    for step in (state.update_paths, state.update_rows):
         with pytest.raises(ValueError, match="each of the 2 assets"):
             step(np.ones((4, 3)))
         for value in (np.nan, np.inf, 1e200):
             with pytest.raises(ValueError, match="NaN, infinite, or so large"):
                 step([[0, value], [0, 0], [0, 0]])
-    branched = state.advance(np.ones((4, 2)))[1]
+    branched = state.update_paths(np.ones((4, 2)))[1]
     with pytest.raises(ValueError, match="a row for each path"):
-        branched.advance(np.ones((3, 2)))
+        branched.update_paths(np.ones((3, 2)))
     with pytest.raises(ValueError, match="one path"):
-        branched.follow(np.ones((4, 2)))
+        branched.update_rows(np.ones((4, 2)))
     with pytest.raises(NotFittedError):
-        next_step(ArmaGarchFilter())
+        ArmaGarchFilter().next_state()
 
 
 SCRIPT = """
 import sys
 import numpy as np
-from skcopula.margins import ArmaGarchFilter, next_step
+from skcopula.margins import ArmaGarchFilter
 
 X = np.random.default_rng(0).standard_t(5, (120, 1))
 model = ArmaGarchFilter(arma=(1, 0), dist="t", leverage=True).fit(X)
-state = next_step(model).advance(X[:3])[1]
-print(*state.deviation.ravel(), *model.transform(X).ravel())
+state = model.next_state().update_paths(X[:3])[1]
+print(*state.volatility.ravel(), *model.transform(X).ravel())
 assert not {"arch", "scipy.signal"} & set(sys.modules)
 """
 

@@ -1,31 +1,29 @@
 """The transformer from returns to standardised ARMA-GARCH residuals."""
 
 from datetime import timedelta
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted
 from tqdm import tqdm
 
-from skcopula._typing import FloatArray
-from skcopula.core import warn
-from skcopula.core.tables import Clock, History, column_labels, read_times, reject_cells
-from skcopula.margins._transformer import TableTransformer
+from skcopula._typing import FloatArray, Record
+from skcopula.core import check, warn
+from skcopula.core.tables import Clock
+from skcopula.margins._model import MarginModel
+from skcopula.margins._screen import warn_of_filled_rows
 from skcopula.margins.garch._model import State
 from skcopula.margins.garch._orders import ModelOptions, read_flag, read_model_options
-from skcopula.margins.garch._screen import (
-    screen_blocks,
-    screen_series,
-    warn_of_filled_rows,
-)
+from skcopula.margins.garch._record import read_margins, write_margins
+from skcopula.margins.garch._screen import screen_blocks, screen_series
 from skcopula.margins.garch._search import Fit, fit_series
-from skcopula.margins.garch._training import Training
+from skcopula.margins.garch._state import GarchState
 from skcopula.margins.garch._windows import Block, Margin, plan_blocks
 
 
-class ArmaGarchFilter(TableTransformer):
+class ArmaGarchFilter(MarginModel):
     """Turn each column of returns into standardised ARMA-GARCH residuals.
 
     The mean and the GARCH variance [1]_ are fitted jointly, by maximum likelihood::
@@ -141,90 +139,66 @@ class ArmaGarchFilter(TableTransformer):
         ConvergenceWarning
             If a fit stops short of a maximum.
         """
-        options = read_model_options(self.arma, self.garch, self.dist, self.leverage)
-        self._check_flags(options)
-        values = self._check_table(X, fitting=True)
-        clock = read_times(X, len(values), distinct=True, allow_text=True)
-        order = clock.order()
-        clock = clock.take(order)
-        values = values[order]
-        index = clock.labels
-        names = column_labels(X, values.shape[1])
-
-        blocks = plan_blocks(clock.times, self._width(clock), self.causal)
-        n_params = len(options.largest.names)
-        screen_blocks(blocks, index, n_params, moving=self.window is not None)
-        for name, series in zip(names, values.T, strict=True):
-            screen_series(name, series, blocks, index)
-        warn_of_filled_rows(values)
-
-        total = len(names) * len(blocks)
-        with tqdm(total=total, desc="Margins", disable=not self.progress) as bar:
-            fits = [_fit_blocks(options, series, blocks, bar) for series in values.T]
-        margins = [Margin(clock.times, blocks, [f.model for f in own]) for own in fits]
-        failures = [
-            f"column {name!r} ({count} of {len(blocks)} fits)"
-            for name, own in zip(names, fits, strict=True)
-            if (count := sum(not fit.converged for fit in own))
-        ]
-        self._keep(
-            Training(clock, values, names, self._time_column, margins, not failures),
-            options,
-        )
-        if failures:
+        options = self._options()
+        with check.unchanged_on_failure(self):
+            clock, values = self._take_rows(X)
+            blocks = plan_blocks(clock.times, self._width(clock), self.causal)
+            n_params = len(options.largest.names)
+            screen_blocks(blocks, clock.labels, n_params, moving=self._is_moving())
+            for name, series in zip(self._columns, values.T, strict=True):
+                screen_series(name, series, blocks, clock.labels)
+            warn_of_filled_rows(values)
+            total = values.shape[1] * len(blocks)
+            with tqdm(total=total, desc="Margins", disable=not self.progress) as bar:
+                fits = [_fit_blocks(options, x, blocks, bar) for x in values.T]
+        models = [[fit.model for fit in own] for own in fits]
+        self._keep([Margin(clock.times, blocks, own) for own in models], options)
+        n_failed = [sum(not fit.converged for fit in own) for own in fits]
+        self.converged_ = not any(n_failed)
+        if not self.converged_:
+            failures = ", ".join(
+                f"column {name!r} ({count} of {len(blocks)} fits)"
+                for name, count in zip(self._columns, n_failed, strict=True)
+                if count
+            )
             warn(
-                f"The ARMA-GARCH fit did not converge for {', '.join(failures)}. Look "
-                "for wrong or stale prices, or try lower orders or more rows.",
+                f"The ARMA-GARCH fit did not converge for {failures}. Look for wrong "
+                "or stale prices, or try lower orders or more rows.",
                 ConvergenceWarning,
             )
         return self
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "converged_")
+    def forecast_rows(self, times: FloatArray, returns: FloatArray) -> FloatArray:
+        pairs = zip(self._margins, returns.T, strict=True)
+        return np.dstack([margin.forecasts(times, series) for margin, series in pairs])
 
-    def transform(self, X: ArrayLike) -> Any:
-        """Compute standardised residuals, with no refit.
+    def next_state(self) -> GarchState:
+        return GarchState.from_states(self._last_states())
 
-        The rows are slotted by time among the training rows, replacing any at the
-        same time, and the recursion runs over them all. So training rows get their
-        training residuals, later rows continue from the end of the training data,
-        and no row affects an earlier one.
+    def _last_states(self) -> list[State]:
+        """Return the state of each column after the last training row."""
+        returns = self.training_rows().values
+        return list(map(Margin.last_state, self._margins, returns.T))
 
-        Rows without times count as later rows, unless they begin like the training
-        data or with five consecutive training rows.
+    def _is_moving(self) -> bool:
+        return self.window is not None
 
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-            Finite returns, in the unit of the training data.
+    def _shows_row_labels(self) -> bool:
+        return self._is_moving()
 
-        Returns
-        -------
-        DataFrame or ndarray of shape (n_samples, n_features)
-            A residual for each row of `X`, in the same order.
-        """
-        training = training_of(self)
-        values = self._check_table(X, fitting=False)
-        clock = read_times(X, len(values), distinct=True, allow_text=True)
-        history = History(training.clock, training.values)
-        timeline, merged, rows, _ = history.merge(clock, values)
-        reject_cells(
-            X,
-            values,
-            np.abs(values) > np.minimum(1e100 * training.values.std(axis=0), 1e150),
-            "that is so far beyond the training data that its variance overflows",
-            "Correct the value",
-        )
-        mean, deviation = training.forecasts(timeline, merged)[:, rows]
-        return self._like(X, (values - mean) / deviation)
+    def _write_fit(self) -> Record:
+        return write_margins(self._margins)
 
-    @property
-    def _states(self) -> list[State]:
-        """The state of each column after the last training row."""
-        return self._training.last_states()
+    def _read_fit(self, record: Record) -> None:
+        options = self._options()
+        clock = self._history.clock
+        moving = self._width(clock) is not None
+        margins = read_margins(record, clock.times, options.specs, moving, self.causal)
+        self._keep(margins, options)
 
-    def _check_flags(self, options: ModelOptions) -> None:
-        """Refuse switches that are not booleans, or that contradict the rest."""
+    def _options(self) -> ModelOptions:
+        """Check the settings, and return the models that they allow."""
+        options = read_model_options(self.arma, self.garch, self.dist, self.leverage)
         read_flag("causal", self.causal)
         read_flag("progress", self.progress)
         if self.causal and self.window is None:
@@ -237,6 +211,7 @@ class ArmaGarchFilter(TableTransformer):
                 "causal=True cannot go with 'bic', which chooses orders from all "
                 "rows. Choose them on earlier data, and pass them as arma and garch."
             )
+        return options
 
     def _width(self, clock: Clock) -> float | None:
         """Return the window on the clock's scale."""
@@ -246,38 +221,24 @@ class ArmaGarchFilter(TableTransformer):
             raise ValueError("window must be finite. Use None for one fit to all rows.")
         return width
 
-    def _keep(self, training: Training, options: ModelOptions) -> None:
-        """Hold what a fit left, and set the public attributes."""
-        self._training = training
-        self.orders_ = training.orders()
-        self.params_ = training.params(
-            options.largest.names, moving=self.window is not None
+    def _keep(self, margins: list[Margin], options: ModelOptions) -> None:
+        """Hold each column's models, and tabulate their orders and parameters."""
+        self._margins = margins
+        specs = [margin.models[0].spec for margin in margins]
+        self.orders_ = pd.DataFrame([spec.orders for spec in specs], self._columns).T
+        used = {name for spec in specs for name in spec.names}
+        names = [name for name in options.largest.names if name in used]
+        paths = [margin.path(names) for margin in margins]
+        if not self._is_moving():
+            self.params_ = pd.DataFrame(np.vstack(paths).T, names, self._columns)
+            return
+        blocks = margins[0].blocks
+        lengths = [block.rows.stop - block.rows.start for block in blocks]
+        self.params_ = pd.DataFrame(
+            np.repeat(np.hstack(paths), lengths, axis=0),
+            self._history.clock.labels[blocks[0].rows.start :],
+            pd.MultiIndex.from_product([self._columns, names]),
         )
-        self.converged_ = training.converged
-
-
-# These two are the filter's methods for the rest of this package. They stand outside
-# the class so that its users see no new name.
-
-
-def training_of(self: ArmaGarchFilter) -> Training:
-    """Return what the filter's fit left."""
-    check_is_fitted(self)
-    return self._training
-
-
-def restore(
-    self: ArmaGarchFilter, training: Training, options: ModelOptions
-) -> ArmaGarchFilter:
-    """Make an unfitted filter what it would be after the fit that left `training`."""
-    self._check_flags(options)
-    self._width(training.clock)
-    self.n_features_in_ = len(training.names)
-    if all(isinstance(name, str) for name in training.names):
-        self.feature_names_in_ = np.array(training.names, dtype=object)
-    self._time_column = training.time_column
-    self._keep(training, options)
-    return self
 
 
 def _fit_blocks(

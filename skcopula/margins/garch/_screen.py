@@ -8,6 +8,7 @@ import pandas as pd
 from skcopula._typing import FloatArray
 from skcopula.core import warn
 from skcopula.core.tables import format_label
+from skcopula.margins._screen import screen_returns
 from skcopula.margins.garch._windows import ENOUGH_ROWS, Block
 
 _MIN_ROWS = 10
@@ -16,8 +17,6 @@ _MIN_WINDOW_ROWS = 30
 _STALE_RUN = 20
 # So does this share of zeros, however they are scattered.
 _STALE_SHARE = 0.25
-# Holidays alone are 3% to 4% of weekdays, which can change a verdict.
-_FILLED_SHARE = 0.005
 
 
 def screen_blocks(
@@ -61,12 +60,7 @@ def screen_series(
     name: Hashable, series: FloatArray, blocks: list[Block], index: pd.Index
 ) -> None:
     """Refuse a series that cannot be fitted, and warn of a doubtful one."""
-    size = np.abs(series).max()
-    if not 1e-100 < size < 1e100:
-        raise ValueError(
-            f"The largest value in column {name!r} is {size:g}, so its variance "
-            "cannot be held in a float. Correct the value, or rescale the column."
-        )
+    screen_returns(name, series)
     for window in (block.window for block in blocks):
         if np.ptp(series[window]) == 0:
             raise ValueError(
@@ -75,12 +69,6 @@ def screen_series(
                 f"{format_label(index[window.stop - 1])}, so it has no variance to "
                 "model. Drop those rows, or widen the window."
             )
-    # Steps between returns vary twice as much as the returns; price steps barely do.
-    if series.min() > 0 and np.diff(series).var() < 0.1 * series.var():
-        warn(
-            f"Column {name!r} looks like prices: it is positive and moves slowly. "
-            "The filter models returns, so pass log_returns(prices)."
-        )
     edges = np.r_[0, np.flatnonzero(np.diff(series)) + 1, len(series)]
     runs = np.diff(edges)
     if runs.max() >= _STALE_RUN:
@@ -94,20 +82,4 @@ def screen_series(
             f"Column {name!r} is exactly zero in {zeros:.0%} of its rows, which "
             "distorts the fitted variance. Drop filled-in prices, or use longer "
             "periods."
-        )
-
-
-def warn_of_filled_rows(values: FloatArray) -> None:
-    """Warn of far more rows in which no asset moved than chance would give."""
-    zeros = values == 0
-    # Zeros at the end of a range are dry days or the like, and not returns.
-    if values.shape[1] < 2 or not (values.min(axis=0) < 0).all():
-        return
-    count = zeros.all(axis=1).sum()
-    by_chance = len(values) * zeros.mean(axis=0).prod()
-    if count >= max(5, _FILLED_SHARE * len(values), 2 * by_chance):
-        warn(
-            f"In {count} of {len(values)} rows every return is exactly zero, as on "
-            "holidays and weekends with filled prices. Such a pile makes the tails "
-            "look dependent. Drop those rows, with X[(X != 0).any(axis=1)]."
         )

@@ -18,8 +18,8 @@ from skcopula.margins.garch._model import (
 _MAX_ITERATIONS = 500
 # The largest slope of the mean log-likelihood that still counts as a maximum.
 _FLAT = 1e-3
-# Every point with ar = -ma is white noise, and maxima lie all along that ridge.
-_RIDGE: tuple[float, ...] = (0.0, 0.99, -0.9, 0.6, -0.99, 0.9, -0.6, 0.97, -0.97)
+# Every point with ar = -ma is white noise, and maxima lie all along that line.
+_CANCELLING: tuple[float, ...] = (0.0, 0.99, -0.9, 0.6, -0.99, 0.9, -0.6, 0.97, -0.97)
 # Sums of alpha and of beta: the usual slow decay, a short memory, a very long one.
 _MEMORIES: tuple[tuple[float, float], ...] = ((0.1, 0.85), (0.3, 0.3), (0.02, 0.975))
 # Moving windows overlap, so this many in a row share the starts among them.
@@ -48,47 +48,47 @@ def fit_series(
     scale = float(series.std())
     scaled = series / scale
     backcast = backcast_variance(scaled)
-    surface = _Surface(spec, scaled, backcast)
+    likelihood = _Likelihood(spec, scaled, backcast)
 
     if previous is None:
         memories = _MEMORIES[1:]
-        ridge = _RIDGE
-        best = surface.climb(surface.start(*_MEMORIES[0]))
+        roots = _CANCELLING
+        best = likelihood.maximise(likelihood.start(*_MEMORIES[0]))
     else:
         share = slice(turn % _TURNS, None, _TURNS)
         memories = _MEMORIES[share]
-        ridge = _RIDGE[share]
-        best = surface.climb(previous.point)
+        roots = _CANCELLING[share]
+        best = likelihood.maximise(previous.point)
     for memory in memories:
-        best = _better(best, surface.climb(surface.start(*memory)))
-    for position in ridge if spec.ar and spec.ma else ():
-        for start in surface.ridge_starts(best.point, position):
-            best = _better(best, surface.climb(start))
+        best = _better(best, likelihood.maximise(likelihood.start(*memory)))
+    for position in roots if spec.ar and spec.ma else ():
+        for start in likelihood.cancelling_starts(best.point, position):
+            best = _better(best, likelihood.maximise(start))
     if best.slope > _FLAT / 10:
-        best = surface.climb(best.point)
+        best = likelihood.maximise(best.point)
 
     n = len(series)
-    params = spec.split(surface.decode(best.point)[0])
+    params = spec.split(likelihood.decode(best.point)[0])
     params = params._replace(mu=params.mu * scale, omega=params.omega * scale**2)
     model = SeriesModel(spec, params, backcast * scale**2)
     bic = 2 * n * (math.log(scale) + best.loss) + len(best.point) * math.log(n)
     return Fit(model, scale, backcast, best.point, bic, best.slope <= _FLAT)
 
 
-class _Peak(NamedTuple):
-    """Where a climb ended, and the largest slope left there."""
+class _Maximum(NamedTuple):
+    """Where a search ended, and the largest slope left there."""
 
     point: FloatArray
     loss: float
     slope: float
 
 
-def _better(best: _Peak, rival: _Peak) -> _Peak:
-    """Keep the earlier peak unless the rival wins by more than rounding could."""
+def _better(best: _Maximum, rival: _Maximum) -> _Maximum:
+    """Keep the earlier maximum unless the rival wins by more than rounding could."""
     return rival if rival.loss < best.loss - 1e-7 else best
 
 
-class _Surface:
+class _Likelihood:
     """The loss over a box whose every point is stationary and invertible.
 
     A point holds the coordinates of the mean, the volatility and the innovations.
@@ -115,7 +115,7 @@ class _Surface:
         mean = spec.mean.start(self._series.mean())
         return np.r_[mean, spec.volatility.start(alpha, beta), spec.innovations.start()]
 
-    def ridge_starts(self, point: FloatArray, position: float) -> list[FloatArray]:
+    def cancelling_starts(self, point: FloatArray, position: float) -> list[FloatArray]:
         """Move the mean equation to where its AR and MA parts cancel."""
         patterns: list[tuple[float, ...]] = [(position,)]
         if min(self._spec.mean) > 1:
@@ -150,7 +150,7 @@ class _Surface:
         gradient = np.concatenate([self._by_weight.take(self._places), by_shape])
         return -total / n, gradient @ jacobian / -n
 
-    def climb(self, start: FloatArray) -> _Peak:
+    def maximise(self, start: FloatArray) -> _Maximum:
         """Find the local maximum of the likelihood above a start."""
         lower, upper = self._bounds.T
         result = minimize(
@@ -167,4 +167,4 @@ class _Surface:
             },
         )
         step = np.clip(result.x - result.jac, lower, upper) - result.x
-        return _Peak(result.x, float(result.fun), float(np.abs(step).max()))
+        return _Maximum(result.x, float(result.fun), float(np.abs(step).max()))

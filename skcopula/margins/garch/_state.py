@@ -1,10 +1,9 @@
-"""The state of every asset between two rows, and the steps from it."""
+"""The ARMA-GARCH state of every asset between two rows."""
 
 from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from skcopula._kernels.recursions.garch import (
     MEAN,
@@ -13,14 +12,12 @@ from skcopula._kernels.recursions.garch import (
     follow_rows,
 )
 from skcopula._typing import FloatArray
+from skcopula.margins._state import MarginState
 from skcopula.margins.garch._model import State
 
 
-class Recursion:
-    """The state of d assets along some paths. A step returns a new one.
-
-    `next_step` makes the first, which has one path.
-    """
+class GarchState(MarginState):
+    """The parts of the next means and variances that the rows so far determine."""
 
     def __init__(self, weights: FloatArray, ahead: FloatArray) -> None:
         # Both are laid out as `_kernels.garch` describes, and never written to.
@@ -46,83 +43,22 @@ class Recursion:
 
     @property
     def mean(self) -> FloatArray:
-        """The mean of the next return, of shape (n_paths, d)."""
         return self._ahead[MEAN, 0].copy()
 
     @property
-    def deviation(self) -> FloatArray:
-        """The standard deviation of the next return, of shape (n_paths, d)."""
+    def volatility(self) -> FloatArray:
         return np.sqrt(self._ahead[VARIANCE, 0])
 
-    def advance(self, z: ArrayLike) -> tuple[FloatArray, Self]:
-        """Take one simulated step along every path.
+    def _simulate(self, residuals: FloatArray) -> tuple[FloatArray, Self]:
+        shape = self._ahead.shape[:2] + residuals.shape
+        ahead = np.broadcast_to(self._ahead, shape).copy()
+        returns = np.empty(residuals.shape)
+        advance_paths(self._weights, ahead, residuals, returns)
+        return returns, type(self)(self._weights, ahead)
 
-        Parameters
-        ----------
-        z : array-like of shape (n_paths, d)
-            Standardised residuals. A state with one path branches into them all.
-
-        Returns
-        -------
-        returns : ndarray of shape (n_paths, d)
-            The returns that the residuals give.
-        state : Recursion
-            The state after them.
-        """
-        z = self._check_rows(z, "z")
-        n_paths = self._ahead.shape[2]
-        if n_paths not in (1, len(z)):
-            raise ValueError(
-                f"z has {len(z)} rows, and the state has {n_paths} paths. Pass a row "
-                "for each path."
-            )
-        ahead = np.broadcast_to(self._ahead, self._ahead.shape[:2] + z.shape).copy()
-        returns = np.empty(z.shape)
-        advance_paths(self._weights, ahead, z, returns)
-        return returns, self._moved_to(ahead)
-
-    def follow(self, returns: ArrayLike) -> tuple[FloatArray, FloatArray, Self]:
-        """Move past observed rows, forecasting each from those before it.
-
-        Parameters
-        ----------
-        returns : array-like of shape (n_rows, d)
-            Consecutive returns, oldest first.
-
-        Returns
-        -------
-        mean, deviation : ndarray of shape (n_rows, d)
-            The one-step forecasts of each row.
-        state : Recursion
-            The state after the last row.
-        """
-        returns = self._check_rows(returns, "returns")
-        if (n_paths := self._ahead.shape[2]) != 1:
-            raise ValueError(
-                f"Observed returns are one path, and the state has {n_paths}. Follow "
-                "them from the state before the simulation."
-            )
+    def _filter(self, returns: FloatArray) -> tuple[FloatArray, FloatArray, Self]:
         ahead = self._ahead.copy()
         forecasts = np.empty((2, *returns.shape))
         follow_rows(self._weights, ahead, returns, forecasts)
-        return forecasts[MEAN], np.sqrt(forecasts[VARIANCE]), self._moved_to(ahead)
-
-    def _check_rows(self, rows: ArrayLike, name: str) -> FloatArray:
-        """Return a column for each asset, as the kernels need: they check no bounds."""
-        table = np.require(np.asarray(rows, np.float64), requirements=["C", "W"])
-        if table.ndim != 2 or table.shape[1] != self._weights.shape[2]:
-            raise ValueError(
-                f"{name} has shape {table.shape}. Pass a table with a column for each "
-                f"of the {self._weights.shape[2]} assets."
-            )
-        return table
-
-    def _moved_to(self, ahead: FloatArray) -> Self:
-        """Return the state after a step, unless a value has spoilt it."""
-        # NaN or infinity in any row stays in the variance, even at a weight of zero.
-        if not np.isfinite(ahead[VARIANCE, 0]).all():
-            raise ValueError(
-                "A return or a residual is NaN, infinite, or so large that its "
-                "variance overflows. Correct the value, or drop its row."
-            )
-        return type(self)(self._weights, ahead)
+        state = type(self)(self._weights, ahead)
+        return forecasts[MEAN], np.sqrt(forecasts[VARIANCE]), state

@@ -57,7 +57,7 @@ class Margin(NamedTuple):
     models: Sequence[SeriesModel]
 
     def forecasts(self, times: FloatArray, series: FloatArray) -> FloatArray:
-        """Return the mean and the deviation of each row of a sorted series.
+        """Return the mean and the volatility of each row of a sorted series.
 
         It includes every training time. Each fit runs from the start of its window,
         and answers for the times from its block's start to the next one's. A row never
@@ -72,14 +72,14 @@ class Margin(NamedTuple):
             starts[0] = 0
         stops = [*starts[1:], len(times)]
 
-        mean, deviation = forecasts = np.zeros((2, len(times)))
-        deviation[: starts[0]] = _warm_up(series[: starts[0]])
+        mean, volatility = forecasts = np.zeros((2, len(times)))
+        volatility[: starts[0]] = _warm_up(series[: starts[0]])
         for model, origin, start, stop in zip(
             self.models, origins, starts, stops, strict=True
         ):
             means, variances = model.run(series[origin:stop])[:, start - origin :]
             mean[start:stop] = means
-            deviation[start:stop] = np.sqrt(variances)
+            volatility[start:stop] = np.sqrt(variances)
         return forecasts
 
     def last_state(self, series: FloatArray) -> State:
@@ -96,5 +96,5 @@ class Margin(NamedTuple):
 
 def _warm_up(series: FloatArray) -> FloatArray:
     """Return the root mean square so far, which needs no fit, or 1 while it is 0."""
-    spread = np.sqrt(np.cumsum(series**2) / np.arange(1, len(series) + 1))
-    return np.where(spread > 0, spread, 1.0)
+    root_mean_square = np.sqrt(np.cumsum(series**2) / np.arange(1, len(series) + 1))
+    return np.where(root_mean_square > 0, root_mean_square, 1.0)
