@@ -32,10 +32,15 @@ if TYPE_CHECKING:
         vuong_test,
     )
     from skcopula.local import LocalCopula, LocalCopulaCV
-    from skcopula.margins import ArmaGarchFilter, PseudoObservations, log_returns
+    from skcopula.margins import (
+        ArmaGarchFilter,
+        PseudoObservations,
+        SharedVolatility,
+        log_returns,
+    )
     from skcopula.multivariate import MultivariateCopula, VineCopula
     from skcopula.prices import read_prices
-    from skcopula.risk import CopulaGarch, backtest
+    from skcopula.risk import CopulaGarch, RiskForecaster, backtest
     from skcopula.storage import load, save
 
 __version__ = "0.3.0"
@@ -58,6 +63,8 @@ __all__ = [
     "Parameter",
     "PooledCopula",
     "PseudoObservations",
+    "RiskForecaster",
+    "SharedVolatility",
     "SkewNormalCopula",
     "SkewTCopula",
     "SkewVariant",

@@ -79,6 +79,25 @@ def three_assets(n, seed=0):
     return returns.assign(c=returns.mean(axis=1) + noise)
 
 
+def panel(n, n_assets, seed=0):
+    """Returns of one market and heavy-tailed own news, and their true volatilities.
+
+    All volatilities rise together after a large move of the market, and after a fall.
+    """
+    rng = np.random.default_rng(seed)
+    shocks = rng.standard_t(6, (n, n_assets + 1)) * np.sqrt(4 / 6)
+    market, surprises = shocks[:, 0], rng.normal(0, 0.1, n)
+    log_variance = np.zeros(n)
+    for t in range(1, n):
+        push = surprises[t] - 0.1 * np.clip(market[t - 1], -4, 4)
+        log_variance[t] = 0.98 * log_variance[t - 1] + push
+    volatilities = np.outer(
+        np.exp(log_variance / 2), np.linspace(0.01, 0.015, n_assets)
+    )
+    returns = volatilities * (0.6 * market[:, None] + 0.8 * shocks[:, 1:])
+    return pd.DataFrame(returns, pd.bdate_range("2015", periods=n)), volatilities
+
+
 def fitted_steps(margins):
     """A margin model's training returns, with the mean and volatility of each."""
     clock, returns = margins.training_rows()

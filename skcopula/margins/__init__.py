@@ -4,13 +4,25 @@ from skcopula.margins._model import MarginModel
 from skcopula.margins._ranks import PseudoObservations
 from skcopula.margins._returns import log_returns, returns_without_suspensions
 from skcopula.margins._state import MarginState
+from skcopula.margins.from_arch import (
+    ArchMargins,
+    build_arch_model,
+    describe_arch_model,
+    is_arch_model,
+)
 from skcopula.margins.garch import ArmaGarchFilter
+from skcopula.margins.shared import SharedVolatility
 
 __all__ = [
+    "ArchMargins",
     "ArmaGarchFilter",
     "MarginModel",
     "MarginState",
     "PseudoObservations",
+    "SharedVolatility",
+    "build_arch_model",
+    "describe_arch_model",
+    "is_arch_model",
     "log_returns",
     "returns_without_suspensions",
 ]

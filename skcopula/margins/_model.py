@@ -121,9 +121,10 @@ class MarginModel(TableTransformer, Storable, ABC):
         self._history, self._columns = read_rows(record, store)
         self._time_column = record["time_column"]
         self.n_features_in_ = len(self._columns)
-        vars(self).pop("feature_names_in_", None)
         if all(isinstance(name, str) for name in self._columns):
             self.feature_names_in_ = np.array(self._columns, dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
         self._read_fit(record)
         with np.errstate(all="ignore"):
             clock, returns = self._history

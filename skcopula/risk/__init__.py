@@ -1,26 +1,32 @@
-"""Simulated returns and risk measures."""
+"""Simulated returns, risk measures, and their backtests."""
 
-from skcopula.risk._backtest import backtest
-from skcopula.risk._copula_garch import CopulaGarch, join_margins, portfolio_losses
+from skcopula.risk._copula_garch import CopulaGarch
 from skcopula.risk._estimate import RiskEstimate
-from skcopula.risk._holdings import Scenario, crash_shares, scenario
-from skcopula.risk._measures import expected_shortfall, value_at_risk
-from skcopula.risk._record import BacktestResult
-from skcopula.risk._track_record import FEWEST_FOR_RECORD, TrackRecord, track_record
+from skcopula.risk._forecaster import RiskForecaster
+from skcopula.risk._holdings import crash_shares, scenario
+from skcopula.risk._losses import Losses
+from skcopula.risk._model import RiskModel
+from skcopula.risk._updates import holds_fractions
+from skcopula.risk.backtesting import (
+    FEWEST_FOR_RECORD,
+    BacktestResult,
+    TrackRecord,
+    backtest,
+    track_record,
+)
 
 __all__ = [
     "FEWEST_FOR_RECORD",
     "BacktestResult",
     "CopulaGarch",
+    "Losses",
     "RiskEstimate",
-    "Scenario",
+    "RiskForecaster",
+    "RiskModel",
     "TrackRecord",
     "backtest",
     "crash_shares",
-    "expected_shortfall",
-    "join_margins",
-    "portfolio_losses",
+    "holds_fractions",
     "scenario",
     "track_record",
-    "value_at_risk",
 ]

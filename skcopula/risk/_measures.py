@@ -102,12 +102,14 @@ def expected_shortfall(losses: FloatArray, level: float) -> Simulated:
     return Simulated(float(boundary + excess.mean()), excess)
 
 
-def shortfall_shares(losses: FloatArray, level: float) -> FloatArray:
-    """Split `expected_shortfall` among losses of shape (n_paths, n_assets)."""
-    total = losses.sum(axis=1)
-    path = _boundary_path(total, level)
-    excess = losses[total > total[path]] - losses[path]
-    return losses[path] + excess.sum(axis=0) / (len(total) * (1 - level))
+def tail_means(table: FloatArray, losses: FloatArray, level: float) -> FloatArray:
+    """Return the mean of a table's rows over the paths of `expected_shortfall`.
+
+    The table has shape (n_paths, n_columns), and the losses (n_paths,).
+    """
+    path = _boundary_path(losses, level)
+    excess = table[losses > losses[path]] - table[path]
+    return table[path] + excess.sum(axis=0) / (len(losses) * (1 - level))
 
 
 def probability(events: BoolArray) -> RiskEstimate:

@@ -1,58 +1,14 @@
 """The law of one asset's standardised residuals."""
 
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
-from scipy import optimize, special
+import pandas as pd
+from scipy import special
 
 from skcopula._typing import FloatArray
-
-_FEWEST_EXCESSES = 10
-# A negative shape would put a wall just past the worst day. One of 1/2 or more would
-# give the residuals, which have unit variance, an infinite one.
-_SHAPES = 1e-6, 0.45
-
-
-class ParetoTail(NamedTuple):
-    """A generalised Pareto law for the excesses over a threshold."""
-
-    scale: float
-    shape: float
-
-    def log_survival(self, excess: FloatArray) -> FloatArray:
-        """Return the log of the chance of a larger excess."""
-        return -np.log1p(self.shape * np.maximum(excess, 0) / self.scale) / self.shape
-
-    def log_pdf(self, excess: FloatArray) -> FloatArray:
-        """Return the log density."""
-        return (1 + self.shape) * self.log_survival(excess) - np.log(self.scale)
-
-    def excess(self, survival: FloatArray) -> FloatArray:
-        """Return the excess that is passed with this chance."""
-        return self.scale * np.expm1(-self.shape * np.log(survival)) / self.shape
-
-    def beyond(self, excess: float) -> "ParetoTail":
-        """Return the law of the excesses over a threshold that is so much higher."""
-        return ParetoTail(self.scale + self.shape * excess, self.shape)
-
-    @property
-    def mean(self) -> float:
-        """The mean excess."""
-        return self.scale / (1 - self.shape)
-
-
-def fit_tail(excesses: FloatArray) -> ParetoTail:
-    """Return the maximum-likelihood tail, by a search over shape / scale alone."""
-
-    def tail(log_ratio: float) -> ParetoTail:
-        ratio = np.exp(log_ratio) / excesses.mean()
-        shape = float(np.clip(np.log1p(ratio * excesses).mean(), *_SHAPES))
-        return ParetoTail(shape / ratio, shape)
-
-    best = optimize.minimize_scalar(
-        lambda x: -tail(x).log_pdf(excesses).sum(), bounds=(-13, 5), method="bounded"
-    )
-    return tail(best.x)
+from skcopula.risk._pareto import FEWEST_EXCESSES, fit_tail
 
 
 class EmpiricalResiduals:
@@ -66,9 +22,9 @@ class EmpiricalResiduals:
         self._knots, rows = np.unique(np.quantile(residuals, levels), return_index=True)
         self._levels = np.append(levels[rows][:-1], levels[-1])
         excesses = self._knots[0] - residuals, residuals - self._knots[-1]
-        if len(rows) < 2 or min((e > 0).sum() for e in excesses) < _FEWEST_EXCESSES:
+        if len(rows) < 2 or min((e > 0).sum() for e in excesses) < FEWEST_EXCESSES:
             raise ValueError(
-                f"tail_fraction={tail_fraction} leaves under {_FEWEST_EXCESSES} of the "
+                f"tail_fraction={tail_fraction} leaves under {FEWEST_EXCESSES} of the "
                 f"{len(residuals)} residuals in a tail. Raise it, or give more rows."
             )
         self.lower, self.upper = (fit_tail(e[e > 0]) for e in excesses)
@@ -109,3 +65,13 @@ class NormalResiduals:
 
 
 ResidualLaw: TypeAlias = EmpiricalResiduals | NormalResiduals
+
+
+def tail_table(laws: Sequence[ResidualLaw], names: pd.Index) -> pd.DataFrame:
+    """Tabulate the scale and the shape of every Pareto tail."""
+    tails = {}
+    for name, law in zip(names, laws, strict=True):
+        if isinstance(law, EmpiricalResiduals):
+            tails[name, "lower"] = law.lower
+            tails[name, "upper"] = law.upper
+    return pd.DataFrame(tails, ["scale", "shape"]).T

@@ -14,12 +14,13 @@ from skcopula.core.tables import (
 )
 
 
-def sorted_returns(X: TableLike) -> tuple[pd.DataFrame, Clock]:
+def sorted_returns(X: TableLike, fewest_assets: int) -> tuple[pd.DataFrame, Clock]:
     """Return finite returns from oldest to newest, and their times."""
     X = as_pandas(X)
-    if np.ndim(X) != 2 or np.shape(X)[1] < 2:
+    if np.ndim(X) != 2 or np.shape(X)[1] < fewest_assets:
+        least = "two columns" if fewest_assets == 2 else "one column"
         raise ValueError(
-            "X must have at least two columns of returns, one for each asset, but its "
+            f"X must have at least {least} of returns, one for each asset, but its "
             f"shape is {np.shape(X)}."
         )
     frame = as_floats(pd.DataFrame(X))

@@ -17,6 +17,9 @@ _IMPOSSIBLE = 100
 # So many rows that are all this quiet are in a smaller unit.
 _FEWEST_QUIET_ROWS = 5
 _QUIET = 0.03
+# The standard deviations of returns as fractions. A coin's over a month is about 0.25.
+_DOUBTFUL_FRACTION = 0.3
+_LARGEST_FRACTION = 0.8
 
 
 def warn_of_gap(training: Clock, latest: Clock, new: Clock) -> None:
@@ -70,4 +73,27 @@ def check_unit(rows: pd.DataFrame, volatility: FloatArray, usual: FloatArray) ->
         warn(
             f"{found}. Was the model fitted to percent, and are these fractions? Give "
             "returns in the unit of the fit."
+        )
+
+
+def holds_fractions(returns: pd.DataFrame) -> bool:
+    """Say whether a history can be returns as fractions, which compound."""
+    is_positive = (returns > 0).all(axis=None)
+    return bool(returns.std().median() <= _LARGEST_FRACTION and not is_positive)
+
+
+def check_fractions(returns: pd.DataFrame) -> None:
+    """Refuse or warn of a history that looks like prices, or like percent."""
+    usual = returns.std().median()
+    remedy = "Give returns as fractions, such as log_returns(prices)."
+    if not holds_fractions(returns):
+        raise ValueError(
+            f"X has values from {returns.min(axis=None):.3g} to "
+            f"{returns.max(axis=None):.3g}, which look like prices, or like returns in "
+            f"percent. {remedy}"
+        )
+    if usual > _DOUBTFUL_FRACTION:
+        warn(
+            f"The returns typically move by {usual:.2g}, which is {usual:.0%} a step. "
+            f"Are they in percent? {remedy}"
         )

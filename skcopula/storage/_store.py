@@ -17,6 +17,7 @@ from skcopula import dynamic, inference, local, multivariate, risk  # noqa: F401
 from skcopula._typing import Record
 from skcopula.core import Storable
 from skcopula.families.likelihood import CensoredScorer, Censoring, censoring_of
+from skcopula.margins import build_arch_model, describe_arch_model, is_arch_model
 from skcopula.storage._index_record import decode_index, encode_index
 
 # The splitters that a file can hold, with the names of their settings.
@@ -114,6 +115,8 @@ class JsonStore:
             return [self.write_setting(item) for item in value]
         if isinstance(value, Mapping):
             return {"dict": _map_values(self.write_setting, value)}
+        if is_arch_model(value):
+            return {"arch": describe_arch_model(value)}
         if isinstance(value, CensoredScorer):
             return {"scorer": value.regions}
         if type(value) not in self._classes.values():
@@ -144,6 +147,8 @@ class JsonStore:
             return float(value["float"])
         if "dict" in value:
             return _map_values(self.read_setting, value["dict"])
+        if "arch" in value:
+            return build_arch_model(value["arch"])
         if "scorer" in value:
             return CensoredScorer(censoring_of(value["scorer"]))
         if value["class"] not in self._classes:

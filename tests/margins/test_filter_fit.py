@@ -68,13 +68,13 @@ def test_residuals_and_last_state_match_a_loop(returns, naive_filter, arma, garc
 @pytest.mark.parametrize("spec", SPECS)
 def test_the_fast_likelihood_matches_arch_and_its_own_slopes(returns, spec):
     series = 100 * returns["B"].to_numpy()
-    surface = _search._Surface(spec, series, 0.7)
-    point = surface.start(0.1, 0.7)
+    likelihood = _search._Likelihood(spec, series, 0.7)
+    point = likelihood.start(0.1, 0.7)
     point += np.random.default_rng(0).uniform(0.02, 0.15, len(point))
-    loss, gradient = surface.loss(point)
-    expected = arch_loglik(spec, surface.decode(point)[0], series, 0.7)
+    loss, gradient = likelihood.loss(point)
+    expected = arch_loglik(spec, likelihood.decode(point)[0], series, 0.7)
     assert -loss * len(series) == pytest.approx(expected, rel=1e-12)
-    numeric = approx_fprime(point, lambda x: surface.loss(x)[0])
+    numeric = approx_fprime(point, lambda x: likelihood.loss(x)[0])
     assert_allclose(gradient, numeric, atol=1e-6)
 
 
@@ -101,11 +101,11 @@ def test_the_unit_changes_only_mu_and_omega(returns, simulate, unit, dist):
 def test_no_random_start_on_the_ridge_does_better(simulate, seed):
     series, rng = simulate(800, seed, ar=0, ma=0), np.random.default_rng(seed)
     fit = _search.fit_series(SPECS[0], series)
-    surface = _search._Surface(SPECS[0], series / fit.scale, fit.backcast)
+    likelihood = _search._Likelihood(SPECS[0], series / fit.scale, fit.backcast)
     for position in np.tanh(rng.uniform(-3, 3, 12)):
-        start = surface.start(0.15, 0.7)
+        start = likelihood.start(0.15, 0.7)
         start[1:3] = position
-        assert surface.loss(fit.point)[0] < surface.climb(start).loss + 1e-6
+        assert likelihood.loss(fit.point)[0] < likelihood.maximise(start).loss + 1e-6
 
 
 @pytest.mark.parametrize("order", [1, 2])

@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import skcopula as sk
+from skcopula.risk.backtesting._record import _fz0_loss
 from tests.models import GAUSSIAN, LAPLACE, dated, garch_returns
 
 OPTIONS = {"n_paths": 4000, "random_state": 0}
@@ -62,3 +64,20 @@ def test_the_log_score_is_the_predictive_density():
 def test_bad_arguments_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         sk.backtest(sk.CopulaGarch(), garch_returns(GAUSSIAN, 300), **options)
+
+
+def test_the_fz0_loss_is_least_at_the_true_figures():
+    law = stats.t(5)
+    losses = law.ppf((np.arange(20_000) + 0.5) / 20_000)
+    var = law.ppf(0.95)
+    es = law.expect(lb=var, conditional=True)
+
+    def mean_loss(var, es):
+        table = pd.DataFrame({"var": var, "es": es, "loss": losses})
+        return _fz0_loss(table, 0.95).mean()
+
+    assert mean_loss(var, es) == pytest.approx(np.log(es), abs=2e-3)
+    for a, b in (0.9, 1), (1.1, 1), (1, 0.9), (1, 1.1):
+        assert mean_loss(a * var, b * es) > mean_loss(var, es)
+    with pytest.warns(sk.DataWarning, match="not a loss in 20000 rows"):
+        assert np.isnan(mean_loss(-2.0, -1.0))

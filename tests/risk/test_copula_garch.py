@@ -7,8 +7,8 @@ from scipy import integrate, optimize, stats
 from sklearn.base import clone
 
 import skcopula as sk
-from skcopula.risk._copula_garch import fit_forecast
-from skcopula.risk._residuals import EmpiricalResiduals, fit_tail
+from skcopula.risk._pareto import fit_tail
+from skcopula.risk._residuals import EmpiricalResiduals
 from tests.models import GAUSSIAN, LAPLACE, OWN, garch_returns
 
 RETURNS = garch_returns(GAUSSIAN, 800)
@@ -117,7 +117,7 @@ def test_a_local_copula_holds_its_last_parameters():
         model.simulate(2, 5, 0), sk.CopulaGarch(last).fit(RETURNS).simulate(2, 5, 0)
     )
     quick = copy.copy(model)
-    quick._state = fit_forecast(model, RETURNS)
+    quick._state = clone(model).fit_to_forecast(RETURNS)
     assert quick.covar().value == pytest.approx(model.covar().value, rel=1e-3)
 
 

@@ -11,9 +11,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import skcopula as sk
-from skcopula.risk import RiskEstimate, expected_shortfall, value_at_risk
-from skcopula.risk._calibration import PortfolioPast
-from skcopula.risk._ratios import RatioLaw
+from skcopula.risk import RiskEstimate
+from skcopula.risk._measures import expected_shortfall, value_at_risk
+from skcopula.risk.calibration import NextLoss
+from skcopula.risk.calibration._ratios import RatioLaw
 from tests.models import GAUSSIAN, LAPLACE, garch_returns, three_assets
 
 HEAVY = 0.01 * np.random.default_rng(4).standard_t(3, (600, 2))
@@ -55,7 +56,8 @@ def test_the_measures_rise_with_the_level_and_never_jump(X, calibrate, horizon):
 )
 def test_that_holds_for_any_losses_even_tied_ones(seed, nu, digits, level, rise):
     losses = np.random.default_rng(seed).standard_t(nu, 1001).round(digits)
-    past = PortfolioPast(losses[:200], np.zeros(200), np.ones(200))
+    ratios = RatioLaw(losses[:200])
+    past = NextLoss(0.0, 1.0, ratios, ratios.smoothed())
     for var, es in (
         (past.value_at_risk, past.shortfall),
         (

@@ -12,7 +12,7 @@ from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 
 import skcopula as sk
-from skcopula.risk._record import _shortfall_test, judged
+from skcopula.risk.backtesting._record import _shortfall_test, with_tests
 from tests.models import GAUSSIAN, LAPLACE, garch_returns
 
 MOVING = sk.DynamicCopula.from_params(GAUSSIAN, gain=0.3, memory=0.99)
@@ -40,8 +40,8 @@ def test_an_update_has_the_state_of_the_backtest(calibrate):
     assert model.expected_shortfall(**options, **SEEDED).value == pytest.approx(
         last["es"], tolerance
     )
-    outcomes, _ = model._state.follow(RETURNS[669:670].to_numpy())
-    assert outcomes.log_scores.item() == pytest.approx(last["log_score"], 1e-12)
+    outcomes, _ = model._state.update(RETURNS[669:670].to_numpy())
+    assert outcomes.log_densities.item() == pytest.approx(last["log_score"], 1e-12)
 
 
 @pytest.mark.parametrize(
@@ -201,7 +201,7 @@ def forecasts(losses, scale=1.0, scores=0.0):
         "log_score": scores,
         "copula_log_score": scores,
     }
-    return judged(pd.DataFrame(columns), 0.95)
+    return with_tests(pd.DataFrame(columns), 0.95)
 
 
 def test_the_shortfall_test_holds_its_level_and_has_power():

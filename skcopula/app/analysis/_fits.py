@@ -179,7 +179,10 @@ def fit_pair(data: Prepared, settings: Settings, workers: Workers) -> PairFits:
         together([record, paths, figures], workers["n_jobs"])
     past = record.result()
     measures = figures.result()
-    risk = as_risk(settings.pair_weights, chosen, measures, past) if measures else None
+    risk = None
+    if data.margins and measures:
+        returns = data.margins.returns
+        risk = as_risk(returns, settings.pair_weights, chosen, measures, past)
 
     resampled = {}
     envelope = None

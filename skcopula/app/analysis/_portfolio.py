@@ -13,7 +13,7 @@ from skcopula.app.analysis._risk import (
     TrackRecord,
     as_risk,
     asset_risks,
-    portfolio_measures,
+    measures_of,
     record_of,
     risk_model,
     simulate_stress,
@@ -58,19 +58,21 @@ def _pairs(pool: PooledCopula, scores: pd.DataFrame) -> tuple[pd.DataFrame, list
 def analyse_portfolio(
     holdings: Holdings, settings: Settings
 ) -> tuple[Portfolio, TrackRecord | None]:
-    """Fit the calibrated pool to all the assets, and test it on earlier rows."""
+    """Fit the risk model to all the assets, and test it on earlier rows."""
     data = holdings.data
-    margins = holdings.margins
+    returns = holdings.margins.returns
     weights = holdings.weights
-    scores = data.scores
     seed = settings.seed
     n_jobs = settings.jobs or -1
-    fitting = Job(partial(PooledCopula().fit, scores))
-    testing = Job(partial(record_of, margins, None, list(weights), seed))
+    fitting = Job(partial(risk_model(returns, None).fit, returns))
+    testing = Job(partial(record_of, returns, None, list(weights)))
     together([fitting, testing], n_jobs)
-    pool = fitting.result()
+    model = fitting.result()
     record = testing.result()
-    model = risk_model(margins, pool, calibrate=True)
+    pool = model.copula_
+    assert isinstance(pool, PooledCopula)
+    # The counts that stand beside the pool's figures are of the rows that it saw.
+    scores = model.filter_.transform(returns).rank() / (len(returns) + 1)
 
     assets = Job(partial(asset_risks, model, weights, seed))
     path = Job(partial(mean_chi_path, pool, MASS))
@@ -80,7 +82,7 @@ def analyse_portfolio(
         for given in holdings.stresses
     ]
     together([assets, path, pairs, *stresses], n_jobs)
-    measures = portfolio_measures(model, list(weights), seed)
+    measures = measures_of(model.portfolio_losses(weights.to_numpy()))
     observed = observed_chi_path(scores, MASS, OBSERVED_ROWS)
     table, order = pairs.result()
     portfolio = Portfolio(
@@ -90,7 +92,7 @@ def analyse_portfolio(
         n_unmatched=data.n_unmatched,
         n_filled=data.n_filled,
         short_histories=holdings.short_histories,
-        risk=as_risk(list(weights), None, measures, record),
+        risk=as_risk(returns, list(weights), None, measures, record),
         stresses=tuple(stress.result() for stress in stresses),
         assets=assets.result(),
         pairs=table,

@@ -9,45 +9,45 @@ from functools import partial
 import pandas as pd
 from sklearn.base import clone
 
-from skcopula import CopulaGarch, LocalCopula, PooledCopula
-from skcopula._typing import FloatArray
+from skcopula import CopulaGarch, LocalCopula, PooledCopula, RiskForecaster
 from skcopula.app.analysis._jobs import Job
-from skcopula.app.inputs import Margins, Prepared, Settings
+from skcopula.app.inputs import Prepared, Settings
 from skcopula.app.results import SPLIT_LEVEL, Measure, PastForecasts, Risk, Stress
-from skcopula.core import Model, name_of, warn
+from skcopula.core import Model, collecting, name_of, warn
 from skcopula.core.tables import format_label
 from skcopula.inference.verdicts import MASS
 from skcopula.local import BaseLocalCopula
 from skcopula.risk import (
-    RiskEstimate,
+    Losses,
+    RiskModel,
     TrackRecord,
     crash_shares,
-    expected_shortfall,
-    join_margins,
-    portfolio_losses,
+    holds_fractions,
     scenario,
     track_record,
-    value_at_risk,
 )
 
 LEVELS = 0.95, 0.99
 #: The margins' tails, and a calibration, need so many rows.
 FEWEST_ROWS = 100
-_PATHS = 100_000
 
 
-def risk_model(margins: Margins, fitted: Model, calibrate: bool) -> CopulaGarch:
-    """Join a fitted copula to the fitted margins."""
-    return join_margins(margins.filter, margins.residuals, fitted, calibrate)
+def risk_model(returns: pd.DataFrame, chosen: Model | None) -> RiskModel:
+    """Return the model of some returns' risk, unfitted, with any chosen copula.
+
+    Returns in percent, or profits in money, do not compound, so theirs is linear.
+    """
+    if holds_fractions(returns):
+        return RiskForecaster(chosen)
+    return CopulaGarch(chosen or PooledCopula(), calibrate=True)
 
 
 def record_of(
-    margins: Margins, chosen: Model | None, weights: Sequence[float], seed: int
+    returns: pd.DataFrame, chosen: Model | None, weights: Sequence[float]
 ) -> TrackRecord | None:
-    """Test a chosen copula, or else the calibrated pool, on rows it has not seen."""
-    model = CopulaGarch(chosen or PooledCopula(), calibrate=chosen is None)
+    """Test the risk model on rows that it has not seen."""
     try:
-        return track_record(model, margins.returns, weights, seed)
+        return track_record(risk_model(returns, chosen), returns, weights)
     except (ValueError, ArithmeticError) as error:
         warn(f"The risk model has no record. {error}")
         return None
@@ -62,69 +62,52 @@ def _counts(record: TrackRecord) -> PastForecasts:
         exceedances=record.exceedances,
         expected=round(len(record.forecasts) * (1 - record.level), 9),
         pvalue=record.pvalue,
-        fits=record.n_fits,
+        fits=1,
     )
 
 
 def as_risk(
+    returns: pd.DataFrame,
     weights: Sequence[float],
     chosen: Model | None,
     figures: Sequence[Measure],
     record: TrackRecord | None,
 ) -> Risk:
-    """Gather the results of a chosen copula, or else of the calibrated pool."""
-    name = name_of(chosen or PooledCopula())
-    counts = None if record is None else _counts(record)
-    return Risk(tuple(weights), name, tuple(figures), chosen is None, counts)
+    """Gather the results of a chosen copula, or else of the pool."""
+    return Risk(
+        weights=tuple(weights),
+        copula=name_of(chosen or PooledCopula()),
+        figures=tuple(figures),
+        calibrated=True,
+        record=None if record is None else _counts(record),
+        in_money=holds_fractions(returns),
+    )
 
 
-def _named(level: float, var: RiskEstimate, shortfall: RiskEstimate) -> list[Measure]:
-    """Name the value at risk and the expected shortfall of one level."""
-    return [
-        Measure(f"value at risk, {level:.0%}", *var),
-        Measure(f"expected shortfall, {level:.0%}", *shortfall),
-    ]
-
-
-def _simulated_measures(losses: FloatArray) -> list[Measure]:
-    """Return the value at risk and the shortfall of simulated losses."""
+def measures_of(losses: Losses) -> list[Measure]:
+    """Return the value at risk and the expected shortfall at each level."""
     figures = []
     for level in LEVELS:
-        var = value_at_risk(losses, level).estimate()
-        figures += _named(level, var, expected_shortfall(losses, level).estimate())
-    return figures
-
-
-def portfolio_measures(
-    model: CopulaGarch, weights: Sequence[float], seed: int
-) -> list[Measure]:
-    """Return the value at risk and the shortfall of one step."""
-    if not model.calibrate:
-        return _simulated_measures(portfolio_losses(model, weights, seed))
-    figures = []
-    for level in LEVELS:
-        var = model.value_at_risk(weights, level)
-        figures += _named(level, var, model.expected_shortfall(weights, level))
+        shortfall = losses.expected_shortfall(level)
+        figures += [
+            Measure(f"value at risk, {level:.0%}", *losses.value_at_risk(level)),
+            Measure(f"expected shortfall, {level:.0%}", *shortfall),
+        ]
     return figures
 
 
 def _pair_measures(
-    margins: Margins, chosen: Model | None, scores: pd.DataFrame, settings: Settings
+    returns: pd.DataFrame, chosen: Model | None, settings: Settings
 ) -> list[Measure]:
     """Return all the risk figures of a pair, which with too few rows are none."""
-    copula = chosen or PooledCopula()
-    if chosen is None and len(scores) >= FEWEST_ROWS:
-        copula.fit(scores)
     try:
-        model = risk_model(margins, copula, calibrate=chosen is None)
-    except ValueError:
-        warn(
-            "There are no risk figures: a tail of the margins needs "
-            f"{FEWEST_ROWS} rows or more."
-        )
+        with collecting():  # The other fits warn of the same data.
+            model = risk_model(returns, chosen).fit(returns)
+    except ValueError as error:
+        warn(f"There are no risk figures. {error}")
         return []
     names = model.forecast_.index
-    figures = portfolio_measures(model, settings.pair_weights, settings.seed)
+    figures = measures_of(model.portfolio_losses(settings.pair_weights))
     for given in (0, 1):
         name = f"CoVaR of {names[1 - given]} given {names[given]}, 95%"
         figures.append(Measure(name, *model.covar(0.95, given=given)))
@@ -139,7 +122,7 @@ def pair_risk_jobs(
 ) -> tuple[Job[list[Measure]], Job[TrackRecord | None]]:
     """Return the work on a pair's risk figures, and on their record.
 
-    They are those of a chosen, fitted copula, or else of the calibrated pool.
+    They are those of a chosen copula, or else of the pool.
     """
     margins = data.margins
     if margins is None:
@@ -148,17 +131,16 @@ def pair_risk_jobs(
     if isinstance(chosen, BaseLocalCopula):
         width = getattr(chosen, "bandwidth_", None) or chosen.bandwidth
         unfitted = LocalCopula(chosen.estimator, bandwidth=width)
-    figures = partial(_pair_measures, margins, chosen, data.scores, settings)
-    record = partial(record_of, margins, unfitted, settings.pair_weights, settings.seed)
+    returns = margins.returns
+    figures = partial(_pair_measures, returns, unfitted, settings)
+    record = partial(record_of, returns, unfitted, settings.pair_weights)
     return Job(figures), Job(record)
 
 
-def asset_risks(model: CopulaGarch, weights: pd.Series, seed: int) -> pd.DataFrame:
+def asset_risks(model: RiskModel, weights: pd.Series, seed: int) -> pd.DataFrame:
     """Tabulate what each holding adds to the risk."""
     amounts = weights.to_numpy()
-    parts = model.risk_contributions(
-        amounts, SPLIT_LEVEL, n_paths=_PATHS, random_state=seed
-    )
+    parts = model.risk_contributions(amounts, SPLIT_LEVEL)
     columns = {
         "weight": weights,
         "volatility": model.forecast_["volatility"],
@@ -169,11 +151,11 @@ def asset_risks(model: CopulaGarch, weights: pd.Series, seed: int) -> pd.DataFra
 
 
 def simulate_stress(
-    model: CopulaGarch, weights: pd.Series, given: dict[str, float], seed: int
+    model: RiskModel, weights: pd.Series, given: dict[str, float], seed: int
 ) -> Stress:
     """Simulate one scenario."""
     found = scenario(model, weights.to_numpy(), given, seed)
     mean_loss = Measure("mean loss", *found.mean_loss)
-    figures = (mean_loss, *_simulated_measures(found.losses))
+    figures = (mean_loss, *measures_of(found.losses))
     means = dict(zip(weights.index, found.mean_returns.tolist(), strict=True))
     return Stress(given, figures, means | given)

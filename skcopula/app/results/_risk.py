@@ -34,3 +34,5 @@ class Risk:
     figures: tuple[Measure, ...]
     calibrated: bool
     record: PastForecasts | None
+    #: Whether figures are the loss of holdings, and not a weighted sum of returns.
+    in_money: bool

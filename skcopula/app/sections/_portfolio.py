@@ -83,7 +83,7 @@ def _risk(found: Portfolio, pictures: Sequence[Picture]) -> Section:
     weights = found.assets["weight"]
     scope = (
         f"One step after {found.end}, for weights that add up to "
-        f"{round(weights.sum(), 9) + 0:.6g}, under {words.POOL} {words.UNIT}"
+        f"{round(weights.sum(), 9) + 0:.6g}, under {words.risk_basis(found.risk)}"
     )
     blocks = [
         Heading("Risk"),

@@ -9,11 +9,14 @@ from skcopula.core.tails import LOWER, UPPER
 from skcopula.inference.verdicts import SIGNIFICANCE
 from skcopula.risk import FEWEST_FOR_RECORD
 
-POOL = (
-    "a pool of moving copulas. Value at risk and shortfall are calibrated on this "
-    "portfolio's own past errors."
+_IN_MONEY = (
+    "Losses are those of holdings that are bought and held, in the unit of the "
+    "weights: with weights that add up to 1, 0.05 is 5%."
 )
-UNIT = "Losses are positive, in the unit of the returns: with prices, 0.05 is about 5%."
+_LINEAR = (
+    "The returns are not fractions, so a loss is minus their weighted sum, in their "
+    "own unit."
+)
 
 
 def pair_title(assets: Sequence[str]) -> str:
@@ -71,14 +74,23 @@ def no_movement(pair: Findings) -> str:
     )
 
 
+def risk_basis(risk: Risk) -> str:
+    """Say which model the risk figures come from, and in which unit they are."""
+    is_pool = risk.copula == "PooledCopula"
+    return (
+        f"{'a pool of moving copulas' if is_pool else risk.copula}. Value at risk and "
+        "shortfall are calibrated on this portfolio's own past errors. "
+        f"{_IN_MONEY if risk.in_money else _LINEAR}"
+    )
+
+
 def risk_scope(pair: Findings, risk: Risk) -> str:
     """Say what the risk figures are of."""
     holdings = " and ".join(
         f"{w:g} in {a}" for w, a in zip(risk.weights, pair.assets, strict=True)
     )
-    model = POOL if risk.calibrated else f"{risk.copula}."
     return (
-        f"One step after {pair.end}, for {holdings}, under {model} {UNIT} "
+        f"One step after {pair.end}, for {holdings}, under {risk_basis(risk)} "
         "CoVaR is one asset's value at risk when the other is beyond its own."
     )
 

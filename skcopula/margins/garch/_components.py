@@ -1,7 +1,7 @@
 """The three parts of a series' model: its mean, its volatility and its innovations.
 
 Each names its parameters, and maps a box of coordinates onto those that are allowed,
-so the search needs bounds only. Their steps are compiled, in `_kernels.garch`.
+so the search needs bounds only. Their steps are compiled kernels.
 """
 
 import math

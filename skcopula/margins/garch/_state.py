@@ -20,7 +20,7 @@ class GarchState(MarginState):
     """The parts of the next means and variances that the rows so far determine."""
 
     def __init__(self, weights: FloatArray, ahead: FloatArray) -> None:
-        # Both are laid out as `_kernels.garch` describes, and never written to.
+        # Both are laid out as the GARCH kernels describe, and never written to.
         self._weights = weights
         self._ahead = ahead
 

@@ -1,96 +1,75 @@
-"""The figures that a fitted `CopulaGarch` gives."""
+"""The figures that a fitted risk model gives."""
 
 import contextlib
-from collections.abc import Callable, Hashable, Iterator
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed
-from skcopula.core import Storable, check, inside, warn
-from skcopula.core.conditions import Conditioning, Conditions, column_of, read_ranges
+from skcopula.core import Storable, check, inside
+from skcopula.core.conditions import Conditioning, column_of, read_ranges
 from skcopula.risk import _measures as measures
-from skcopula.risk._calibration import PortfolioPast
-from skcopula.risk._conditional import conditional_quantile
+from skcopula.risk._covar import conditional_quantile
 from skcopula.risk._estimate import RiskEstimate
-from skcopula.risk._forecast import Forecast
-from skcopula.risk._measures import Amounts, Simulated, check_confidence
-from skcopula.risk._stretch import stretched, stretched_contributions
+from skcopula.risk._losses import Losses, SimulatedLosses, portfolio_losses
+from skcopula.risk._measures import Amounts, check_confidence
+from skcopula.risk._state import MarketState, Simulation, Stress
 
 PATHS = 200_000
-# A stress that is rarer than this comes once in forty years of trading days.
-_REMOTE = 1e-4
 
 
-class _Measure(NamedTuple):
-    """How a risk measure is read off simulated losses, and off past errors."""
-
-    simulated: Callable[[FloatArray, float], Simulated]
-    calibrated: Callable[[PortfolioPast, float], float]
-
-
-_VALUE_AT_RISK = _Measure(measures.value_at_risk, PortfolioPast.value_at_risk)
-_SHORTFALL = _Measure(measures.expected_shortfall, PortfolioPast.shortfall)
-
-
-class RiskModel(Storable):
-    """Simulates from a `Forecast`. How that was fitted is not its concern."""
+class RiskFigures(Storable):
+    """Reads figures off a `MarketState`. How that was fitted is not its concern."""
 
     random_state: Seed
     forecast_: pd.DataFrame
-    _state: Forecast
+    _state: MarketState
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "forecast_")
 
-    def _paths(
-        self,
-        horizon: int,
-        n_paths: int,
-        random_state: Seed,
-        conditioning: Conditioning | None,
-    ) -> Iterator[tuple[slice, int, FloatArray]]:
-        """Check the arguments of a simulation, and start it."""
-        check_is_fitted(self)
-        n_paths = check.check_count(n_paths, "n_paths")
-        horizon = check.check_count(horizon, "horizon")
-        rng = check.generator(
-            self.random_state if random_state is None else random_state
-        )
-        stress = read_ranges(conditioning, list(self.forecast_.index), n_paths)
-        if not conditioning:
-            return self._state.paths(horizon, n_paths, rng)
-        self._warn_of_remote(self._state.stress_scores(stress))
-        return self._state.paths(horizon, n_paths, rng, stress)
+    def _read_stress(self, stress: Stress) -> Stress:
+        """Check a stress that the user gave, and put it in the state's returns."""
+        return stress
 
-    def _warn_of_remote(self, scores: Conditions) -> None:
-        chances = np.atleast_2d(np.minimum(scores.high, 1 - scores.low))
-        # Among many draws' own values, a few may well be rare.
-        chances = np.median(chances, axis=0)
-        if (chance := chances.min()) < _REMOTE:
-            warn(
-                f"The stress of {self.forecast_.index[chances.argmin()]!r} has a "
-                f"chance of {chance:.1g} at today's volatility. The other assets are "
-                "drawn about as far into their own tails, where no data supports the "
-                "model. Take a milder stress, or read the result as an extrapolation."
-            )
+    def _as_given(self, returns: FloatArray) -> FloatArray:
+        """Return the state's returns as the kind that the user gave."""
+        return returns
 
-    def _losses(
+    def _simulation(
         self,
         horizon: int,
         n_paths: int,
         random_state: Seed,
         conditioning: Conditioning | None = None,
-    ) -> FloatArray:
-        """Return each asset's loss over the horizon, along each path."""
-        paths = self._paths(horizon, n_paths, random_state, conditioning)
-        losses = np.zeros((n_paths, len(self.forecast_)))
-        for rows, _, returns in paths:
-            losses[rows] -= returns
-        return losses
+    ) -> Simulation:
+        """Check the arguments of a simulation."""
+        check_is_fitted(self)
+        n_paths = check.check_count(n_paths, "n_paths")
+        horizon = check.check_count(horizon, "horizon")
+        seed = self.random_state if random_state is None else random_state
+        simulation = Simulation(horizon, n_paths, check.generator(seed))
+        if conditioning is None:
+            return simulation
+        stress = Stress(*read_ranges(conditioning, list(self.forecast_.index), n_paths))
+        return simulation._replace(
+            stress=self._read_stress(stress) if conditioning else None
+        )
+
+    def portfolio_losses(
+        self,
+        weights: Amounts,
+        horizon: int = 1,
+        n_paths: int = PATHS,
+        random_state: Seed = None,
+        conditioning: Conditioning | None = None,
+    ) -> Losses:
+        """Return the law of a portfolio's loss, for several figures at once."""
+        exposure = self._amounts(weights, "weights")
+        simulation = self._simulation(horizon, n_paths, random_state, conditioning)
+        return portfolio_losses(self._state, exposure, simulation)
 
     def _amounts(self, values: Amounts, name: str, absent: float = 0.0) -> FloatArray:
         check_is_fitted(self)
@@ -123,10 +102,10 @@ class RiskModel(Storable):
         ndarray of shape (n_paths, horizon, n_assets)
             Each step's returns, not cumulated.
         """
-        paths = self._paths(horizon, n_paths, random_state, conditioning)
+        simulation = self._simulation(horizon, n_paths, random_state, conditioning)
         result = np.empty((n_paths, horizon, len(self.forecast_)))
-        for rows, step, returns in paths:
-            result[rows, step] = returns
+        for paths, step, returns in self._state.paths(simulation):
+            result[paths, step] = self._as_given(returns)
         return result
 
     def sample(
@@ -151,44 +130,6 @@ class RiskModel(Storable):
         """
         size = check.check_count(n_samples, "n_samples")
         return self.simulate(1, size, random_state, conditioning=conditioning)[:, 0]
-
-    def _first_and_whole(
-        self, weights: FloatArray, horizon: int, n_paths: int, random_state: Seed
-    ) -> FloatArray:
-        """Return each holding's loss in the first step and over the horizon.
-
-        The result has shape (2, n_paths, n_assets).
-        """
-        paths = self._paths(horizon, n_paths, random_state, None)
-        losses = np.zeros((2, n_paths, len(weights)))
-        for rows, step, returns in paths:
-            losses[int(step > 0) :, rows] -= weights * returns
-        return losses
-
-    def _measure(
-        self,
-        measure: _Measure,
-        weights: Amounts,
-        level: float,
-        horizon: int,
-        n_paths: int,
-        random_state: Seed,
-        conditioning: Conditioning | None,
-    ) -> RiskEstimate:
-        """Return the value at risk or the shortfall."""
-        level = check_confidence(level)
-        exposure = self._amounts(weights, "weights")
-        if conditioning or not self._state.errors:
-            losses = self._losses(horizon, n_paths, random_state, conditioning)
-            return measure.simulated(losses @ exposure, level).estimate()
-        calibration = self._state.calibration(exposure)
-        if check.check_count(horizon, "horizon") == 1:
-            return RiskEstimate(measure.calibrated(calibration.before(), level), 0.0)
-        paths = self._paths(horizon, n_paths, random_state, None)
-        losses = np.zeros((2, n_paths))
-        for rows, step, returns in paths:
-            losses[int(step > 0) :, rows] -= returns @ exposure
-        return stretched(measure.simulated, level, calibration, *losses)
 
     def value_at_risk(
         self,
@@ -217,9 +158,11 @@ class RiskModel(Storable):
         RiskEstimate
             The ``value``, and its Monte Carlo ``std_error``.
         """
-        return self._measure(
-            _VALUE_AT_RISK, weights, level, horizon, n_paths, random_state, conditioning
+        level = check_confidence(level)
+        losses = self.portfolio_losses(
+            weights, horizon, n_paths, random_state, conditioning
         )
+        return losses.value_at_risk(level)
 
     def expected_shortfall(
         self,
@@ -245,9 +188,11 @@ class RiskModel(Storable):
         RiskEstimate
             The ``value``, and its Monte Carlo ``std_error``.
         """
-        return self._measure(
-            _SHORTFALL, weights, level, horizon, n_paths, random_state, conditioning
+        level = check_confidence(level)
+        losses = self.portfolio_losses(
+            weights, horizon, n_paths, random_state, conditioning
         )
+        return losses.expected_shortfall(level)
 
     def risk_contributions(
         self,
@@ -278,19 +223,11 @@ class RiskModel(Storable):
             A part for each asset. They add up to the shortfall from the same seed.
         """
         level = check_confidence(level)
-        exposure = self._amounts(weights, "weights")
-        if conditioning or not self._state.errors:
-            losses = self._losses(horizon, n_paths, random_state, conditioning)
-            losses *= exposure
-            shares = measures.shortfall_shares(losses, level)
-        elif check.check_count(horizon, "horizon") == 1:
-            shortfall = partial(PortfolioPast.shortfall, level=level)
-            shares = self._state.calibration(exposure).contributions(shortfall)
-        else:
-            losses = self._first_and_whole(exposure, horizon, n_paths, random_state)
-            calibration = self._state.calibration(exposure)
-            shares = stretched_contributions(level, calibration, *losses)
-        return pd.Series(shares, self.forecast_.index, name="contribution")
+        losses = self.portfolio_losses(
+            weights, horizon, n_paths, random_state, conditioning
+        )
+        parts = losses.contributions(level)
+        return pd.Series(parts, self.forecast_.index, name="contribution")
 
     def covar(
         self,
@@ -336,42 +273,42 @@ class RiskModel(Storable):
         source = column_of(given, names, "given")
         distress = level if distress is None else check_confidence(distress, "distress")
         exactly = check.check_choice(condition, "condition", ("beyond", "at")) == "at"
-        if weights is None and len(names) > 2:
+        if weights is None and len(names) != 2:
             raise ValueError(
-                "With more than two assets, say what is at risk, as in "
+                "Unless there are two assets, say what is at risk, as in "
                 f"weights={{{names[source - 1]!r}: 1}}."
             )
-        exposure = (
-            np.eye(2)[1 - source]
-            if weights is None
-            else self._amounts(weights, "weights")
-        )
-        if check.check_count(horizon, "horizon") > 1:
+        at_risk = {names[1 - source]: 1.0} if weights is None else weights
+        exposure = self._amounts(at_risk, "weights")
+        state = self._state
+        simulation = self._simulation(horizon, n_paths, random_state)
+        if horizon > 1:
             if exactly:
                 raise ValueError(
                     "condition='at' needs horizon=1. Use condition='beyond'."
                 )
-            losses = self._losses(horizon, n_paths, random_state)
-            in_distress = losses[:, source] >= np.quantile(losses[:, source], distress)
-            return measures.value_at_risk(
-                losses[in_distress] @ exposure, level
-            ).estimate()
-        copula = self._state.copula.copula()
-        if weights is None and (
-            u := conditional_quantile(copula, source, 1 - distress, 1 - level, exactly)
-        ):
-            return RiskEstimate(-self._return_at(1 - source, u), 0.0)
-        limit = self._return_at(source, 1 - distress)
-        stress = {names[source]: limit if exactly else (-np.inf, limit)}
-        losses = self._losses(1, n_paths, random_state, stress)
-        return measures.value_at_risk(losses @ exposure, level).estimate()
+            gains = state.gain(state.summed_returns(simulation))
+            limit = np.quantile(gains[:, source], 1 - distress)
+            in_distress = gains[gains[:, source] <= limit]
+            return SimulatedLosses(in_distress, exposure).value_at_risk(level)
+        if weights is None:
+            pair = state.copula.copula()
+            score = conditional_quantile(pair, source, 1 - distress, 1 - level, exactly)
+            if score is not None:
+                gain = state.gain(self._returns_at(score))[1 - source]
+                return RiskEstimate(-float(gain), 0.0)
+        is_source = np.arange(len(names)) == source
+        limits = self._returns_at(1 - distress)
+        low = np.where(is_source & exactly, limits, -np.inf)
+        stress = Stress(low, np.where(is_source, limits, np.inf))
+        losses = portfolio_losses(state, exposure, simulation._replace(stress=stress))
+        return losses.value_at_risk(level)
 
-    def _return_at(self, asset: int, score: float) -> float:
-        """Return a quantile of one asset's next return."""
-        mean, volatility = self.forecast_.iloc[asset]
-        return float(
-            mean + volatility * self._state.laws[asset].quantile(np.array(score))
-        )
+    def _returns_at(self, score: float) -> FloatArray:
+        """Return a quantile of each asset's next return."""
+        margins = self._state.margins
+        residuals = self._state.residuals(np.full(margins.mean.shape, score))
+        return (margins.mean + margins.volatility * residuals)[0]
 
     def joint_loss_probability(
         self,
@@ -388,7 +325,7 @@ class RiskModel(Storable):
         Parameters
         ----------
         loss : float, array-like or dict
-            The loss of every asset or of each, such as 0.1 for a return below -0.1.
+            The loss of every asset or of each, such as 0.1, for a holding of 1.
             A dict may name only the assets that matter.
         horizon, n_paths, random_state
             As in `simulate`.
@@ -400,12 +337,13 @@ class RiskModel(Storable):
         """
         check_is_fitted(self)
         each = np.full(len(self.forecast_), loss) if np.isscalar(loss) else loss
-        limits = self._amounts(each, "loss", -np.inf)
-        copula = self._state.copula.copula()
-        if check.check_count(horizon, "horizon") == 1 and len(limits) == 2:
-            levels = inside(self._state.scores(self._state.standardised(-limits)))
+        state = self._state
+        limits = state.return_for(-self._amounts(each, "loss", -np.inf))
+        simulation = self._simulation(horizon, n_paths, random_state)
+        if horizon == 1 and len(limits) == 2:
+            scores = inside(state.scores_of(limits[None]))
             # A model of any number of columns, or a pool of them, may have no cdf.
             with contextlib.suppress(AttributeError):
-                return RiskEstimate(float(copula.cdf(levels)[0]), 0.0)
-        losses = self._losses(horizon, n_paths, random_state)
-        return measures.probability(np.min(losses - limits, axis=1) > 0)
+                return RiskEstimate(float(state.copula.copula().cdf(scores)[0]), 0.0)
+        returns = state.summed_returns(simulation)
+        return measures.probability(np.max(returns - limits, axis=1) < 0)

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import fft, special
 
 from skcopula._typing import FloatArray
-from skcopula.core import check, printable
+from skcopula.core import check, printable, warn
 from skcopula.inference import Significance, t_test
 
 _BASEL_ROWS = 250
 # Whether more of each score is better.
-_SCORES = {"log_score": 1, "copula_log_score": 1, "quantile_loss": -1}
+_SCORES = {"log_score": 1, "copula_log_score": 1, "quantile_loss": -1, "fz0_loss": -1}
 
 
 @printable
@@ -24,10 +24,11 @@ class BacktestResult:
     Attributes
     ----------
     forecasts : DataFrame
-        A row for each step: the forecasts ``var`` and ``es``, the Monte Carlo
+        A row for each period: the forecasts ``var`` and ``es``, the Monte Carlo
         ``var_std_error``, the portfolio's ``loss``, whether it ``exceeded`` the value
         at risk, the predictive ``log_score`` of the returns, the copula's part of it,
-        ``copula_log_score``, and the ``quantile_loss`` of the value at risk.
+        ``copula_log_score``, the ``quantile_loss`` of the value at risk, and the
+        ``fz0_loss`` of it and the shortfall together (Patton, Ziegel and Chen, 2019).
     level : float
         The confidence of the forecasts.
     kupiec : Significance
@@ -62,8 +63,8 @@ class BacktestResult:
         Returns
         -------
         Series
-            The counts, the p-values, the sums of the log scores, and the mean quantile
-            loss.
+            The counts, the p-values, the sums of the log scores, and the means of the
+            losses.
         """
         table = self.forecasts
         return pd.Series(
@@ -78,6 +79,7 @@ class BacktestResult:
                 "copula_log_score": table["copula_log_score"].sum(),
                 "shortfall_pvalue": self.shortfall.pvalue,
                 "quantile_loss": table["quantile_loss"].mean(),
+                "fz0_loss": table["fz0_loss"].mean(skipna=False),
             }
         )
 
@@ -98,8 +100,9 @@ class BacktestResult:
         ----------
         other : BacktestResult
             A backtest on the same rows.
-        score : {"log_score", "copula_log_score", "quantile_loss"}, default="log_score"
-            What to compare. The quantile loss needs the same portfolio and level.
+        score : str, default="log_score"
+            What to compare: "log_score", "copula_log_score", or for the same portfolio
+            and level "quantile_loss" or "fz0_loss".
         alternative : {"two-sided", "greater", "less"}, default="two-sided"
             "greater" looks for evidence that this model is the better one.
 
@@ -122,11 +125,13 @@ class BacktestResult:
         same_losses = self.level == other.level and np.allclose(
             ours["loss"], theirs["loss"]
         )
-        if score == "quantile_loss" and not same_losses:
+        if score.endswith("_loss") and not same_losses:
             raise ValueError(
-                "Quantile losses compare only for the same weights and level."
+                f"The {score} compares only for the same weights and level."
             )
         lead = sign * (ours[score] - theirs[score]).to_numpy()
+        if np.isnan(lead).any():
+            raise ValueError(f"The {score} of some rows is NaN. Compare another score.")
         return _mean_test(lead, alternative)
 
 
@@ -160,13 +165,30 @@ def _shortfall_test(table: pd.DataFrame) -> Significance:
     return Significance(mean, float(min(2 * below, 2 * above, 1.0)))
 
 
-def judged(table: pd.DataFrame, level: float) -> BacktestResult:
+def _fz0_loss(table: pd.DataFrame, level: float) -> pd.Series:
+    """Score the value at risk v and the shortfall e together, given the loss L.
+
+    The mean of ``max(L - v, 0) / ((1 - level) e) + v / e + log(e) - 1`` is least at
+    their true values.
+    """
+    shortfall = table["es"].where(table["es"] > 0)
+    if shortfall.hasnans:
+        warn(
+            f"The shortfall is not a loss in {shortfall.isna().sum()} rows, whose "
+            "fz0_loss is therefore NaN. Use the quantile_loss, or a higher level."
+        )
+    excess = (table["loss"] - table["var"]).clip(lower=0) / (1 - level)
+    return (excess + table["var"]) / shortfall + np.log(shortfall) - 1
+
+
+def with_tests(table: pd.DataFrame, level: float) -> BacktestResult:
     """Return forecasts and the losses that followed, with their tests."""
     from arch import univariate as arch
 
     miss = table["loss"] - table["var"]
     table.insert(4, "exceeded", miss > 0)
     table["quantile_loss"] = miss * (level - (miss <= 0))
+    table["fz0_loss"] = _fz0_loss(table, level)
     observed = -table["loss"].to_numpy(), table["var"].to_numpy()
     tests = (
         arch.kupiec_pof(*observed, 1 - level),

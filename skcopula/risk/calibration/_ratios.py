@@ -1,14 +1,15 @@
 """The upper tail of a portfolio's past ratios of loss to forecast volatility."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.risk._residuals import ParetoTail, fit_tail
+from skcopula.risk._pareto import FEWEST_EXCESSES, ParetoTail, fit_tail
 
 # A Pareto tail is fitted to the ratios beyond the first level, and used past the next.
 _FITTED_FROM = 0.9
 _PARETO_FROM = 0.95
-_FEWEST_EXCESSES = 10
 
 
 class RatioLaw:
@@ -19,7 +20,10 @@ class RatioLaw:
     tenth carries on, so that a level of 99% does not rest on five days.
     """
 
-    def __init__(self, ratios: FloatArray):
+    def __init__(
+        self, ratios: FloatArray, fit: Callable[[FloatArray], ParetoTail] = fit_tail
+    ):
+        self._fit = fit
         self._sorted = np.sort(ratios)
         self._levels = np.arange(1, len(ratios) + 1) / (len(ratios) + 1)
 
@@ -30,9 +34,9 @@ class RatioLaw:
         """Return the law of the excesses over the 95% quantile, if it can be fitted."""
         threshold, start = self._sample_quantile(np.r_[_FITTED_FROM, _PARETO_FROM])
         excesses = self._sorted[self._sorted > threshold] - threshold
-        if len(excesses) < _FEWEST_EXCESSES:
+        if len(excesses) < FEWEST_EXCESSES:
             return None
-        return fit_tail(excesses).beyond(start - threshold)
+        return self._fit(excesses).beyond(start - threshold)
 
     def _integral(self, low: float, high: float) -> float:
         """Integrate the sample's quantile function between two levels."""
@@ -73,4 +77,4 @@ class RatioLaw:
         reach = np.minimum((places + 1) // 3, places[::-1])
         sums = np.r_[0.0, worst_first.cumsum()]
         totals = sums[places + reach + 1] - sums[places - reach]
-        return RatioLaw(totals / (2 * reach + 1))
+        return RatioLaw(totals / (2 * reach + 1), self._fit)

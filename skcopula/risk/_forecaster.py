@@ -1,0 +1,152 @@
+"""The forecaster of a portfolio's risk in money, which needs no setting."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skcopula._typing import FloatArray, Seed
+from skcopula.core import CopulaState, Model, check
+from skcopula.core.tables import reject_cells
+from skcopula.dynamic import PooledCopula
+from skcopula.margins import ArchMargins, MarginModel, SharedVolatility, is_arch_model
+from skcopula.risk._held import HeldState
+from skcopula.risk._model import RiskModel
+from skcopula.risk._residuals import EmpiricalResiduals
+from skcopula.risk._single import SingleColumn
+from skcopula.risk._state import Stress
+from skcopula.risk._updates import check_fractions
+from skcopula.risk.calibration import FactorErrors, Rows
+
+_FEWEST_ROWS = 100
+_TAIL_FRACTION = 0.1
+# The worst simple return that is still above a total loss.
+_WORST = float(np.nextafter(-1, 0))
+
+
+class RiskForecaster(RiskModel):
+    """Forecast what a portfolio can lose, in money, with no setting.
+
+    Every figure is the loss of holdings that are bought and held, in the unit of the
+    weights: for amounts in dollars, it is in dollars. The assets learn their
+    volatilities together, and a pool of moving copulas joins them. Each portfolio's
+    value at risk (VaR) and expected shortfall (CVaR) are then calibrated on its own
+    past losses, by filtered historical simulation. A stress may have any size.
+
+    Parameters
+    ----------
+    copula : copula, optional
+        Any copula. It gives the scenarios, the stresses and the shape of the loss over
+        several steps. The default is a `PooledCopula`.
+    margins : SharedVolatility, ArmaGarchFilter or arch model, optional
+        The model of the log returns' means and volatilities; ``SharedVolatility()`` by
+        default. A model of the arch package, such as ``arch_model(None, vol="EGARCH",
+        o=1)``, is a template for each asset.
+    returns : {"log", "simple"}, default="log"
+        What `X` holds, as fractions and not in percent. `conditioning`, `sample` and
+        `simulate` speak the same.
+    random_state : int, Generator or RandomState, optional
+        The seed of any simulation that is given none of its own. A fit uses none.
+
+    Attributes
+    ----------
+    forecast_ : DataFrame
+        The ``mean`` and the ``volatility`` of each asset's next log return.
+    filter_ : transformer
+        The fitted model of the margins.
+    copula_ : copula
+        The copula, fitted to the ranks of the residuals.
+    tails_ : DataFrame
+        The ``scale`` and the ``shape`` of the residuals' Pareto tails.
+
+    See Also
+    --------
+    backtest : Tests these forecasts, each from the past alone.
+    CopulaGarch : A textbook model, whose figures are linear in the returns.
+
+    Examples
+    --------
+    >>> returns = np.random.default_rng(0).normal(0, 0.01, (500, 2))
+    >>> risk = RiskForecaster().fit(returns[:-1]).update(returns[-1:])
+    >>> round(risk.value_at_risk((600, 400), 0.95), -1)
+    10.0
+    """
+
+    _state_settings = ("returns",)
+    _fewest_assets = 1
+
+    def __init__(
+        self,
+        copula: Model | None = None,
+        *,
+        margins: Any = None,
+        returns: str = "log",
+        random_state: Seed = None,
+    ):
+        self.copula = copula
+        self.margins = margins
+        self.returns = returns
+        self.random_state = random_state
+
+    def _default_parts(self) -> dict[str, Any]:
+        return {"copula": PooledCopula(), "margins": SharedVolatility()}
+
+    def _check_settings(self) -> None:
+        check.check_choice(self.returns, "returns", ("log", "simple"))
+
+    def _margin_model(self) -> MarginModel:
+        margins = self._part("margins")
+        if is_arch_model(margins):
+            return ArchMargins(margins)
+        if not isinstance(margins, MarginModel):
+            raise TypeError(
+                "margins must be a SharedVolatility, an ArmaGarchFilter or an arch "
+                f"model that is not fitted, not {margins!r}."
+            )
+        return margins
+
+    def _default_copula(self, n_assets: int) -> Model:
+        return SingleColumn() if n_assets == 1 else PooledCopula()
+
+    def _check_training_rows(self, returns: pd.DataFrame) -> None:
+        if len(returns) < _FEWEST_ROWS:
+            raise ValueError(
+                f"RiskForecaster needs {_FEWEST_ROWS} rows of returns, and X has "
+                f"{len(returns)}. Give a longer history."
+            )
+        check_fractions(returns)
+
+    def _state_after(
+        self, margins: MarginModel, rows: Rows, initial: CopulaState, last: CopulaState
+    ) -> HeldState:
+        residuals = (rows.returns - rows.means) / rows.volatilities
+        laws = [EmpiricalResiduals(z, _TAIL_FRACTION) for z in residuals.T]
+        return HeldState(margins.next_state(), laws, last, FactorErrors.fit(rows))
+
+    def _is_simple(self) -> bool:
+        return self._fitted_as["returns"] == "simple"
+
+    def as_modelled(self, frame: pd.DataFrame) -> pd.DataFrame:
+        if not self._is_simple():
+            return frame
+        values = frame.to_numpy()
+        cause = "a simple return is above -1, which is a total loss"
+        remedy = "Give fractions and not percent, or pass returns='log'"
+        reject_cells(frame, values, values <= -1, cause, remedy)
+        return np.log1p(frame)
+
+    def log_jacobians(self, returns: FloatArray) -> FloatArray:
+        return -returns.sum(axis=1) if self._is_simple() else np.zeros(len(returns))
+
+    def _as_given(self, returns: FloatArray) -> FloatArray:
+        return np.maximum(np.expm1(returns), _WORST) if self._is_simple() else returns
+
+    def _read_stress(self, stress: Stress) -> Stress:
+        if not self._is_simple():
+            return stress
+        if (stress.high <= -1).any():
+            raise ValueError(
+                f"conditioning has a simple return of {stress.high.min():g}, and one "
+                "is above -1, which is a total loss. For a fall of 10%, give -0.1."
+            )
+        return Stress(*map(self._state.return_for, stress))

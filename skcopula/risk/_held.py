@@ -1,0 +1,85 @@
+"""The market as one sees it who buys and holds: its losses are in money."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from skcopula._typing import FloatArray
+from skcopula.risk._contagion import Contagion
+from skcopula.risk._state import MarketState, Stress
+from skcopula.risk.calibration import FactorErrors
+
+# The copula is trusted with a stress as far as this quantile, in either tail.
+_EDGE = 0.01
+# And always as far as so many volatilities.
+_LEAST_EDGE = 0.5
+# A gain is tempered beyond the asset's largest move and so many volatilities, and in any
+# case beyond a doubling in one step.
+_LEAST_TEMPERED = 6.0
+_DOUBLING = float(np.log(2))
+_SOFTNESS = 0.25
+
+
+@dataclass(frozen=True)
+class HeldState(MarketState):
+    """A state of log returns, whose gains compound."""
+
+    errors: FactorErrors
+
+    @staticmethod
+    def gain(returns: FloatArray) -> FloatArray:
+        return np.expm1(returns)
+
+    @staticmethod
+    def return_for(gains: FloatArray) -> FloatArray:
+        with np.errstate(divide="ignore"):
+            return np.log1p(np.maximum(gains, -1))
+
+    @cached_property
+    def _largest_moves(self) -> FloatArray:
+        seen = np.abs(self.return_for(self.errors.gains)).max(axis=0)
+        usual = _LEAST_TEMPERED * self.margins.volatility[0]
+        return np.minimum(np.maximum(seen, usual), _DOUBLING)
+
+    def tempered(self, returns: FloatArray) -> FloatArray:
+        """Let gains grow only logarithmically beyond the largest move.
+
+        The exponential of a Pareto tail has no mean, and a short's shortfall needs one.
+        """
+        scale = _SOFTNESS * self._largest_moves
+        excess = np.maximum(returns - self._largest_moves, 0)
+        return returns - excess + scale * np.log1p(excess / scale)
+
+    @cached_property
+    def _contagion(self) -> Contagion:
+        returns = self.return_for(self.errors.gains)
+        today = self.margins.volatility[0]
+        return Contagion.fit(returns, self.errors.volatilities, today)
+
+    def _reach(self, stress: Stress) -> FloatArray:
+        """Return by what factor a stress passes the `_EDGE`, or 1, as (n_paths, 1)."""
+        mean = self.margins.mean
+        mildest = self.standardised(np.clip(mean, *stress))
+        edges = self.residuals(np.repeat([[_EDGE], [1 - _EDGE]], mean.shape[1], axis=1))
+        limits = np.where(mildest < 0, -edges[0], edges[1])
+        # The nearer an asset is to the market itself, the sooner the linear model is right.
+        limits = np.maximum(limits * (1 - self._contagion.loadings**8), _LEAST_EDGE)
+        return np.maximum((np.abs(mildest) / limits).max(axis=1, keepdims=True), 1.0)
+
+    def stressed(
+        self, stress: Stress, n_paths: int, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        """Draw from the copula at a milder stress, and add the rest by `Contagion`."""
+        mean = self.margins.mean
+        reach = self._reach(stress)
+        low, high = np.atleast_2d(*stress)
+        given = np.isfinite(low[0]) | np.isfinite(high[0])
+        ends = [mean + (end - mean) / reach for end in (low, high)]
+        milder = Stress(*(end.reshape(stress.low.shape) for end in ends))
+        _, returns = super().stressed(milder, n_paths, rng)
+        near = (returns - mean)[:, given]
+        if reach.max() > 1:
+            returns += self._contagion.moves(given, near, reach, rng)
+        returns = np.clip(returns, *stress)
+        return self.scores_of(returns), returns

@@ -1,0 +1,150 @@
+"""The law of one portfolio's loss, from which any number of figures can be read."""
+
+from collections.abc import Callable
+from functools import partial
+from operator import attrgetter
+from typing import Protocol
+
+import numpy as np
+
+from skcopula._typing import FloatArray
+from skcopula.risk import _measures as measures
+from skcopula.risk._estimate import RiskEstimate
+from skcopula.risk._measures import Simulated
+from skcopula.risk._state import MarketState, Simulation
+from skcopula.risk.calibration import Calibration, NextLoss
+
+# Simulated paths are stretched until one step has the calibrated shortfall here.
+_STRETCH_LEVEL = 0.95
+
+
+class Losses(Protocol):
+    """A portfolio's loss over some horizon."""
+
+    def value_at_risk(self, level: float) -> RiskEstimate:
+        """Return the loss that is passed with the chance 1 - ``level``."""
+
+    def expected_shortfall(self, level: float) -> RiskEstimate:
+        """Return the mean loss beyond that."""
+
+    def contributions(self, level: float) -> FloatArray:
+        """Return each weight times the shortfall's slope in it."""
+
+
+def portfolio_losses(
+    state: MarketState, weights: FloatArray, simulation: Simulation
+) -> Losses:
+    """Return the best law that a state has of a portfolio's loss."""
+    if simulation.stress or state.errors is None:
+        return SimulatedLosses(state.gain(state.summed_returns(simulation)), weights)
+    if simulation.horizon == 1:
+        return _CalibratedLosses(state.calibration(weights))
+    return _StretchedLosses(state, weights, simulation)
+
+
+class SimulatedLosses:
+    """The loss along paths, from the assets' gains of shape (n_paths, n_assets)."""
+
+    def __init__(self, gains: FloatArray, weights: FloatArray):
+        self.gains = gains
+        self.weights = weights
+        self.total = gains @ -weights
+
+    def value_at_risk(self, level: float) -> RiskEstimate:
+        """Return the quantile."""
+        return measures.value_at_risk(self.total, level).estimate()
+
+    def expected_shortfall(self, level: float) -> RiskEstimate:
+        """Return the mean loss beyond the quantile."""
+        return measures.expected_shortfall(self.total, level).estimate()
+
+    def contributions(self, level: float) -> FloatArray:
+        """Return each holding's mean loss on those paths."""
+        return -self.weights * measures.tail_means(self.gains, self.total, level)
+
+
+class _CalibratedLosses:
+    """One step's loss, which takes no draws."""
+
+    def __init__(self, calibration: Calibration):
+        self._calibration = calibration
+        self._law = calibration.forecast()
+
+    def value_at_risk(self, level: float) -> RiskEstimate:
+        return RiskEstimate(self._law.value_at_risk(level), 0.0)
+
+    def expected_shortfall(self, level: float) -> RiskEstimate:
+        return RiskEstimate(self._law.shortfall(level), 0.0)
+
+    def contributions(self, level: float) -> FloatArray:
+        return self._calibration.contributions(partial(NextLoss.shortfall, level=level))
+
+
+def _excess_shortfall(law: NextLoss) -> float:
+    return max(law.shortfall(_STRETCH_LEVEL) - law.mean, 0.0)
+
+
+class _StretchedLosses:
+    """The calibrated loss over several steps.
+
+    Past drift is no forecast, so each asset's simulated return R loses its mean. All
+    are then stretched by one factor k, whatever the level::
+
+        loss = m - sum(weight * gain(k R))
+        k = (calibrated 95% shortfall - m) / (simulated 95% shortfall of the first step)
+
+    Here m is the calibrated mean loss of one step.
+    """
+
+    def __init__(self, state: MarketState, weights: FloatArray, simulation: Simulation):
+        self._gain = state.gain
+        self._weights = weights
+        self._calibration = state.calibration(weights)
+        self._law = self._calibration.forecast()
+        first, self._returns = np.zeros((2, simulation.n_paths, len(weights)))
+        for paths, step, returns in state.paths(simulation):
+            self._returns[paths] += returns
+            if step == 0:
+                first[paths] = returns
+        first -= first.mean(axis=0)
+        self._returns -= self._returns.mean(axis=0)
+        self._first = SimulatedLosses(state.gain(first), weights)
+        self._unit = measures.expected_shortfall(self._first.total, _STRETCH_LEVEL)
+        self._stretch = 0.0
+        if self._unit.value > 0:
+            self._stretch = _excess_shortfall(self._law) / self._unit.value
+        self._whole = self._stretched_by(self._stretch)
+
+    def _stretched_by(self, stretch: float) -> SimulatedLosses:
+        return SimulatedLosses(self._gain(stretch * self._returns), self._weights)
+
+    def _estimate(
+        self, measure: Callable[[FloatArray, float], Simulated], level: float
+    ) -> RiskEstimate:
+        """Return a figure, whose error includes those of the means and the stretch."""
+        value, influence = measure(self._whole.total, level)
+        if self._stretch:
+            on_unit = (self._unit.influence - self._first.total) / self._unit.value
+            influence = influence - self._whole.total - value * on_unit
+        return Simulated(self._law.mean + value, influence).estimate()
+
+    def value_at_risk(self, level: float) -> RiskEstimate:
+        return self._estimate(measures.value_at_risk, level)
+
+    def expected_shortfall(self, level: float) -> RiskEstimate:
+        return self._estimate(measures.expected_shortfall, level)
+
+    def contributions(self, level: float) -> FloatArray:
+        parts = self._calibration.contributions(attrgetter("mean"))
+        parts += self._whole.contributions(level)
+        if not self._stretch:
+            return parts
+        # A weight also moves the stretch, through both of its shortfalls.
+        of_calibrated = self._calibration.contributions(_excess_shortfall)
+        of_simulated = self._first.contributions(_STRETCH_LEVEL)
+        of_log_stretch = (
+            of_calibrated / self._stretch - of_simulated
+        ) / self._unit.value
+        more = self._stretched_by(1.01 * self._stretch).expected_shortfall(level)
+        less = self._stretched_by(0.99 * self._stretch).expected_shortfall(level)
+        return parts + (more.value - less.value) / 0.02 * of_log_stretch

@@ -1,0 +1,87 @@
+"""The forecasts that one fit makes, until the next."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from skcopula._typing import FloatArray
+from skcopula.risk._losses import Losses, SimulatedLosses, portfolio_losses
+from skcopula.risk._model import RiskModel
+from skcopula.risk._state import MarketState, Simulation
+
+_COLUMNS = ["var", "var_std_error", "es", "log_score", "copula_log_score"]
+
+
+class Task(NamedTuple):
+    """What to forecast."""
+
+    weights: FloatArray
+    level: float
+    n_paths: int
+    horizon: int = 1
+
+
+def _calibrated_steps(
+    state: MarketState, returns: FloatArray, task: Task
+) -> Iterator[tuple[float, ...]]:
+    """Yield the `_COLUMNS` of each row from the errors before it, with no draws."""
+    outcomes, _ = state.update(returns)
+    assert state.errors is not None
+    assert outcomes.errors is not None
+    calibration = state.errors.calibration(outcomes.errors, task.weights)
+    for row in range(len(returns)):
+        law = calibration.forecast(row)
+        figures = law.value_at_risk(task.level), 0.0, law.shortfall(task.level)
+        yield *figures, outcomes.log_densities[row], outcomes.copula_log_densities[row]
+
+
+def _simulated_periods(
+    state: MarketState, returns: FloatArray, task: Task, rng: np.random.Generator
+) -> Iterator[tuple[float, ...]]:
+    """Yield the `_COLUMNS` of each period from draws."""
+    simulation = Simulation(task.horizon, task.n_paths, rng)
+    drawn_from = None
+    losses: Losses
+    for period in returns.reshape(-1, task.horizon, returns.shape[1]):
+        if task.horizon > 1:
+            losses = portfolio_losses(state, task.weights, simulation)
+        else:
+            # The draws of a copula that has not moved serve again.
+            if state.copula is not drawn_from:
+                drawn_from = state.copula
+                residuals = state.residuals(drawn_from.draw(task.n_paths, rng))
+            drawn = state.margins.mean + state.margins.volatility * residuals
+            losses = SimulatedLosses(state.gain(drawn), task.weights)
+        outcomes, state = state.update(period)
+        yield (
+            *losses.value_at_risk(task.level),
+            losses.expected_shortfall(task.level).value,
+            outcomes.log_densities.sum(),
+            outcomes.copula_log_densities.sum(),
+        )
+
+
+def forecast_block(
+    model: RiskModel,
+    past: pd.DataFrame,
+    ahead: pd.DataFrame,
+    task: Task,
+    seed: np.random.SeedSequence | None,
+) -> pd.DataFrame:
+    """Fit to the past, then forecast each whole period ahead from the rows before."""
+    model = clone(model)
+    state = model.fit_to_forecast(past)
+    returns = model.as_modelled(ahead).to_numpy()
+    if state.errors is not None and task.horizon == 1:
+        rows = _calibrated_steps(state, returns, task)
+    else:
+        rows = _simulated_periods(state, returns, task, np.random.default_rng(seed))
+    ends = ahead.index[task.horizon - 1 :: task.horizon]
+    table = pd.DataFrame(list(rows), ends, _COLUMNS)
+    summed = returns.reshape(len(table), task.horizon, -1).sum(axis=1)
+    table.insert(3, "loss", (state.gain(summed) * -task.weights).sum(axis=1))
+    table["log_score"] += model.log_jacobians(summed)
+    return table
