@@ -18,7 +18,7 @@ from skcopula._typing import BoolArray, FloatArray
 _HALF_LIVES = np.array([[60.0], [500.0]])
 _FACTOR_ITERATIONS = 100
 _LARGEST_LOADING = 0.998
-# The market factor is asymmetric Laplace, with these scales for its falls and its rises.
+# The market factor is asymmetric Laplace, with these scales for falls and for rises.
 _FALL_SCALE = 1.1
 _RISE_SCALE = 0.75
 # The degrees of freedom of a single stock's own news.
@@ -75,7 +75,7 @@ class Contagion(NamedTuple):
         np.fill_diagonal(correlations, 1.0)
         loadings = _one_factor(correlations, scales)
         news = correlations - np.outer(loadings, loadings)
-        # Weak links between the assets' own news are noise, which a stress would magnify.
+        # Weak links between assets' own news are noise, which a stress would magnify.
         least = _WEAKEST_LINK**2 * np.outer(np.diag(news), np.diag(news))
         kept = np.maximum(1 - least / np.maximum(news**2, 1e-300), 0)
         np.fill_diagonal(kept, 1.0)

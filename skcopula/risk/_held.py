@@ -14,8 +14,8 @@ from skcopula.risk.calibration import FactorErrors
 _EDGE = 0.01
 # And always as far as so many volatilities.
 _LEAST_EDGE = 0.5
-# A gain is tempered beyond the asset's largest move and so many volatilities, and in any
-# case beyond a doubling in one step.
+# A gain is tempered beyond the asset's largest move and so many volatilities, and in
+# any case beyond a doubling in one step.
 _LEAST_TEMPERED = 6.0
 _DOUBLING = float(np.log(2))
 _SOFTNESS = 0.25
@@ -63,7 +63,7 @@ class HeldState(MarketState):
         mildest = self.standardised(np.clip(mean, *stress))
         edges = self.residuals(np.repeat([[_EDGE], [1 - _EDGE]], mean.shape[1], axis=1))
         limits = np.where(mildest < 0, -edges[0], edges[1])
-        # The nearer an asset is to the market itself, the sooner the linear model is right.
+        # The nearer an asset is to the market, the sooner the linear model is right.
         limits = np.maximum(limits * (1 - self._contagion.loadings**8), _LEAST_EDGE)
         return np.maximum((np.abs(mildest) / limits).max(axis=1, keepdims=True), 1.0)
 
