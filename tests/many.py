@@ -6,16 +6,19 @@ import pytest
 from scipy import optimize, special, stats
 
 import skcopula as sk
+from skcopula.families.laplace_t import LaplaceTCopula
 
 SHAPES = {
     "asym-laplace": {"delta_l": 0.65, "delta_u": 0.35},
     "student-t": {"nu": 5.0},
     "gaussian": {},
+    "laplace-t": {"scale_l": 0.8, "scale_u": 0.3, "nu": 6.0},
 }
 PAIRS = {
     "asym-laplace": sk.AsymLaplaceCopula,
     "student-t": sk.StudentTCopula,
     "gaussian": sk.GaussianCopula,
+    "laplace-t": LaplaceTCopula,
 }
 each_family = pytest.mark.parametrize("family", SHAPES)
 
@@ -93,3 +96,37 @@ def elliptical_twin(u, corr, nu=None):
         else stats.multivariate_t(shape=corr, df=nu)
     )
     return joint.logpdf(x := margin.ppf(u)) - margin.logpdf(x).sum(axis=-1)
+
+
+def _over_r(log_given, near, scale_l, scale_u):
+    """The log of the mean of a function of R, by thousands of nodes."""
+    steps = np.geomspace(1e-3 * min(scale_l, scale_u, 1), 1e4, 70)
+    edges = np.unique(np.r_[0.0, near][:, None] + np.r_[-steps, 0, steps])
+    nodes, weights = special.roots_legendre(12)
+    half = np.diff(edges)[:, None] / 2
+    r = (edges[:-1, None] + half * (1 + nodes)).ravel()
+    logs = log_given(r) + _log_laplace(r, scale_l, scale_u)
+    return special.logsumexp(logs, b=(half * weights).ravel())
+
+
+def laplace_t_margin(x, scale_l, scale_u, nu):
+    """The score of one value of R + T, and the log density there."""
+    side = -1 if x > 0 else 1
+    with np.errstate(divide="ignore"):
+        log_tail = _over_r(
+            lambda r: np.log(special.stdtr(nu, side * (x - r))), x, scale_l, scale_u
+        )
+    log_density = _over_r(lambda r: stats.t.logpdf(x - r, nu), x, scale_l, scale_u)
+    return -np.expm1(log_tail) if x > 0 else np.exp(log_tail), log_density
+
+
+def laplace_t_twin(x, corr, scale_l, scale_u, nu):
+    """The scores of one row of R + T, and their log density, by quadrature over R."""
+    values, places = np.unique(x, return_inverse=True)
+    margins = [laplace_t_margin(value, scale_l, scale_u, nu) for value in values]
+    u, log_margins = np.array(margins)[places].T
+    joint = stats.multivariate_t(shape=corr, df=nu)
+    shares = np.linalg.solve(corr, np.ones(len(x)))
+    centre = shares @ x / shares.sum()
+    total = _over_r(lambda r: joint.logpdf(x - r[:, None]), centre, scale_l, scale_u)
+    return u, total - log_margins.sum()

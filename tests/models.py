@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import skcopula as sk
+from skcopula.families.laplace_t import LaplaceTCopula
 
 REFERENCE = Path(__file__).parent / "reference"
 
@@ -17,10 +18,11 @@ OWN = [
     sk.SkewNormalCopula.from_params(rho=0.7, alpha1=-3, alpha2=0.5),
     sk.StudentTCopula.from_params(rho=0.5, nu=1.7),
     sk.SkewTCopula.from_params(rho=0.6, alpha1=-1.5, alpha2=0.4, nu=3),
+    LaplaceTCopula.from_params(scale_l=1.2, scale_u=0.4, rho=0.3, nu=5),
 ]
 ROTATED = [
     type(model).from_params(rotation=degrees, **model.params_)
-    for model, degrees in zip(OWN, (90, 270, 90, 270, 90, 180), strict=True)
+    for model, degrees in zip(OWN, (90, 270, 90, 270, 90, 180, 90), strict=True)
 ]
 CLASSIC = [
     sk.ClassicCopula.from_params("clayton", theta=1.5),

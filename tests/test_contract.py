@@ -19,6 +19,8 @@ FAMILY = sk.GaussianCopula()
 JOINT = sk.MultivariateCopula("gaussian")
 MOVING = sk.DynamicCopula(FAMILY, fixed={"gain": 0.05, "memory": 0.9})
 MATRIX = sk.DynamicCopula(JOINT, fixed={"gain": 0.02, "memory": 0.95})
+CRASHES = sk.MultivariateCopula("laplace-t")
+MOVING_CRASHES = sk.DynamicCopula(CRASHES, fixed=MATRIX.fixed)
 
 
 def kind(name, model, X, *, moves):
@@ -35,6 +37,8 @@ KINDS = [
     kind("pooled pair", sk.PooledCopula([MOVING, "frank"]), PAIR, moves=True),
     kind("pooled many", sk.PooledCopula([MATRIX, JOINT]), THREE, moves=True),
     kind("multivariate", JOINT, THREE, moves=False),
+    kind("laplace-t", CRASHES, THREE, moves=False),
+    kind("moving laplace-t", MOVING_CRASHES, THREE, moves=True),
     kind("static vine", sk.VineCopula("gaussian"), THREE, moves=False),
     kind("moving vine", sk.VineCopula([MOVING]), THREE, moves=True),
     kind("comparison", sk.ModelComparison(["gaussian", "frank"]), PAIR, moves=False),

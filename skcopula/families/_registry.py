@@ -16,6 +16,7 @@ from skcopula.families.elliptical import (
     StudentTCopula,
 )
 from skcopula.families.laplace import AsymLaplaceCopula, SkewVariant
+from skcopula.families.laplace_t import LaplaceTCopula
 from skcopula.families.likelihood import Censoring, Regions, regions_of
 
 #: Models, their names, or pairs of a label and either.
@@ -41,6 +42,8 @@ def _plain(name: str) -> str:
 def models_named(name: str) -> list[BaseCopula]:
     """Return the model, or the group of models, with this name."""
     own = {_plain(key): family() for key, family in OWN_FAMILIES.items()}
+    # It has a name, but is in no group.
+    named = own | {"laplacet": LaplaceTCopula()}
     classic: dict[str, BaseCopula] = {
         f"{family}{rotation or ''}": ClassicCopula(family, rotation)
         for family in FAMILIES
@@ -48,18 +51,18 @@ def models_named(name: str) -> list[BaseCopula]:
     }
     rotated = {
         f"{key}{degrees}": clone(model).set_params(rotation=degrees)
-        for key, model in own.items()
+        for key, model in named.items()
         for degrees in (90, 180, 270)
     }
-    groups = {key: [model] for key, model in (own | rotated | classic).items()}
+    groups = {key: [model] for key, model in (named | rotated | classic).items()}
     groups |= {"default": [*own.values()], "classic": [*classic.values()]}
     groups["all"] = groups["default"] + groups["classic"]
     models = groups.get(_plain(name))
     if models is None:
         raise ValueError(
             f"Unknown model {name!r}. Choose among {', '.join(OWN_FAMILIES)}, "
-            f"{', '.join(FAMILIES)}, perhaps rotated as in tawn-180; or the groups "
-            "default, classic and all."
+            f"laplace-t, {', '.join(FAMILIES)}, perhaps rotated as in tawn-180; or the "
+            "groups default, classic and all."
         )
     return models
 

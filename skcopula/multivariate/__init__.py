@@ -1,7 +1,14 @@
 """Copulas of many columns."""
 
 from skcopula.multivariate._names import lookup_for, readings_of
-from skcopula.multivariate.laws import Elliptical, Laplace, Latent, blocks, whitener
+from skcopula.multivariate.laws import (
+    Elliptical,
+    Laplace,
+    LaplaceT,
+    Latent,
+    blocks,
+    whitener,
+)
 from skcopula.multivariate.matrix import (
     AveragePairLikelihood,
     MatrixUncertainty,
@@ -15,6 +22,7 @@ __all__ = [
     "AveragePairLikelihood",
     "Elliptical",
     "Laplace",
+    "LaplaceT",
     "Latent",
     "MatrixUncertainty",
     "MultivariateCopula",

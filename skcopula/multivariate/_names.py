@@ -18,6 +18,7 @@ def _many_named(n_columns: int, name: str) -> list[Model]:
     """Return the model of many columns, or the group of them, with this name."""
     matrices: list[Model] = [MultivariateCopula(family) for family in _FAMILIES]
     groups = {name: [model] for name, model in zip(_FAMILIES, matrices, strict=True)}
+    groups["laplace-t"] = [MultivariateCopula("laplace-t")]
     groups |= {"vine": [VineCopula()], "all": [*matrices, VineCopula()]}
     groups["default"] = groups["all"] if n_columns <= _MOST_FOR_A_VINE else matrices
     models = groups.get(name.lower().replace("_", "-"))

@@ -25,6 +25,7 @@ def _quantile_table() -> FloatArray:
 
 # The cdf is tabulated against |z| plus this, which spares the finest octaves.
 _OFFSET = 0.5
+_FAR = 1e6
 
 
 def _log_cdf_table() -> FloatArray:
@@ -54,3 +55,18 @@ def log_cdf(z: Lanes) -> tuple[Lanes, Lanes]:
     table = lanes.address(_LOG_CDF, 0, 0)
     value, slope = look_up(table, lanes.absolute(z) + _OFFSET, z)
     return if_negative(z, value - 0.5 * z * z, value), if_negative(z, -slope - z, slope)
+
+
+@helper
+def log_scaled_cdf(z: Lanes) -> tuple[Lanes, Lanes]:
+    """Return log Phi(z), plus z**2 / 2 where z is negative, and its derivative."""
+    table = lanes.address(_LOG_CDF, 0, 0)
+    value, slope = look_up(table, lanes.absolute(z) + _OFFSET, z)
+    slope = if_negative(z, -slope, slope)
+    if lanes.smallest(z) < -_FAR:
+        # Beyond the table, the scaled cdf falls as 1 / |z|.
+        ratio = lanes.maximum(z * (-1 / _FAR), 1.0)
+        edge, _ = look_up(table, lanes.broadcast(_FAR + _OFFSET), z)
+        value = if_negative(z + _FAR, edge - lanes.log(ratio), value)
+        slope = if_negative(z + _FAR, -1.0 / z, slope)
+    return value, slope

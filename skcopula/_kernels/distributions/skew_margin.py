@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from skcopula._kernels.distributions import bivariate, student
-from skcopula._kernels.jit import kernel
+from skcopula._kernels.numerics.quintics import interpolate
 from skcopula._typing import FloatArray
 
 # Quantiles are interpolated in s = asinh(y sqrt(1 + slant**2)), against
@@ -109,24 +109,6 @@ def _quantile_table(
     return knots[:-1], np.column_stack([c5, c4, c3, c2, c1, s[:-1]])
 
 
-@kernel
-def _interpolate(knots: FloatArray, pieces: FloatArray, x: FloatArray) -> None:
-    """Replace each of (n,) values by that of its piece of a `_quantile_table`."""
-    for i in range(len(x)):
-        # This bisection has no branch for the processor to guess wrong.
-        piece = 0
-        count = len(knots)
-        while count > 1:
-            half = count // 2
-            piece += half * (knots[piece + half] <= x[i])
-            count -= half
-        step = x[i] - knots[piece]
-        value = pieces[piece, 0]
-        for k in range(1, 6):
-            value = value * step + pieces[piece, k]
-        x[i] = value
-
-
 def quantile(logit: FloatArray, slant: float, nu: float) -> FloatArray:
     """Return the quantile at these logits, from one table for each slant and nu."""
     if slant < 0:
@@ -146,7 +128,7 @@ def quantile(logit: FloatArray, slant: float, nu: float) -> FloatArray:
     depth = 10 * 2 ** math.ceil(math.log2(np.abs(logit).max(initial=9) / 9))
     knots, pieces = _quantile_table(slant, nu, _lattice_index(depth, slant, nu))
     s = np.arcsinh(logit.ravel() / _LOGIT_SCALE)
-    _interpolate(knots, pieces, s)
+    interpolate(knots, pieces, s)
     return np.sinh(s).reshape(logit.shape) / math.hypot(1, slant)
 
 

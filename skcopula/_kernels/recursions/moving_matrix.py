@@ -9,6 +9,8 @@ it is (n, side, side), and is otherwise empty.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from skcopula._kernels.jit import helper, kernel, subroutine
 from skcopula._kernels.laplace.many import Integrand, add_moment, shares_at, take_row
 from skcopula._kernels.numerics import lanes, panels
@@ -103,11 +105,11 @@ def follow_elliptical(
     out: FloatArray,
     states: FloatArray,
 ) -> None:
-    """Run the recursion through normal or Student quantiles.
+    """Run the recursion through centred quantiles, by their outer products.
 
-    They have the variance 1 once multiplied by ``unit``. ``out``, (n, 1) or (n, 3),
-    gets each row's mean correlation, then half the log determinant, and the squared
-    Mahalanobis distance. ``y`` is (side, 16) zeros, to work in.
+    They have the variance 1 once multiplied by ``unit``. ``out``, (n, 1) or (n, 5),
+    gets each row's mean correlation, then half the log determinant, and x'Px, 1'Px and
+    1'P1, with P the inverse of the correlations. ``y`` is (side, 16) zeros, to work in.
     """
     order = x.shape[1]
     for row in range(len(x)):
@@ -116,7 +118,14 @@ def follow_elliptical(
             out[row, 1] = _half_log_det(dcc, order)
             for j in range(order):
                 y[j, 0] = x[row, j] * dcc.scales[j]
-            out[row, 2] = lanes.lane(solve_forward(dcc.factor, order, y), 0)
+                y[j, 1] = dcc.scales[j]
+            squares = solve_forward(dcc.factor, order, y)
+            product = 0.0
+            for j in range(order):
+                product += y[j, 0] * y[j, 1]
+            out[row, 2] = lanes.lane(squares, 0)
+            out[row, 3] = product
+            out[row, 4] = lanes.lane(squares, 1)
         for j in range(order):
             shock = min(max(unit * x[row, j], -LARGEST_SHOCK), LARGEST_SHOCK)
             dcc.spare[j] = shock * min(dcc.scales[j], LARGEST_SHOCK)
@@ -178,3 +187,36 @@ def follow_laplace(
             excess = max(math.sqrt(dcc.moment[j, j]) / LARGEST_SHOCK, 1.0)
             dcc.spare[j] = min(dcc.scales[j], LARGEST_SHOCK) / excess
         _update(dcc, order, False)
+
+
+@kernel
+def woodbury(terms: FloatArray) -> FloatArray:
+    """Replace each path's terms T by L^-1 T, where LL' = I + TT'.
+
+    ``terms`` is (n_paths, rank, d). Returns the log determinant of each path's L.
+    """
+    n_paths, rank, order = terms.shape
+    log_dets = np.zeros(n_paths)
+    entries = np.empty(rank)
+    for path in range(n_paths):
+        for i in range(rank):
+            row = lanes.address(terms, path * rank + i, 0)
+            # Left of its diagonal, L has this row's products with the finished ones.
+            for j in range(i + 1):
+                other = lanes.address(terms, path * rank + j, 0)
+                product = 0.0
+                for k in range(order):
+                    product += row[k] * other[k]
+                entries[j] = product
+            pivot = 1.0 + entries[i]
+            for j in range(i):
+                other = lanes.address(terms, path * rank + j, 0)
+                entry = entries[j]
+                pivot -= entry * entry
+                for k in range(order):
+                    row[k] -= entry * other[k]
+            inverse = 1 / math.sqrt(pivot)
+            for k in range(order):
+                row[k] *= inverse
+            log_dets[path] -= math.log(inverse)
+    return log_dets

@@ -10,12 +10,7 @@ from sklearn.base import clone
 from skcopula._typing import FloatArray, Record
 from skcopula.core import CopulaState, collecting
 from skcopula.dynamic._dynamics import Dynamics, Trajectory
-from skcopula.dynamic.matrix._likelihood import (
-    DccLikelihood,
-    check_variance,
-    constants,
-    search,
-)
+from skcopula.dynamic.matrix._likelihood import DccLikelihood, constants, search
 from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
 from skcopula.dynamic.matrix._state import MatrixState
 from skcopula.estimation import Uncertainty
@@ -49,13 +44,12 @@ class MatrixDynamics(Dynamics):
         recursion: DccRecursion,
         names: Sequence[Hashable] | None,
     ):
-        check_variance(recursion.law)
         self._estimator = clone(estimator)
         self._fixed = dict(fixed or {})
         self._recursion = recursion
         self._names = None if names is None else list(names)
         build = partial(MultivariateCopula.from_law, recursion.law, self._names)
-        self.first = MatrixState(recursion, build, recursion.target)
+        self.first = MatrixState(recursion, build, recursion.initial)
         self.family = recursion.law.family()
         self.converged = True
         self.n_params = 0.0

@@ -39,15 +39,6 @@ def constants(fixed: Mapping[str, float] | None) -> Space:
     return Space((gain, memory), held)
 
 
-def check_variance(law: Latent) -> None:
-    """Refuse a family whose scores cannot be standardised."""
-    if getattr(law, "nu", np.inf) <= 2:
-        raise ValueError(
-            "A moving Student-t matrix is driven by scores of variance 1, so nu must "
-            "be above 2. For heavier tails in a pair, move a StudentTCopula."
-        )
-
-
 @dataclass
 class _MarginCache:
     """The quantiles and the log margins of the last two shapes."""
@@ -110,7 +101,7 @@ class DccLikelihood(Objective):
             return self.average_pair.values(theta[self._places])
         recursion = self.recursion(theta)
         x, log_margins = self._margins.of(recursion.law, self.average_pair.u)
-        run = recursion.run(recursion.target, x, densities=True)
+        run = recursion.run(recursion.initial, x, densities=True)
         return run.log_joint - log_margins
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:

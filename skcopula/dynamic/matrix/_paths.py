@@ -10,12 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcopula._kernels.recursions.moving_matrix import LARGEST_SHOCK
+from skcopula._kernels.recursions.moving_matrix import LARGEST_SHOCK, woodbury
 from skcopula._typing import FloatArray
 from skcopula.multivariate import whitener
 
 # Once a path has so many more terms than columns, they are merged into fewer.
 _SPARE_TERMS = 8
+
+
+class Forms(NamedTuple):
+    """Rows x under correlation matrices whose inverses are P. Each is (n_rows,)."""
+
+    half_log_det: FloatArray
+    distance: FloatArray  #: x'Px
+    product: FloatArray  #: 1'Px
+    precision: FloatArray  #: 1'P1
 
 
 class Shared:
@@ -80,10 +89,20 @@ class Paths(NamedTuple):
         stacked = self.stacked()
         whitening = self.shared.whitening
         terms = (stacked.reshape(-1, len(whitening)) @ whitening).reshape(stacked.shape)
-        roots = np.linalg.cholesky(terms @ terms.swapaxes(1, 2) + np.eye(self.rank))
-        own = np.log(roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
-        own -= np.log(self.scales).sum(axis=1)
-        return np.linalg.inv(roots) @ terms, own - np.log(np.diag(whitening)).sum()
+        own = woodbury(terms) - np.log(self.scales).sum(axis=1)
+        return terms, own - np.log(np.diag(whitening)).sum()
+
+    def forms(self, x: FloatArray) -> Forms:
+        """Return what each path's correlations make of its own row of ``x``."""
+        corrections, half_log_dets = self.inverse()
+        whitened = [(v * self.scales) @ self.shared.whitening for v in (x, 1.0)]
+        removed = [np.einsum("pki,pi->pk", corrections, y) for y in whitened]
+        products = [
+            np.einsum("pi,pi->p", whitened[i], whitened[j])
+            - np.einsum("pk,pk->p", removed[i], removed[j])
+            for i, j in ((0, 0), (0, 1), (1, 1))
+        ]
+        return Forms(half_log_dets, np.maximum(products[0], 0.0), *products[1:])
 
     def moved(
         self, shocks: FloatArray, intercept: FloatArray, gain: float, decay: float

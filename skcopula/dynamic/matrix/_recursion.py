@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skcopula._kernels.distributions.laplace_t import posteriors
 from skcopula._kernels.laplace.many import integrand, rough_rows
 from skcopula._kernels.numerics.lanes import WIDTH
 from skcopula._kernels.numerics.triangular import aligned, embedded, extracted
@@ -24,8 +25,11 @@ from skcopula._kernels.recursions.moving_matrix import (
     follow_laplace,
 )
 from skcopula._typing import FloatArray
-from skcopula.dynamic.matrix._paths import Paths
-from skcopula.multivariate import Elliptical, Laplace, Latent
+from skcopula.dynamic.matrix._paths import Forms, Paths
+from skcopula.multivariate import Elliptical, Laplace, LaplaceT, Latent, correlations
+
+# R + T gives R at most this share of the variance that all columns have in common.
+_MOST_FOR_R = 0.95
 
 
 class Run(NamedTuple):
@@ -46,7 +50,21 @@ class DccRecursion(ABC):
         self.gain = float(gain)
         self.memory = float(memory)
         self.decay = self.memory - self.gain
-        self.intercept = (1 - memory) * target
+        #: The long-run mean of Q, at which it starts.
+        self.initial = self._state_at(target)
+        self.intercept = (1 - memory) * self.initial
+
+    def _state_at(self, matrix: FloatArray) -> FloatArray:
+        """Return the Q with a unit diagonal at which the family has this matrix."""
+        return matrix
+
+    def matrix(self, states: FloatArray) -> FloatArray:
+        """Return the family's matrix at a Q, or at each of a stack of them."""
+        return correlations(states)
+
+    def draw(self, paths: Paths, rng: np.random.Generator) -> FloatArray:
+        """Return a row of Z for each path, with the correlations of its `matrix`."""
+        return paths.draw(rng)
 
     @abstractmethod
     def _run_kernel(
@@ -82,6 +100,19 @@ class DccRecursion(ABC):
         return Run(log_joint, rho, extracted(states, size), extracted(moving, size))
 
 
+def _follow_outer_products(
+    recursion: Recursion, x: FloatArray, unit: float, forms: bool, states: FloatArray
+) -> FloatArray:
+    """Move Q by centred rows, whose standard deviation is 1 / ``unit``.
+
+    Returns a column for each row: Q's mean correlation, then any `Forms`.
+    """
+    out = np.empty((len(x), 1 + len(Forms._fields) if forms else 1))
+    room = aligned(len(recursion.state), WIDTH)
+    follow_elliptical(recursion, x, unit, room, out, states)
+    return out.T
+
+
 class _EllipticalDcc(DccRecursion):
     """M is the outer product of a row's quantiles, scaled to a variance of 1."""
 
@@ -95,24 +126,21 @@ class _EllipticalDcc(DccRecursion):
     def _run_kernel(
         self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        # The mean correlation, half the log determinant, and the squared distance.
-        out = np.empty((len(x), 3 if densities else 1))
-        room = aligned(len(recursion.state), WIDTH)
-        follow_elliptical(recursion, x, self._unit, room, out, states)
-        if not densities:
-            return np.empty(0), out[:, 0]
-        return self.law.log_radial(out[:, 2], x.shape[1]) - out[:, 1], out[:, 0]
+        rho, *forms = _follow_outer_products(
+            recursion, x, self._unit, densities, states
+        )
+        return self._log_joint(Forms(*forms)) if densities else np.empty(0), rho
+
+    def _log_joint(self, forms: Forms) -> FloatArray:
+        """Return the rows' log joint densities."""
+        return (
+            self.law.log_radial(forms.distance, len(self.target)) - forms.half_log_det
+        )
 
     def observe(
         self, paths: Paths, x: FloatArray, densities: bool
     ) -> tuple[FloatArray, FloatArray]:
-        log_joint = np.empty(0)
-        if densities:
-            corrections, half_log_dets = paths.inverse()
-            y = (x * paths.scales) @ paths.shared.whitening
-            removed = (np.einsum("pki,pi->pk", corrections, y) ** 2).sum(axis=1)
-            distances = np.maximum((y * y).sum(axis=1) - removed, 0.0)
-            log_joint = self.law.log_radial(distances, x.shape[1]) - half_log_dets
+        log_joint = self._log_joint(paths.forms(x)) if densities else np.empty(0)
         return log_joint, self._unit * x[:, None]
 
 
@@ -148,9 +176,98 @@ class _LaplaceDcc(DccRecursion):
         return log_joint - half_log_dets, shocks
 
 
+class _LaplaceTDcc(DccRecursion):
+    """Q follows the correlations C of R + T as a whole, by the rows' outer products.
+
+    T has what is left once R's share s of the variance is taken out: the matrix
+    (C - s) / (1 - s). That needs s < 1 / 1'P1, with P the inverse of C, so on days of
+    weak dependence less is taken out.
+    """
+
+    law: LaplaceT
+
+    def __init__(self, law: LaplaceT, target: FloatArray, gain: float, memory: float):
+        scale_l, scale_u, nu = law.shape
+        shared_variance = scale_l**2 + scale_u**2
+        variance = shared_variance + nu / (nu - 2)
+        self._mean = scale_u - scale_l
+        self._unit = 1 / math.sqrt(variance)
+        self._share = shared_variance / variance
+        super().__init__(law, target, gain, memory)
+        # The long-run matrix is always within reach.
+        self._most = max(_MOST_FOR_R, self._share * np.linalg.inv(self.initial).sum())
+
+    def _state_at(self, matrix: FloatArray) -> FloatArray:
+        return 1 - (1 - self._share) * (1 - matrix)
+
+    def _taken(self, precision: FloatArray) -> FloatArray:
+        """Return the share that is taken out of correlations with this 1'P1."""
+        return np.minimum(self._share, self._most / precision)
+
+    def matrix(self, states: FloatArray) -> FloatArray:
+        whole = correlations(states)
+        precision = np.linalg.inv(whole).sum(axis=(-2, -1), keepdims=True)
+        return 1 - (1 - whole) / (1 - self._taken(precision))
+
+    def draw(self, paths: Paths, rng: np.random.Generator) -> FloatArray:
+        # A draw's centre is independent of the rest of it, and loses what is taken out.
+        z = paths.draw(rng)
+        _, _, product, precision = paths.forms(z)
+        taken = self._taken(precision)
+        lost = (1 - np.sqrt(1 - taken * precision)) * product / precision
+        return (z - lost[:, None]) / np.sqrt(1 - taken)[:, None]
+
+    def _log_joint(self, forms: Forms) -> FloatArray:
+        """Return the log joint densities of rows whose centred values have these forms."""
+        n_columns = len(self.target)
+        centre = forms.product / forms.precision
+        distance = np.maximum(forms.distance - centre * forms.product, 0.0)
+        # By Sherman and Morrison, taking out a share leaves the centre as it is.
+        taken = self._taken(forms.precision)
+        left = 1 - taken * forms.precision
+        given = posteriors(
+            self.law.rule(n_columns),
+            centre + self._mean,
+            distance * (1 - taken),
+            forms.precision * (1 - taken) / left,
+        )
+        log_det_change = np.log(left) - n_columns * np.log1p(-taken)
+        return given.log_joint - forms.half_log_det - log_det_change / 2
+
+    def _run_kernel(
+        self, recursion: Recursion, x: FloatArray, densities: bool, states: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        centred = x - self._mean
+        whole, *rest = _follow_outer_products(
+            recursion, centred, self._unit, True, states
+        )
+        forms = Forms(*rest)
+        rho = 1 - (1 - whole) / (1 - self._taken(forms.precision))
+        return self._log_joint(forms) if densities else np.empty(0), rho
+
+    def observe(
+        self, paths: Paths, x: FloatArray, densities: bool
+    ) -> tuple[FloatArray, FloatArray]:
+        centred = x - self._mean
+        log_joint = self._log_joint(paths.forms(centred)) if densities else np.empty(0)
+        return log_joint, self._unit * centred[:, None]
+
+
+def _check_variance(law: Latent) -> None:
+    """Refuse a family whose scores cannot be standardised."""
+    if getattr(law, "nu", np.inf) <= 2:
+        raise ValueError(
+            "A moving Student-t matrix is driven by scores of variance 1, so nu must "
+            "be above 2. For heavier tails in a pair, move a StudentTCopula."
+        )
+
+
 def recursion_of(
     law: Latent, target: FloatArray, gain: float, memory: float
 ) -> DccRecursion:
     """Return the recursion for a family."""
+    _check_variance(law)
+    if isinstance(law, LaplaceT):
+        return _LaplaceTDcc(law, target, gain, memory)
     kind = _LaplaceDcc if isinstance(law, Laplace) else _EllipticalDcc
     return kind(law, target, gain, memory)

@@ -8,7 +8,7 @@ from skcopula._typing import FloatArray
 from skcopula.core import CopulaState, Model
 from skcopula.dynamic.matrix._paths import Paths
 from skcopula.dynamic.matrix._recursion import DccRecursion, Run
-from skcopula.multivariate import blocks, correlations
+from skcopula.multivariate import blocks
 
 #: Makes the static model that has this matrix.
 Builder = Callable[[FloatArray], Model]
@@ -24,11 +24,13 @@ class MatrixState(CopulaState):
 
     def copula(self) -> Model:
         """Return the family at this state's correlations."""
-        return self.build(correlations(self.state))
+        return self.build(self.recursion.matrix(self.state))
 
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return so many draws of the next row."""
-        return self.recursion.law.sample(correlations(self.state), n_paths, rng)
+        return self.recursion.law.sample(
+            self.recursion.matrix(self.state), n_paths, rng
+        )
 
     def runs(
         self, u: FloatArray, parts: list[slice], densities: bool, keep: bool = False
@@ -84,7 +86,7 @@ class MatrixState(CopulaState):
 
     def correlation(self) -> FloatArray:
         """Return about the correlations of the next row's normal scores."""
-        return self.recursion.law.correlation(correlations(self.state))
+        return self.recursion.law.correlation(self.recursion.matrix(self.state))
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return the `correlation` before each row, (n_rows, n_columns, n_columns)."""
@@ -92,7 +94,9 @@ class MatrixState(CopulaState):
         parts = blocks(len(u), self.state.size)
         runs = self.runs(u, parts, densities=False, keep=True)
         for rows, (_, run) in zip(parts, runs, strict=True):
-            result[rows] = self.recursion.law.correlation(correlations(run.states))
+            result[rows] = self.recursion.law.correlation(
+                self.recursion.matrix(run.states)
+            )
         return result
 
 
@@ -114,7 +118,8 @@ class _PathsState(CopulaState):
         """Return a row for each path."""
         u = np.empty_like(self.paths.scales)
         for rows in blocks(len(u), 8 * len(self.recursion.target)):
-            u[rows] = self.recursion.law.scores(self.paths.take(rows).draw(rng), rng)
+            z = self.recursion.draw(self.paths.take(rows), rng)
+            u[rows] = self.recursion.law.scores(z, rng)
         return u
 
     def _update(self, u: FloatArray, densities: bool) -> tuple[FloatArray, CopulaState]:

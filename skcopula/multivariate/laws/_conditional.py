@@ -1,8 +1,8 @@
 """Exact draws of many columns, given some scores and ranges of others.
 
-Given the common term, the rest is a normal vector with some known coordinates and some
-in a box. The common term is proposed from a step function that follows its law given
-the conditions, and the box by tilting. Rejection corrects both.
+Given the common terms, the rest is a normal vector with some known coordinates and some
+in a box. The common terms are proposed from a step function that follows their law
+given the conditions, and the box by tilting. Rejection corrects both.
 """
 
 import numpy as np
@@ -11,14 +11,12 @@ from scipy import special
 from skcopula._typing import BoolArray, FloatArray, IntArray
 from skcopula.core import inside
 from skcopula.core.conditions import Conditioned, Conditions
-from skcopula.multivariate.laws._elliptical import whitener
-from skcopula.multivariate.laws._latent import Latent, blocks
+from skcopula.multivariate.laws._envelopes import Steps, Tiles
+from skcopula.multivariate.laws._latent import Latent, blocks, whitener
 from skcopula.multivariate.laws._tilting import Box
 
 # A range is a point if its width is below this share of its distance from the edges.
 _POINT = 1e-8
-# A cell of the step function is halved while it may waste this share of the proposals.
-_WASTE = 1e-3
 _FEWEST_PROPOSALS = 4000
 _MOST_SCORES = 4e8
 
@@ -63,67 +61,39 @@ class Proposal:
             self.whitening, half_log_det = whitener(known_corr)
         self.constant = -half_log_det - len(self.x) * np.log(2 * np.pi) / 2
         self.constant -= log_margins[0, self.points].sum()
-        self._tabulate(np.unique(law.common_grid(np.r_[self.x, ends[~is_open]])))
+        grids = law.common_grids(np.r_[self.x, ends[~is_open]])
+        kind = Steps if law.n_common == 1 else Tiles
+        self.envelope: Steps | Tiles = kind(self._bounds, *grids)
+        #: No log weight should exceed this.
+        self.bound = self.constant + self.envelope.bound
 
     def _given(self, v: FloatArray) -> tuple[FloatArray, ...]:
-        """Condition on n values of the common term V.
+        """Condition on values V of the common terms, (n, n_common).
 
         Returns the log density of V with the known scores (n,), the Z of those
         (n, n_points), and the two ends of the centred box, each (n, n_ranges).
         """
-        column = v[:, None]
-        z = self.law.to_normal(self.x, column)
-        terms = self.law.log_jacobian(self.x, column) - (z @ self.whitening) ** 2 / 2
+        z = self.law.to_normal(self.x, v)
+        terms = self.law.log_jacobian(self.x, v) - (z @ self.whitening) ** 2 / 2
         means = z @ self.coefficients
-        low, high = self.law.to_normal(self.ends[:, None], column) - means
-        return terms.sum(axis=1) + self.law.common_log_pdf(v), z, low, high
+        low, high = self.law.to_normal(self.ends[:, None], v) - means
+        log_density = terms.sum(axis=1) + self.law.common_log_pdf(v).sum(axis=1)
+        return log_density, z, low, high
 
     def _bounds(self, v: FloatArray) -> FloatArray:
-        """Return a table (n, 2 + n_ranges): v, the largest log weight, the tilts."""
+        """Return a row for each V: itself, the largest log weight, and the tilts."""
         log_density, _, low, high = self._given(v)
         tilts, largest = self.box.tilts(low, high)
         return np.column_stack([v, log_density + largest, tilts])
-
-    def _tabulate(self, v: FloatArray) -> None:
-        """Refine a sorted grid of V until a step function above the weights is tight.
-
-        Sets the `_bounds` of the grid as ``table``, each cell's chance as ``shares``.
-        """
-        table = self._bounds(v)
-        for _ in range(60):
-            v = table[:, 0]
-            log_heights = table[:, 1]
-            heights = np.maximum(log_heights[:-1], log_heights[1:])
-            rises = np.diff(log_heights)
-            self.shares = special.softmax(heights + np.log(np.diff(v)))
-            # Beside a local maximum, the true one may lie within either cell.
-            around = np.r_[0.0, rises, 0.0]
-            is_maximum = (around[:-1] >= 0) & (around[1:] <= 0)
-            steep = is_maximum & (around[:-1] - around[1:] > 0.02)
-            coarse = self.shares * np.minimum(np.abs(rises), 1) > _WASTE
-            coarse |= (steep[:-1] | steep[1:]) & (heights > heights.max() - 30)
-            coarse &= np.diff(v) > 1e-9
-            self.table = table
-            if not coarse.any():
-                break
-            table = np.vstack([table, self._bounds((v[:-1] + v[1:])[coarse] / 2)])
-            table = table[table[:, 0].argsort()]
-        cell = self.shares.argmax()
-        #: No log weight should exceed this.
-        self.bound = self.constant + self.table[cell : cell + 2, 1].max() + 0.01
-        self.bound -= np.log(self.shares[cell] / np.diff(self.table[:, 0])[cell])
 
     def draw(
         self, size: int, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
         """Return rows of V with the Z of points and ranges, and their log weights."""
-        cells = rng.choice(len(self.shares), size, p=self.shares)
-        spans = self.table[cells + 1] - self.table[cells]
-        between = self.table[cells] + rng.random((size, 1)) * spans
-        v = between[:, 0]
+        between, log_proposal = self.envelope.draw(size, rng)
+        v, _, tilts = np.split(between, self.law.n_common + np.arange(2), axis=1)
         log_density, z, low, high = self._given(v)
-        boxed, log_weights = self.box.draw(low, high, between[:, 2:], rng)
-        log_proposal = np.log(self.shares[cells] / spans[:, 0])
+        boxed, log_weights = self.box.draw(low, high, tilts, rng)
         log_weights += self.constant + log_density - log_proposal
         return np.column_stack([v, z, boxed + z @ self.coefficients]), log_weights
 
@@ -135,7 +105,7 @@ def _accepted(
 
     A draw is kept if its weight over a uniform number, its mark, exceeds the bound.
     """
-    width = 1 + len(proposal.points) + len(proposal.ranges)
+    width = proposal.law.n_common + len(proposal.points) + len(proposal.ranges)
     kept = np.empty((0, width))
     log_marks = np.empty(0)
     bound = proposal.bound
@@ -175,15 +145,15 @@ def draw_the_rest(
 ) -> FloatArray:
     """Return whole rows of scores, of shape (n_rows, n_columns).
 
-    ``draws`` has shape (n_rows, 1 + n_known): V, and then the Z of the known columns.
+    ``draws`` has shape (n_rows, n_common + n_known): V, then the known columns' Z.
     """
     free = np.setdiff1d(np.arange(len(corr)), known)
     coefficients, covariance = _regression(corr, known, free)
     root = np.linalg.cholesky(covariance)
     u = np.empty((len(draws), len(corr)))
     for rows in blocks(*u.shape):
-        common = draws[rows, :1]
-        z = draws[rows, 1:]
+        common = draws[rows, : law.n_common]
+        z = draws[rows, law.n_common :]
         others = z @ coefficients + rng.standard_normal((len(z), len(free))) @ root.T
         x = law.from_normal(np.hstack([z, others]), common)
         u[rows, np.r_[known, free]] = inside(law.cdf(x))

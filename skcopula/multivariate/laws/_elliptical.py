@@ -4,21 +4,14 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from skcopula._kernels.distributions import skew_margin, student
 from skcopula._typing import FloatArray
 from skcopula.families import GaussianCopula, StudentTCopula
-from skcopula.multivariate.laws._latent import Derivatives, Latent
+from skcopula.multivariate.laws._latent import Derivatives, Latent, whitener
 
 _NU_STEP = 1e-4
-
-
-def whitener(corr: FloatArray) -> tuple[FloatArray, float]:
-    """Return W with WW' the inverse of a matrix, and half its log determinant."""
-    root = np.linalg.cholesky(corr)
-    inverse = linalg.solve_triangular(root, np.eye(len(root)), lower=True)
-    return inverse.T, float(np.log(np.diag(root)).sum())
 
 
 class Elliptical(Latent):
@@ -65,6 +58,9 @@ class Elliptical(Latent):
             moment=moment,
         )
 
+    def correlation(self, corr: FloatArray) -> FloatArray:
+        return corr
+
 
 class Gaussian(Elliptical):
     """X is Z. Its common term is standard normal, and has no effect."""
@@ -95,8 +91,8 @@ class Gaussian(Elliptical):
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
         return student.log_pdf(v, np.inf)
 
-    def common_grid(self, x: FloatArray) -> FloatArray:
-        return np.linspace(-9, 9, 19)
+    def common_grids(self, x: FloatArray) -> list[FloatArray]:
+        return [np.linspace(-9, 9, 19)]
 
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
         return x + np.zeros_like(v)
@@ -150,15 +146,15 @@ class Student(Elliptical):
         return np.log(gamma / half) / 2
 
     def draw_common(self, size: int, rng: np.random.Generator) -> FloatArray:
-        return np.log(rng.chisquare(self.nu, size) / self.nu) / 2
+        return np.log(rng.chisquare(self.nu, (size, 1)) / self.nu) / 2
 
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
         half = self.nu / 2
         log_constant = math.log(2) + half * (math.log(half) - 1) - special.gammaln(half)
         return log_constant + half * (2 * v - np.expm1(2 * v))
 
-    def common_grid(self, x: FloatArray) -> FloatArray:
-        return np.arange(-40 - math.ceil(np.log1p(np.abs(x).max())), 7.0)
+    def common_grids(self, x: FloatArray) -> list[FloatArray]:
+        return [np.arange(-40 - math.ceil(np.log1p(np.abs(x).max())), 7.0)]
 
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
         return x * np.exp(v)

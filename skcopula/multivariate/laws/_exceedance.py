@@ -28,10 +28,10 @@ _POOR_PRECISION = 0.05
 
 
 class _Tilt(NamedTuple):
-    """The law of the common term's normal score, and the shift of the sum of Z."""
+    """The law of the common terms' normal scores, and the shift of the sum of Z."""
 
-    mean: float
-    spread: float
+    mean: FloatArray  #: (n_common,)
+    spread: FloatArray  #: (n_common,)
     shift: float  #: in standard deviations of that sum
 
 
@@ -51,16 +51,18 @@ class _ForcedSampler:
     def draw(
         self, tilt: _Tilt, size: int, rng: np.random.Generator
     ) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
-        """Return four arrays (size,), with an entry for each draw.
+        """Return four arrays, with a row for each draw.
 
-        They are the count of columns below the level, the log weight, the common term's
-        normal score, and the standardised sum of Z.
+        They are the count of columns below the level, the log weight, the common terms'
+        normal scores, and the standardised sum of Z.
         """
-        noise = special.ndtri((np.arange(size) + rng.random(size)) / size)
         rows = np.arange(size)
+        # A Latin hypercube.
+        strata = [rows, *(rng.permutation(size) for _ in tilt.mean[1:])]
+        noise = special.ndtri((strata + rng.random((len(strata), size))) / size).T
         eta = tilt.mean + tilt.spread * noise
         cuts = self.law.to_normal(self.x, self.law.common_from_normal(eta))
-        limits = cuts[:, None] - tilt.shift * self.loadings
+        limits = cuts - tilt.shift * self.loadings
         forced = rng.integers(len(self.corr), size=size)
         log_chance = special.log_ndtr(limits[rows, forced])
         below = special.ndtri_exp(log_chance - rng.standard_exponential(size))
@@ -76,12 +78,12 @@ class _ForcedSampler:
         log_weights = least - np.log(np.exp(least[:, None] - ratios).mean(axis=1))
         z_sum = z.sum(axis=1) / self.sum_deviation + tilt.shift
         log_weights += tilt.shift * (tilt.shift / 2 - z_sum)
-        log_weights += (noise**2 - eta**2) / 2 + np.log(tilt.spread)
+        log_weights += ((noise**2 - eta**2) / 2 + np.log(tilt.spread)).sum(axis=1)
         return passed.sum(axis=1), log_weights, eta, z_sum
 
     def tilt(self, k: int, rng: np.random.Generator) -> _Tilt:
         """Return a tilt for at least k columns, by way of ever larger counts."""
-        tilt = _Tilt(0.0, 3.0, 0.0)
+        tilt = _Tilt(np.zeros(self.law.n_common), np.full(self.law.n_common, 3.0), 0.0)
         count = 1
         settled = 0
         for _ in range(40):
@@ -90,7 +92,9 @@ class _ForcedSampler:
             if hits.any():
                 shares = special.softmax(log_weights[hits])
                 mean = shares @ eta[hits]
-                spread = max(1.2 * np.sqrt(shares @ (eta[hits] - mean) ** 2), 1.0)
+                spread = np.maximum(
+                    1.2 * np.sqrt(shares @ (eta[hits] - mean) ** 2), 1.0
+                )
                 # Forcing a column already moves the sum some of the way.
                 moved = shares @ z_sum[hits] - z_sum.mean()
                 shift = min(tilt.shift + moved, 0.0) if count > 1 else 0.0

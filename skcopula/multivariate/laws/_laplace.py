@@ -1,7 +1,6 @@
 """The model R + W of many columns, whose W have a Gaussian copula."""
 
 import math
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,13 +13,12 @@ from skcopula._kernels.numerics.panels import EXACT, ROUGH, Workspace, workspace
 from skcopula._kernels.numerics.triangular import aligned, embedded, extracted
 from skcopula._typing import FloatArray
 from skcopula.families import AsymLaplaceCopula
-from skcopula.families.base import median_correlation
 from skcopula.multivariate.laws._latent import Derivatives, Latent
 
 _ROUGH_KINKS = 7
 
 
-def _quantile(z: FloatArray, below: float, above: float) -> FloatArray:
+def laplace_quantile(z: FloatArray, below: float, above: float) -> FloatArray:
     """Return the values of an asymmetric Laplace law that have these normal scores.
 
     ``below`` and ``above`` are the scales of its two exponential tails.
@@ -32,7 +30,7 @@ def _quantile(z: FloatArray, below: float, above: float) -> FloatArray:
     return scale * np.log(beyond * (below + above) / np.abs(scale))
 
 
-def _log_pdf(w: FloatArray, below: float, above: float) -> FloatArray:
+def laplace_log_pdf(w: FloatArray, below: float, above: float) -> FloatArray:
     """Return the log density of the asymmetric Laplace law with these tail scales."""
     return np.minimum(w / below, -w / above) - math.log(below + above)
 
@@ -134,34 +132,28 @@ class Laplace(Latent):
         )
 
     def common_from_normal(self, eta: FloatArray) -> FloatArray:
-        return _quantile(eta, *self.deltas)
+        return laplace_quantile(eta, *self.deltas)
 
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
-        return _log_pdf(v, *self.deltas)
+        return laplace_log_pdf(v, *self.deltas)
 
-    def common_grid(self, x: FloatArray) -> FloatArray:
-        return edges_of(x[None])[0]
+    def common_grids(self, x: FloatArray) -> list[FloatArray]:
+        return [np.unique(edges_of(x[None])[0])]
 
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
         below, above = self._w_scales
         w = x - v
-        log_tail = _log_pdf(w, below, above) + np.log(np.where(w < 0, below, above))
+        log_tail = laplace_log_pdf(w, below, above) + np.log(
+            np.where(w < 0, below, above)
+        )
         return np.where(w < 0, 1, -1) * special.ndtri_exp(log_tail)
 
     def log_jacobian(self, x: FloatArray, v: FloatArray) -> FloatArray:
         z = self.to_normal(x, v)
-        return _log_pdf(x - v, *self._w_scales) - student.log_pdf(z, np.inf)
+        return laplace_log_pdf(x - v, *self._w_scales) - student.log_pdf(z, np.inf)
 
     def from_normal(self, z: FloatArray, v: FloatArray) -> FloatArray:
-        return v + _quantile(z, *self._w_scales)
-
-    @cached_property
-    def _common_share(self) -> float:
-        """The correlation that R alone gives two columns."""
-        return median_correlation(self.family().law(np.r_[self.shape, 0.0]))
-
-    def correlation(self, corr: FloatArray) -> FloatArray:
-        return 1 - (1 - self._common_share) * (1 - corr)
+        return v + laplace_quantile(z, *self._w_scales)
 
 
 class _RoughLaplace(Laplace):

@@ -1,25 +1,30 @@
-"""What the three families of many columns have in common.
+"""What the families of many columns have in common.
 
 Each is the copula of a latent vector X, made of correlated standard normal variables Z
-and one further number that all columns share, the common term V::
+and one or two independent numbers that all columns share, the common terms::
 
     Gaussian     X = Z
     Student-t    X = Z exp(-V)
     Laplace      X = V + W(Z)
+    Laplace-t    X = R + Z exp(-V)
 
 Throughout, the scores ``u`` and the values ``x`` and ``z`` have shape (n_rows,
 n_columns), and ``corr``, the correlation matrix of Z, has shape (n_columns, n_columns).
+The common terms ``v`` have shape (n_rows, n_common).
 """
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
+from scipy import linalg
 
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
 from skcopula.core import inside
 from skcopula.estimation import Parameter
-from skcopula.families.base import BaseCopula, Family
+from skcopula.families.base import BaseCopula, Family, median_correlation
+from skcopula.multivariate.laws._slices import slice_sample
 
 # Rows are evaluated in blocks of so many scores, which bounds the memory.
 _BLOCK = 2**19
@@ -47,11 +52,20 @@ def blocks(n_rows: int, width: int) -> list[slice]:
     return [slice(first, min(first + size, n_rows)) for first in range(0, n_rows, size)]
 
 
+def whitener(corr: FloatArray) -> tuple[FloatArray, float]:
+    """Return W with WW' the inverse of a matrix, and half its log determinant."""
+    root = np.linalg.cholesky(corr)
+    inverse = linalg.solve_triangular(root, np.eye(len(root)), lower=True)
+    return inverse.T, float(np.log(np.diag(root)).sum())
+
+
 class Latent(ABC):
     """A family at a given shape, which is all of its parameters but the matrix."""
 
     #: The family of any two columns. Its ``rho`` is their entry of the matrix.
     pair: ClassVar[type[BaseCopula]]
+    #: How many common terms there are.
+    n_common = 1
 
     def __init__(self, shape: FloatArray):
         self.shape = np.asarray(shape, dtype=np.float64)
@@ -123,19 +137,19 @@ class Latent(ABC):
 
     @abstractmethod
     def common_from_normal(self, eta: FloatArray) -> FloatArray:
-        """Return the values of V that have these normal scores."""
+        """Return the common terms that have these normal scores."""
 
     @abstractmethod
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
-        """Return the log density of V."""
+        """Return the log density of each common term."""
 
     @abstractmethod
-    def common_grid(self, x: FloatArray) -> FloatArray:
-        """Return a grid that covers the law of V, given X near the 1-d values ``x``."""
+    def common_grids(self, x: FloatArray) -> list[FloatArray]:
+        """Return a sorted grid for each common term, given X near the 1-d ``x``."""
 
     @abstractmethod
     def to_normal(self, x: FloatArray, v: FloatArray) -> FloatArray:
-        """Return Z, for X and V that broadcast together."""
+        """Return Z, for X and common terms that broadcast together."""
 
     @abstractmethod
     def log_jacobian(self, x: FloatArray, v: FloatArray) -> FloatArray:
@@ -143,11 +157,26 @@ class Latent(ABC):
 
     @abstractmethod
     def from_normal(self, z: FloatArray, v: FloatArray) -> FloatArray:
-        """Return X, for Z and V that broadcast together."""
+        """Return X, for Z and common terms that broadcast together."""
 
     def draw_common(self, size: int, rng: np.random.Generator) -> FloatArray:
-        """Return draws of V."""
-        return self.common_from_normal(rng.standard_normal(size))
+        """Return draws of the common terms."""
+        return self.common_from_normal(rng.standard_normal((size, self.n_common)))
+
+    def common_given(
+        self, x: FloatArray, corr: FloatArray, rng: np.random.Generator
+    ) -> FloatArray:
+        """Return a draw of the common terms given each row of X."""
+        whitening, _ = whitener(corr)
+
+        def log_density(common: FloatArray, rows: IntArray) -> FloatArray:
+            v = common[:, None]
+            z = self.to_normal(x[rows], v)
+            terms = self.log_jacobian(x[rows], v) - (z @ whitening) ** 2 / 2
+            return terms.sum(axis=1) + self.common_log_pdf(v)[:, 0]
+
+        (grid,) = self.common_grids(np.array([x.min(), x.max()]))
+        return slice_sample(log_density, grid, len(x), rng)[:, None]
 
     def log_pdf(self, u: FloatArray, corr: FloatArray) -> FloatArray:
         """Return the log copula density."""
@@ -159,7 +188,7 @@ class Latent(ABC):
 
     def scores(self, z: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Return draws of the copula, from rows of draws of Z."""
-        v = self.draw_common(len(z), rng)[:, None]
+        v = self.draw_common(len(z), rng)
         return inside(self.cdf(self.from_normal(z, v)))
 
     def sample(
@@ -172,6 +201,11 @@ class Latent(ABC):
             u[rows] = self.scores(u[rows] @ root.T, rng)
         return u
 
+    @cached_property
+    def _common_share(self) -> float:
+        """The correlation that the common terms alone give two columns."""
+        return median_correlation(self.family().law(self.theta(np.zeros(1))[0]))
+
     def correlation(self, corr: FloatArray) -> FloatArray:
         """Return roughly the normal scores' correlations, for a stack of matrices."""
-        return corr
+        return 1 - (1 - self._common_share) * (1 - corr)

@@ -15,7 +15,7 @@ from skcopula.core.replicates import CloneReplicator
 from skcopula.core.tables import as_pandas
 from skcopula.estimation import Space, criteria, merged
 from skcopula.families.base import read_parameters
-from skcopula.multivariate.laws import Gaussian, Laplace, Latent, Student
+from skcopula.multivariate.laws import Gaussian, Laplace, LaplaceT, Latent, Student
 from skcopula.multivariate.matrix._results import EstimatedMatrix
 from skcopula.multivariate.matrix._screen import (
     check_columns,
@@ -29,6 +29,7 @@ _LAW_TYPES: dict[str, type[Latent]] = {
     "asym-laplace": Laplace,
     "student-t": Student,
     "gaussian": Gaussian,
+    "laplace-t": LaplaceT,
 }
 
 
@@ -82,10 +83,13 @@ class MultivariateCopula(EstimatedMatrix):
     share the asymmetric Laplace term R, and W has a Gaussian copula. Every pair is then
     an `AsymLaplaceCopula` with the same deltas, so all pairs share their tail classes.
 
+    "laplace-t" adds R to a multivariate Student-t, with the scales ``scale_l`` and
+    ``scale_u`` in its two tails. It suits days on which many assets fall together.
+
     Parameters
     ----------
-    family : {"asym-laplace", "student-t", "gaussian"}, default="asym-laplace"
-        The family of every pair.
+    family : {"asym-laplace", "student-t", "gaussian", "laplace-t"}
+        The family of every pair. The default is "asym-laplace".
     shrinkage : "auto" or float, default="auto"
         The share, from 0 to 1, that a simple target has in the matrix. The target is a
         constant correlation or a few factors, and keeps strong pairs. "auto" chooses
@@ -95,11 +99,11 @@ class MultivariateCopula(EstimatedMatrix):
     Attributes
     ----------
     params_ : Series
-        The parameters of the average pair: ``delta_l`` and ``delta_u``, or ``nu``, and
-        ``rho``, which is the mean of `corr_` off its diagonal.
+        The parameters of the average pair: those that `from_params` takes, and ``rho``,
+        which is the mean of `corr_` off its diagonal.
     corr_ : DataFrame
-        The correlation matrix. For R + W it is that of W alone, and so is lower than
-        the data's. A fit keeps its eigenvalues at 0.001 or more.
+        The correlation matrix. For R + W and R + T it leaves R out, and so is lower
+        than the data's. A fit keeps its eigenvalues at 0.001 or more.
     shrinkage_ : float
         The share that the target has.
     loglik_, aic_, bic_ : float
@@ -145,12 +149,13 @@ class MultivariateCopula(EstimatedMatrix):
 
         Parameters
         ----------
-        family : {"asym-laplace", "student-t", "gaussian"}, default="asym-laplace"
-            The family of every pair.
+        family : {"asym-laplace", "student-t", "gaussian", "laplace-t"}
+            The family of every pair. The default is "asym-laplace".
         corr : array-like of shape (n_features, n_features)
             A positive definite correlation matrix. A DataFrame names the columns.
         **params : float
-            ``delta_l`` and ``delta_u``, or ``nu``, as the family needs.
+            ``delta_l`` and ``delta_u`` for "asym-laplace", ``nu`` for "student-t", and
+            ``scale_l``, ``scale_u`` and ``nu`` for "laplace-t".
 
         Returns
         -------

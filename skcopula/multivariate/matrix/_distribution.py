@@ -101,8 +101,8 @@ class MatrixCopula(Model):
         Returns
         -------
         copula
-            An `AsymLaplaceCopula`, a `StudentTCopula` or a `GaussianCopula`, whose
-            ``rho`` is their entry of ``corr_``.
+            The family's copula of a pair, such as an `AsymLaplaceCopula`, whose ``rho``
+            is their entry of ``corr_``.
         """
         law, corr = self.law_and_matrix()
         names = self.column_names()

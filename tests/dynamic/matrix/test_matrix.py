@@ -9,7 +9,15 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import skcopula as sk
-from tests.many import SHAPES, each_family, elliptical_twin, laplace_twin, scores, truth
+from tests.many import (
+    SHAPES,
+    each_family,
+    elliptical_twin,
+    laplace_t_twin,
+    laplace_twin,
+    scores,
+    truth,
+)
 
 HELD = {"gain": 0.04, "memory": 0.97}
 
@@ -37,7 +45,7 @@ def twin(family, target, u, gain, memory):
         state = (1 - memory) * target + (memory - gain) * state + gain * scales * moment
 
 
-@each_family
+@pytest.mark.parametrize("family", ["asym-laplace", "student-t", "gaussian"])
 @pytest.mark.parametrize("d", [2, 19])
 @pytest.mark.slow
 def test_the_recursion_is_aiellis(family, d):
@@ -47,6 +55,37 @@ def test_the_recursion_is_aiellis(family, d):
     state = model.initial_state()
     assert_allclose(state.after_rows(u[:-1]).copula().corr_, matrices[-1], atol=1e-5)
     assert_allclose(state.correlations(u)[-1], state.after_rows(u[:-1]).correlation())
+
+
+@pytest.mark.parametrize("d", [2, 5])
+def test_laplace_t_moves_the_whole_and_leaves_t_the_rest(d):
+    model = moving("laplace-t", d, gain=0.2)
+    scale_l, scale_u, nu = SHAPES["laplace-t"].values()
+    variance = scale_l**2 + scale_u**2 + stats.t.var(nu)
+    share = 1 - stats.t.var(nu) / variance
+    target = share + (1 - share) * truth("laplace-t", d).corr_.to_numpy()
+    most = max(0.95, share * np.linalg.inv(target).sum())
+    # Rows whose columns disagree leave too little in common for all of R's share.
+    rows = np.random.default_rng(0).normal(0, 2, (8, d))
+    rows[3:] += scale_u - scale_l - rows[3:].mean(axis=1, keepdims=True)
+    state, u, values, rhos, shares = target, [], [], [], []
+    for x in rows:
+        scales = np.outer(*[np.sqrt(np.diag(state))] * 2)
+        shares.append(min(share, most / np.linalg.inv(state / scales).sum()))
+        corr = (state / scales - shares[-1]) / (1 - shares[-1])
+        row, value = laplace_t_twin(x, corr, scale_l, scale_u, nu)
+        u.append(row)
+        values.append(value)
+        rhos.append(corr[np.triu_indices(d, 1)].mean())
+        z = (x + scale_l - scale_u) / np.sqrt(variance)
+        state = 0.03 * target + 0.77 * state + 0.2 * scales * np.outer(z, z)
+    assert min(shares) < max(shares) == pytest.approx(share)
+    assert_allclose(model.score_samples(u), values, atol=1e-6)
+    last = model.initial_state().after_rows(np.array(u[:-1])).copula()
+    assert_allclose(last.corr_, corr, atol=1e-7)
+    assert_allclose(
+        model._dynamics.trajectory(np.array(u)).theta[:, 2], rhos, atol=1e-7
+    )
 
 
 @each_family
@@ -135,7 +174,7 @@ def test_many_paths_move_as_each_would_alone(family, d, n_steps):
         values.append(value)
     alone = [first.update_rows(path)[0] for path in np.swapaxes(rows, 0, 1)]
     assert_allclose(
-        np.transpose(values), alone, atol=0.15 if "laplace" in family else 1e-8
+        np.transpose(values), alone, atol=0.15 if family == "asym-laplace" else 1e-8
     )
 
 
