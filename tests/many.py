@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import skcopula as sk
-from skcopula.families.laplace_t import LaplaceTCopula
+from skcopula.families import LaplaceTCopula
 
 SHAPES = {
     "asym-laplace": {"delta_l": 0.65, "delta_u": 0.35},

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import skcopula as sk
-from skcopula.families.laplace_t import LaplaceTCopula
+from skcopula.families import LaplaceTCopula
 
 REFERENCE = Path(__file__).parent / "reference"
 

@@ -2,6 +2,6 @@
 
 from skcopula.dynamic._bands import Logits, path_logits
 from skcopula.dynamic._copula import DynamicCopula
-from skcopula.dynamic.pool import PooledCopula
+from skcopula.dynamic.pool import PooledCopula, fast_members
 
-__all__ = ["DynamicCopula", "Logits", "PooledCopula", "path_logits"]
+__all__ = ["DynamicCopula", "Logits", "PooledCopula", "fast_members", "path_logits"]

@@ -16,6 +16,7 @@ from skcopula.families.elliptical import (
     StudentTCopula,
 )
 from skcopula.families.laplace import AsymLaplaceCopula, SkewVariant
+from skcopula.families.laplace_t import LaplaceTCopula, laplace_t_margin
 from skcopula.families.likelihood import Censoring
 from skcopula.families.likelihood._scoring import censored_scorer
 
@@ -26,12 +27,14 @@ __all__ = [
     "Censoring",
     "ClassicCopula",
     "GaussianCopula",
+    "LaplaceTCopula",
     "Lookup",
     "SkewNormalCopula",
     "SkewTCopula",
     "SkewVariant",
     "StudentTCopula",
     "censored_scorer",
+    "laplace_t_margin",
     "models_named",
     "named_models",
     "read_candidates",

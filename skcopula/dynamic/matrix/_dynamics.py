@@ -13,6 +13,7 @@ from skcopula.dynamic._dynamics import Dynamics, Trajectory
 from skcopula.dynamic.matrix._likelihood import DccLikelihood, constants, search
 from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
 from skcopula.dynamic.matrix._state import MatrixState
+from skcopula.dynamic.matrix._static_fits import static_fit
 from skcopula.estimation import Uncertainty
 from skcopula.families.likelihood import Regions
 from skcopula.multivariate import MatrixUncertainty, MultivariateCopula
@@ -69,7 +70,7 @@ class MatrixDynamics(Dynamics):
     ) -> "MatrixDynamics":
         """Take the pattern of S from a static fit, and then fit the constants."""
         n_moving = len(constants(fixed).free)
-        static = clone(estimator).fit(pd.DataFrame(u, columns=names), None, weights)
+        static = static_fit(estimator, u, weights, names)
         law, corr = static.law_and_matrix()
         objective = DccLikelihood(law, corr, fixed, u, weights)
         space = objective.space

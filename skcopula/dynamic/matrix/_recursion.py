@@ -218,7 +218,7 @@ class _LaplaceTDcc(DccRecursion):
         return (z - lost[:, None]) / np.sqrt(1 - taken)[:, None]
 
     def _log_joint(self, forms: Forms) -> FloatArray:
-        """Return the log joint densities of rows whose centred values have these forms."""
+        """Return the log joint densities from the forms of centred rows."""
         n_columns = len(self.target)
         centre = forms.product / forms.precision
         distance = np.maximum(forms.distance - centre * forms.product, 0.0)

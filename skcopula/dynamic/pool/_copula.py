@@ -26,6 +26,7 @@ from skcopula.core import (
 from skcopula.core.parallel import attempt, relay_warnings, run
 from skcopula.core.tables import Clock, History
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
+from skcopula.dynamic.matrix import sharing_static_fits
 from skcopula.dynamic.pool._defaults import default_members
 from skcopula.dynamic.pool._mixture import Mixture
 from skcopula.dynamic.pool._state import PoolState, pooled
@@ -138,7 +139,9 @@ class PooledCopula(Composite, SequentialModel):
             weights = None if sample_weight is None else counts
             table = self._table(*self._history)
             tasks = [(_fit_member, m, table, weights) for m in members.values()]
-            outcomes = dict(zip(members, run(attempt, tasks, self.n_jobs), strict=True))
+            with sharing_static_fits():
+                results = run(attempt, tasks, self.n_jobs)
+            outcomes = dict(zip(members, results, strict=True))
             errors = [f"{k}: {o.error}" for k, o in outcomes.items() if o.error]
             fitted = {k: o.value for k, o in outcomes.items() if not o.error}
             if not fitted:

@@ -1,5 +1,7 @@
 """The members of the default pool."""
 
+from collections.abc import Mapping
+
 from skcopula.core import Model
 from skcopula.dynamic._copula import DynamicCopula
 from skcopula.dynamic.pool._vine_members import vine_members
@@ -15,6 +17,11 @@ _MATRICES = {
     "Student-t, calm": ("student-t", 1.0, 0.99),
     "Student-t": ("student-t", 2.0, 0.99),
     "Student-t, fast": ("student-t", 4.0, 0.97),
+}
+_FOR_CRASHES = {
+    "Laplace-t, slow": ("laplace-t", 0.5, 0.9995),
+    "Laplace-t": ("laplace-t", 1.0, 0.99),
+    "Laplace-t, fast": ("laplace-t", 4.0, 0.97),
 }
 # A few assets can change their dependence for good, which the next members can follow.
 # They add about a second to a fit of 600 rows. The cut-off is not a sensitive one: on
@@ -33,14 +40,20 @@ def _at_speed(estimator: Model, **constants: float) -> Model:
     return DynamicCopula(estimator, fixed=constants)
 
 
-def _moving_matrices(n_columns: int) -> dict[str, Model]:
-    """Return the members for more than two columns that have one matrix."""
-    chosen = _MATRICES | (_MORE_MATRICES if n_columns <= _FEW_COLUMNS else {})
+def _moving_matrices(
+    chosen: Mapping[str, tuple[str, float, float]], n_columns: int
+) -> dict[str, Model]:
+    """Return members that have one matrix, from their families and speeds."""
     unit = 0.08 / n_columns**0.85
     return {
         name: _at_speed(MultivariateCopula(family), gain=units * unit, memory=memory)
         for name, (family, units, memory) in chosen.items()
     }
+
+
+def fast_members(n_columns: int) -> dict[str, Model]:
+    """Return a few members that foresee crashes, and are cheap to fit and simulate."""
+    return _moving_matrices(_FOR_CRASHES, n_columns)
 
 
 def default_members(n_columns: int) -> dict[str, Model]:
@@ -51,7 +64,8 @@ def default_members(n_columns: int) -> dict[str, Model]:
     chosen on training rows alone, by examples/studies/pool_choice.py.
     """
     if n_columns > 2:
-        return _moving_matrices(n_columns) | vine_members(n_columns)
+        chosen = _MATRICES | (_MORE_MATRICES if n_columns <= _FEW_COLUMNS else {})
+        return _moving_matrices(chosen, n_columns) | vine_members(n_columns)
     laplace = AsymLaplaceCopula()
     student = StudentTCopula()
     return {

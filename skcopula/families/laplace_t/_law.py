@@ -17,7 +17,7 @@ from skcopula._kernels.distributions import bivariate, laplace_t, student
 from skcopula._typing import FloatArray
 from skcopula.estimation import Law, TailLimit
 from skcopula.families.elliptical import StudentTCopula
-from skcopula.families.laplace_t._margin import margin_of
+from skcopula.families.laplace_t._margin import laplace_t_margin
 
 _NODES, _WEIGHTS = special.roots_legendre(8)
 # Panels end at these distances from each feature of an integrand, in its own width.
@@ -36,7 +36,7 @@ class LaplaceTLaw(Law):
         self.scales = self.rule.scale_l, self.rule.scale_u
         self.rho: Any = rho
         self.nu = self.rule.nu
-        self.margin = margin_of(*self.scales, self.nu)
+        self.margin = laplace_t_margin(*self.scales, self.nu)
 
     def log_pdf(self, u: FloatArray) -> FloatArray:
         (x1, x2), log_margins = self.margin.quantiles(u.T)

@@ -95,6 +95,6 @@ class Margin:
 
 
 @lru_cache(maxsize=32)
-def margin_of(scale_l: float, scale_u: float, nu: float) -> Margin:
+def laplace_t_margin(scale_l: float, scale_u: float, nu: float) -> Margin:
     """Return the table for these parameters, which is built once."""
     return Margin(scale_l, scale_u, nu)

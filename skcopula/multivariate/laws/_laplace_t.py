@@ -6,7 +6,7 @@ import numpy as np
 
 from skcopula._kernels.distributions import laplace_t
 from skcopula._typing import FloatArray, IntArray
-from skcopula.families.laplace_t import LaplaceTCopula, margin_of
+from skcopula.families import LaplaceTCopula, laplace_t_margin
 from skcopula.multivariate.laws._elliptical import Student
 from skcopula.multivariate.laws._laplace import laplace_log_pdf, laplace_quantile
 from skcopula.multivariate.laws._latent import Derivatives, Latent, whitener
@@ -52,10 +52,10 @@ class LaplaceT(Latent):
         return type(self)(self.shape[[1, 0, 2]])
 
     def margin(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
-        return margin_of(*self._scales, self.nu).quantiles(u)
+        return laplace_t_margin(*self._scales, self.nu).quantiles(u)
 
     def cdf(self, x: FloatArray) -> FloatArray:
-        return margin_of(*self._scales, self.nu).cdf(x)
+        return laplace_t_margin(*self._scales, self.nu).cdf(x)
 
     def log_joint(self, x: FloatArray, corr: FloatArray) -> FloatArray:
         whitening, half_log_det = whitener(corr)

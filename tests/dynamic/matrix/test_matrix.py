@@ -66,7 +66,8 @@ def test_laplace_t_moves_the_whole_and_leaves_t_the_rest(d):
     target = share + (1 - share) * truth("laplace-t", d).corr_.to_numpy()
     most = max(0.95, share * np.linalg.inv(target).sum())
     # Rows whose columns disagree leave too little in common for all of R's share.
-    rows = np.random.default_rng(0).normal(0, 2, (8, d))
+    rows = np.random.default_rng(0).normal(0, 3, (8, d))
+    rows[3:, :2] = [4, -4]
     rows[3:] += scale_u - scale_l - rows[3:].mean(axis=1, keepdims=True)
     state, u, values, rhos, shares = target, [], [], [], []
     for x in rows:
