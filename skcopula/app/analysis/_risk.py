@@ -100,6 +100,9 @@ def _pair_measures(
     returns: pd.DataFrame, chosen: Model | None, settings: Settings
 ) -> list[Measure]:
     """Return all the risk figures of a pair, which with too few rows are none."""
+    if len(returns) < FEWEST_ROWS:
+        warn(f"There are no risk figures: they need {FEWEST_ROWS} rows or more.")
+        return []
     try:
         with collecting():  # The other fits warn of the same data.
             model = risk_model(returns, chosen).fit(returns)
