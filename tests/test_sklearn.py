@@ -16,7 +16,11 @@ from skcopula.core.check import validate_scores
 pytestmark = pytest.mark.filterwarnings("ignore::skcopula.DataWarning")
 
 GAUSSIAN = sk.GaussianCopula()
-TRANSFORMERS = [sk.PseudoObservations(), sk.ArmaGarchFilter(arma=(1, 0), garch=(1, 0))]
+TRANSFORMERS = [
+    sk.PseudoObservations(),
+    sk.ArmaGarchFilter(arma=(1, 0), garch=(1, 0)),
+    sk.SharedVolatility(),
+]
 PAIRS = [
     GAUSSIAN,
     sk.AsymLaplaceCopula(),
@@ -36,7 +40,7 @@ ANY_WIDTH = [
     sk.VineCopula("gaussian"),
     sk.PooledCopula(["gaussian"]),
 ]
-RISK = [sk.CopulaGarch(GAUSSIAN)]
+RISK = [sk.CopulaGarch(GAUSSIAN), sk.RiskForecaster(GAUSSIAN)]
 
 #: The checks that need no fit. The others fit tables of a few dozen rows, of any width
 #: and range, which are neither uniform scores nor enough returns for a tail.
@@ -59,6 +63,7 @@ NEEDS_TIMES = dict.fromkeys(SHUFFLES, "the rows of a new bare array have no time
 #: A dynamic or pooled copula fails only on a table where its fit moves.
 EXPECTED_FAILURES = {
     sk.ArmaGarchFilter: NEEDS_THE_PAST,
+    sk.SharedVolatility: NEEDS_THE_PAST,
     sk.DynamicCopula: NEEDS_THE_PAST,
     sk.PooledCopula: NEEDS_THE_PAST,
     sk.LocalCopula: NEEDS_TIMES,

@@ -84,9 +84,7 @@ def test_its_figures_are_the_librarys(command, file, prices):
     assert upper["bootstrap"]["delta_interval"] == pytest.approx(
         draws.conf_int().loc["delta_u"].tolist()
     )
-    var = (
-        sk.CopulaGarch(family).fit(returns).value_at_risk((1, -1), 0.95, random_state=4)
-    )
+    var = sk.RiskForecaster(family).fit(returns).value_at_risk((1, -1), 0.95)
     assert pair["risk"]["figures"][0]["value"] == pytest.approx(var.value)
 
 

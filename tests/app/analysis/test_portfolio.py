@@ -13,7 +13,7 @@ WEIGHTS = {"a": 0.5, "b": 0.3, "c": -0.2, "d": 0.4}
 
 @pytest.fixture(scope="module")
 def model(market):
-    return sk.CopulaGarch(sk.PooledCopula(), calibrate=True).fit(sk.log_returns(market))
+    return sk.RiskForecaster().fit(sk.log_returns(market))
 
 
 @pytest.fixture
@@ -75,7 +75,9 @@ def test_each_stress_is_a_scenario(portfolio_report, model):
     assert list(crash["mean_returns"].values()) == pytest.approx(
         draws.mean(0), abs=5e-4
     )
-    loss = -pd.Series(crash["mean_returns"]) @ pd.Series(WEIGHTS)
+    # The command's own draws, whose log returns are compounded into money.
+    same = model.sample(50_000, {"a": -0.04}, random_state=0)
+    loss = -np.expm1(same).mean(axis=0) @ list(WEIGHTS.values())
     assert crash["figures"][0]["value"] == pytest.approx(loss)
     assert rally["figures"][0]["value"] < 0 < loss
     assert "If b returns 0.02 and d returns 0 in the next step" in text

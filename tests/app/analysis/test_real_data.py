@@ -187,9 +187,11 @@ def test_hedges_have_their_own_overview_and_a_rotated_risk_model(run):
     pair, text, page = run(table, "--input", "returns", models="asym-laplace,clayton")
     names = {row["model"] for row in pair["ranking"]}
     assert names >= {"AsymLaplaceCopula", "Clayton-90", "Clayton-270"}
-    model = sk.CopulaGarch(sk.AsymLaplaceCopula(rotation=270)).fit(table[["a", "b"]])
-    var = model.value_at_risk(level=0.95, random_state=0).value
-    assert pair["risk"]["figures"][0]["value"] == pytest.approx(var)
+    model = sk.RiskForecaster(sk.AsymLaplaceCopula(rotation=270)).fit(table[["a", "b"]])
+    var, *_, covar, _, _ = (figure["value"] for figure in pair["risk"]["figures"])
+    assert var == pytest.approx(model.value_at_risk(level=0.95).value)
+    # One day's value at risk is the same under any copula, but CoVaR is not.
+    assert covar == pytest.approx(model.covar(0.95, given=0).value)
     others, hedges = text.split("Pairs that move against each other")
     assert ("a and c" in others, "a and b" in hedges, "b and c" in hedges) == (
         True,

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 
 import skcopula as sk
@@ -131,11 +132,20 @@ def test_a_local_path_leads_with_chi_and_states_only_supported_classes(run, move
     assert "changes class" not in text
 
 
-def test_the_default_risk_is_the_calibrated_pools_with_its_record(run):
-    returns, weights = garch_returns(LAPLACE, 400), (1, -1)
+@pytest.mark.parametrize(
+    ("unit", "model"),
+    [
+        (1, sk.RiskForecaster()),
+        (100, sk.CopulaGarch(sk.PooledCopula(), calibrate=True)),
+    ],
+    ids=["fractions", "percent"],
+)
+def test_the_default_risk_is_the_librarys_with_its_record(run, unit, model):
+    returns = unit * garch_returns(LAPLACE, 400)
+    weights = 1, -1
     options = "--input", "returns", "--weights", *weights
     risk = run(returns, *options, models=None)[0]["risk"]
-    model = sk.CopulaGarch(sk.PooledCopula(), calibrate=True).fit(returns)
+    model = clone(model).fit(returns)
     figures = [figure["value"] for figure in risk["figures"]]
     assert (risk["copula"], risk["calibrated"]) == ("PooledCopula", True)
     assert figures[0] == pytest.approx(model.value_at_risk(weights, 0.95).value)
