@@ -17,9 +17,9 @@ from skcopula._kernels.numerics.tracking import (
     ENDED,
     HEIGHT,
     LEAST_BEND,
-    REFUTED,
     STRIDE,
     TO_THE_TOP,
+    UNREALISED_GAIN,
     UNTRUSTED,
     is_same,
     newton_step,
@@ -42,14 +42,17 @@ _NOT_CLIMBED = (math.nan, True)
 
 
 class Branch:
-    """A maximum, at ``point`` and of height ``value`` at the last target it saw."""
+    """A maximum, at ``point`` and of height ``value`` at the last target it saw.
+
+    A target is the position of one of the segment's times, and not that of a row.
+    """
 
     def __init__(self, segment: Segment, target: int, peak: Peak):
         self.segment = segment
         self._space = segment.likelihood.space
         self.point = peak.point.copy()
         self.curvature = peak.curvature.copy()
-        # The kernel updates these in place: the HEIGHT, REFUTED and STRIDE.
+        # The kernel updates these in place: the HEIGHT, UNREALISED_GAIN and STRIDE.
         self._scalars = np.empty(3)
         self._scalars[HEIGHT] = peak.value
         window = segment.window(target)
@@ -93,8 +96,9 @@ class Branch:
     ) -> tuple[int, int]:
         """Visit the targets from first to last, and record it where it is the best.
 
-        It stops after a move of more than ``surprise`` log units. It ends if it falls
-        out of reach or meets the best. Return the target where it stopped, and why.
+        It stops once it is over ``surprise`` log units from the last target's best. It
+        ends if it falls out of reach or meets the best. Return the target where it
+        stopped, and why.
         """
         direction = 1 if last >= first else -1
         while True:
@@ -133,7 +137,7 @@ class Branch:
         trusted_gain = segment.trusted_gains[target]
         expected = self._quadratic(window)
         self._anchor(window, self.point.copy())
-        if segment.drifts and expected is not None:
+        if segment.is_two_sided and expected is not None:
             errors = (
                 self._errors(expected, self._quadratic(window), before) / trusted_gain
             )
@@ -171,7 +175,7 @@ class Branch:
         surface = self.segment.likelihood.on(self.segment.sample.take(self._rows))
         self._table = surface.quadratics(centre)
         self._centre = centre
-        self._scalars[REFUTED] = 0.0
+        self._scalars[UNREALISED_GAIN] = 0.0
 
     def _quadratic(self, window: Window) -> FloatArray | None:
         """Return the quadratic of a window, if the table covers it and is finite.

@@ -71,7 +71,7 @@ class Segment:
         edges = np.isin(targets.times, windows.edges())
         self.trusted_gains = np.where(edges, TO_THE_TOP, trusted_gain)
         #: Whether the maximum moves smoothly, and not by a new row's whole weight.
-        self.drifts = not windows.causal
+        self.is_two_sided = not windows.causal
         self._parts = windows.parts(targets.times)
         sizes = [part.stop - part.start for part in self._parts]
         self._part_of = np.repeat(np.arange(len(sizes)), sizes).tolist()

@@ -66,10 +66,20 @@ def test_no_forecast_sees_its_own_day(risk):
 def test_figures_are_in_the_unit_of_the_weights(risk, horizon):
     options = {"horizon": horizon, **SEEDED}
     one = risk.expected_shortfall(HEDGE, **options)
-    assert risk.expected_shortfall(1e6 * HEDGE, **options).value == pytest.approx(
-        1e6 * one
+    assert risk.expected_shortfall(1e90 * HEDGE, **options).value == pytest.approx(
+        1e90 * one
     )
     assert risk.value_at_risk(0 * HEDGE, **options) == 0
+
+
+def test_zeros_that_pad_a_short_history_are_no_calm_days():
+    whole = RETURNS.iloc[:900, :2]
+    padded = whole.mul(np.arange(900)[:, None] >= [0, 450])
+    model = sk.RiskForecaster(sk.GaussianCopula())
+    with pytest.warns(sk.DataWarning, match="ties"):
+        figure = model.fit(padded).value_at_risk((0, 1), 0.95).value
+    wanted = model.fit(whole).value_at_risk((0, 1), 0.95).value
+    assert figure == pytest.approx(wanted, rel=0.12)
 
 
 def test_a_stressed_holding_loses_its_simple_return(risk):

@@ -21,7 +21,7 @@ ARRIVED, SURPRISED, ENDED, UNTRUSTED = range(4)
 #: The places in a maximum's three numbers: its value; the further gain that a quadratic
 #: predicted and an ascent did not find; and the factor by which its steps from the
 #: anchor may be longer than usual.
-HEIGHT, REFUTED, STRIDE = range(3)
+HEIGHT, UNREALISED_GAIN, STRIDE = range(3)
 #: However flat a maximum is, another may lie as close by as this curvature allows.
 LEAST_BEND = 16.0
 #: The trusted gain at a target whose maximum must be exact. No stride loosens it.
@@ -219,7 +219,7 @@ def track_maximum(
         # Only a step that reaches the maximum of the quadratic earns a longer stride.
         is_maximum = abs(further_gain) < 1e-6
         most_gain = max(slack, stride**2 * trusted_gains[i]) if is_maximum else slack
-        most_further = numbers[REFUTED] + slack / 10
+        most_further = numbers[UNREALISED_GAIN] + slack / 10
         is_trusted = -1e-3 < gain < most_gain and -1e-3 < further_gain < most_further
         is_climbed = i == target and not math.isnan(climbed_value)
         for k in range(size):
@@ -227,7 +227,7 @@ def track_maximum(
             point[k] = min(max(moved, lower[k]), upper[k])
         if is_climbed:
             numbers[HEIGHT] = climbed_value
-            numbers[REFUTED] = max(further_gain, 0.0)
+            numbers[UNREALISED_GAIN] = max(further_gain, 0.0)
         elif is_trusted:
             numbers[HEIGHT] = value + gain
         else:

@@ -20,8 +20,8 @@ class Censoring(BaseEstimator):
 
     Each coordinate is low (below `lower`), high (above `upper`) or middle. A point
     with both low or both high contributes its density. One with a single extreme
-    coordinate contributes the probability that the other lies in an interval. All
-    remaining points contribute the probability of their whole region.
+    coordinate contributes the probability, given it, that the other lies in an
+    interval. All remaining points contribute the probability of their whole region.
 
     Parameters
     ----------
@@ -92,8 +92,12 @@ class Regions(NamedTuple):
     @property
     def strips(self) -> list[Strip]:
         """The strips, in the order of their kinds."""
-        low, high = (0.5, 0.5) if self.scheme == 1 else (self.upper, self.lower)
-        sides = [(True, self.lower, low), (False, high, self.upper)]
+        low_strip_stop = 0.5 if self.scheme == 1 else self.upper
+        high_strip_start = 0.5 if self.scheme == 1 else self.lower
+        sides = [
+            (True, self.lower, low_strip_stop),
+            (False, high_strip_start, self.upper),
+        ]
         return [Strip(axis, *side) for axis in (0, 1) for side in sides]
 
     def classify(self, u: FloatArray) -> IntArray:

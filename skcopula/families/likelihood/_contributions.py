@@ -1,7 +1,8 @@
 """What each point contributes to a log-likelihood, censored or not.
 
 Results are tables of terms: a row for each point, which holds a logarithm and then as
-many of its derivatives as the law gives, perhaps none. docs/model.md has the formulas.
+many of its derivatives as the law gives, perhaps none. `Censoring` says which point
+contributes what.
 """
 
 import numpy as np

@@ -35,12 +35,15 @@ def log_chance(low: FloatArray, high: FloatArray) -> FloatArray:
     return np.where((high - low) * (1 - middle) < _NARROW, narrow, wide)
 
 
-def truncated(low: FloatArray, high: FloatArray, levels: FloatArray) -> FloatArray:
-    """Turn uniform draws into those of a standard normal variable in a range."""
+def truncated(low: FloatArray, high: FloatArray, uniforms: FloatArray) -> FloatArray:
+    """Turn uniform draws into those of a standard normal variable in a range.
+
+    This is no quantile function: 0 goes to the end that is nearer to zero.
+    """
     sign, low, high = _lower_side(low, high)
     top = special.log_ndtr(high)
     z = special.ndtri_exp(
-        top + np.log1p(levels * np.expm1(special.log_ndtr(low) - top))
+        top + np.log1p(uniforms * np.expm1(special.log_ndtr(low) - top))
     )
     return sign * np.clip(z, low, high)
 
@@ -50,13 +53,15 @@ def _moments(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]
     sign, low, high = _lower_side(low, high)
     width = np.maximum(high - low, _NARROW)
     # The chance and the lower end's density, both over the density at the upper end.
-    fall = np.exp(width * (high - width / 2))
+    density_ratio = np.exp(width * (high - width / 2))
     mills = [
         special.erfcx(np.maximum(-z, -30) / np.sqrt(2)) for z in (high - width, high)
     ]
-    chance = np.maximum(np.sqrt(np.pi / 2) * (mills[1] - fall * mills[0]), 1e-300)
-    mean = np.clip((fall - 1) / chance, low, high)
-    variance = 1 + (low * fall - high) / chance - mean**2
+    chance = np.maximum(
+        np.sqrt(np.pi / 2) * (mills[1] - density_ratio * mills[0]), 1e-300
+    )
+    mean = np.clip((density_ratio - 1) / chance, low, high)
+    variance = 1 + (low * density_ratio - high) / chance - mean**2
     return sign * mean, np.clip(variance, 1e-12, np.minimum(width**2 / 12 + 1e-12, 1))
 
 
@@ -79,6 +84,7 @@ class Box:
         identity = np.eye(low.shape[1])
         coupling = (identity + self.lower_factor) @ (identity + self.lower_factor).T
         coupling -= identity
+        # In Botev's terms, the tilts are mu, the means x - mu, and the offsets Lx + mu.
         # Newton's method finds how far the saddle point moves each range. Its first
         # steps find which ranges bind. A later one that does not help is halved.
         offsets, steps, means = np.zeros((3, *low.shape))

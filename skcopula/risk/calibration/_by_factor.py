@@ -55,18 +55,18 @@ class MarketFactor(NamedTuple):
         return factor._replace(leverage=leverage, mean_spread=float(spreads.mean()))
 
     def signals(self, rows: Rows) -> FloatArray:
-        """Return each row's fall of the market, and its spread, as (n_rows, 2).
+        """Return what each row's market move adds to log variances, and its spread.
 
-        The spread is the log of the mean square that the factor leaves. On a day when
-        nothing moved it is 0.
+        The shape is (n_rows, 2). The spread is the log of the mean square that the
+        factor leaves, and is 0 on a day when nothing moved.
         """
         residuals = _damped_residuals(rows) / self.scales
         along = residuals @ self.direction
         left = np.maximum((residuals**2).sum(axis=1) - along**2, 0)
         usually_left = max(len(self.scales) - self.eigenvalue, 1e-9)
         spreads = np.log(left / usually_left + 0.1) - self.mean_spread
-        falls = self.leverage * along / np.sqrt(self.eigenvalue)
-        return np.column_stack([falls, spreads * rows.returns.any(axis=1)])
+        variance_rises = self.leverage * along / np.sqrt(self.eigenvalue)
+        return np.column_stack([variance_rises, spreads * rows.returns.any(axis=1)])
 
 
 class FactorErrors(NamedTuple):
@@ -101,7 +101,7 @@ class FactorErrors(NamedTuple):
         return _FactorCalibration(self, ahead, weights)
 
     def portfolio(self, weights: FloatArray) -> FloatArray:
-        """Return a portfolio's losses above its `assets_forecasts`, as (3, n_rows)."""
+        """Return three series: a portfolio's loss, and both `assets_forecasts`."""
         factor = self.factor
         forecasts = assets_forecasts(
             self.volatilities,
@@ -118,17 +118,29 @@ class _FactorCalibration(Calibration):
         self.weights = weights
         self._past = past
         self._ahead = ahead
-        self._series = np.hstack([past.portfolio(weights), ahead.portfolio(weights)])
+        # The series are of a portfolio of size 1, so that no power of them overflows.
+        self._gross = float(np.abs(weights).sum())
+        shares = weights / (self._gross or 1.0)
+        self._series = np.hstack([past.portfolio(shares), ahead.portfolio(shares)])
 
     def forecast(self, row: int = 0) -> NextLoss:
         last = len(self._past.gains) + row
-        losses, *forecasts = self._series[:, max(last - _WINDOW, 0) : last + 1]
-        volatilities = portfolio_volatilities(losses, *forecasts)
+        window = self._series[:, max(last - _WINDOW, 0) : last + 1]
+        losses, log_variances, pushes = window
+        volatilities = portfolio_volatilities(losses, log_variances, pushes)
         ratios = losses[:-1] / np.maximum(volatilities[:-1], 1e-300)
-        law = RatioLaw(ratios[_WARM_UP:][-_RATIOS:], fit_tail_by_moments).smoothed()
-        # Only a short can lose more than is held.
-        ceiling = float(self.weights.sum()) if self.weights.min() >= 0 else np.inf
-        return NextLoss(0.0, float(volatilities[-1]), law, law, ceiling)
+        # Zeros before the first move pad a short history, and are no calm days.
+        ratios = ratios[np.argmax(ratios != 0) :]
+        ratios = ratios[min(_WARM_UP, len(ratios) // 2) :][-_RATIOS:]
+        law = RatioLaw(ratios, fit_tail_by_moments).smoothed()
+        return NextLoss(
+            mean=0.0,
+            volatility=self._gross * float(volatilities[-1]),
+            ratios=law,
+            smooth_ratios=law,
+            # Only a short can lose more than is held.
+            ceiling=self._gross if self.weights.min() >= 0 else np.inf,
+        )
 
     def _with_scaled(self, asset: int, factor: float) -> NextLoss:
         weights = self.weights.copy()
