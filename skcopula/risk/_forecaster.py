@@ -10,6 +10,9 @@ from skcopula.core import CopulaState, Model, check
 from skcopula.core.tables import reject_cells
 from skcopula.dynamic import PooledCopula
 from skcopula.margins import ArchMargins, MarginModel, SharedVolatility, is_arch_model
+from skcopula.risk._crashes import crash_chance
+from skcopula.risk._estimate import RiskEstimate
+from skcopula.risk._figures import PATHS
 from skcopula.risk._held import HeldState
 from skcopula.risk._model import RiskModel
 from skcopula.risk._residuals import EmpiricalResiduals
@@ -150,3 +153,45 @@ class RiskForecaster(RiskModel):
                 "is above -1, which is a total loss. For a fall of 10%, give -0.1."
             )
         return Stress(*map(self._state.return_for, stress))
+
+    def crash_probability(
+        self,
+        k: int,
+        level: float = 0.05,
+        tail: str = "lower",
+        *,
+        n_paths: int = PATHS,
+        random_state: Seed = None,
+    ) -> RiskEstimate:
+        """Estimate the chance that at least k assets crash together in the next step.
+
+        Parameters
+        ----------
+        k : int
+            How many assets, at least.
+        level : float, default=0.05
+            An asset crashes if its return is in this share of its own forecast's tail.
+        tail : {"lower", "upper"}, default="lower"
+            Whether that is its worst returns or its best.
+        n_paths, random_state
+            As in `simulate`.
+
+        Returns
+        -------
+        RiskEstimate
+            The ``value``, and its Monte Carlo ``std_error``.
+        """
+        simulation = self._simulation(1, n_paths, random_state)
+        n_assets = len(self.forecast_)
+        if check.check_count(k, "k") > n_assets:
+            raise ValueError(f"k must be at most the {n_assets} assets, not {k}.")
+        if check.check_level(level, "level") >= 0.5:
+            raise ValueError(
+                f"level is the share of a tail, such as 0.05, and {level} is not below "
+                "1/2. For joint rises, keep it small and pass tail='upper'."
+            )
+        if check.check_choice(tail, "tail", ("lower", "upper")) == "upper":
+            level = 1 - level
+        return crash_chance(
+            self._state.copula, n_assets, k, level, n_paths, simulation.rng
+        )

@@ -47,6 +47,7 @@ class Outcomes(NamedTuple):
     log_densities: FloatArray
     copula_log_densities: FloatArray
     errors: Errors | None  #: for a calibrated forecast
+    scores: FloatArray
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ class MarketState:
         whole = of_copula + of_residuals - np.log(volatilities).sum(axis=1)
         rows = Rows(returns, means, volatilities, scores)
         errors = None if self.errors is None else self.errors.of(rows, self.copula)
-        return Outcomes(whole, of_copula, errors), copula
+        return Outcomes(whole, of_copula, errors, scores), copula
 
     def update(self, returns: FloatArray) -> tuple[Outcomes, Self]:
         """Return how consecutive rows met their forecasts, and the state after them."""

@@ -8,9 +8,10 @@ import pandas as pd
 from sklearn.base import clone
 
 from skcopula._typing import FloatArray
+from skcopula.risk._crashes import crash_record
 from skcopula.risk._losses import Losses, SimulatedLosses, portfolio_losses
 from skcopula.risk._model import RiskModel
-from skcopula.risk._state import MarketState, Simulation
+from skcopula.risk._state import MarketState, Outcomes, Simulation
 
 _COLUMNS = ["var", "var_std_error", "es", "log_score", "copula_log_score"]
 
@@ -22,17 +23,18 @@ class Task(NamedTuple):
     level: float
     n_paths: int
     horizon: int = 1
+    #: Whether one-step forecasts include the chance of a mass crash.
+    crashes: bool = True
 
 
 def _calibrated_steps(
-    state: MarketState, returns: FloatArray, task: Task
+    state: MarketState, outcomes: Outcomes, task: Task
 ) -> Iterator[tuple[float, ...]]:
     """Yield the `_COLUMNS` of each row from the errors before it, with no draws."""
-    outcomes, _ = state.update(returns)
     assert state.errors is not None
     assert outcomes.errors is not None
     calibration = state.errors.calibration(outcomes.errors, task.weights)
-    for row in range(len(returns)):
+    for row in range(len(outcomes.scores)):
         law = calibration.forecast(row)
         figures = law.value_at_risk(task.level), 0.0, law.shortfall(task.level)
         yield *figures, outcomes.log_densities[row], outcomes.copula_log_densities[row]
@@ -69,19 +71,24 @@ def forecast_block(
     past: pd.DataFrame,
     ahead: pd.DataFrame,
     task: Task,
-    seed: np.random.SeedSequence | None,
+    seed: np.random.SeedSequence | int,
 ) -> pd.DataFrame:
     """Fit to the past, then forecast each whole period ahead from the rows before."""
     model = clone(model)
     state = model.fit_to_forecast(past)
     returns = model.as_modelled(ahead).to_numpy()
+    rng = np.random.default_rng(seed)
+    outcomes, _ = state.update(returns)
     if state.errors is not None and task.horizon == 1:
-        rows = _calibrated_steps(state, returns, task)
+        rows = _calibrated_steps(state, outcomes, task)
     else:
-        rows = _simulated_periods(state, returns, task, np.random.default_rng(seed))
+        rows = _simulated_periods(state, returns, task, rng)
     ends = ahead.index[task.horizon - 1 :: task.horizon]
     table = pd.DataFrame(list(rows), ends, _COLUMNS)
     summed = returns.reshape(len(table), task.horizon, -1).sum(axis=1)
     table.insert(3, "loss", (state.gain(summed) * -task.weights).sum(axis=1))
     table["log_score"] += model.log_jacobians(summed)
+    if task.crashes and task.horizon == 1:
+        crashes = crash_record(state.copula, outcomes.scores, rng)
+        table[crashes.columns] = crashes.set_axis(ends)
     return table

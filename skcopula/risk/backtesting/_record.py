@@ -29,6 +29,8 @@ class BacktestResult:
         at risk, the predictive ``log_score`` of the returns, the copula's part of it,
         ``copula_log_score``, the ``quantile_loss`` of the value at risk, and the
         ``fz0_loss`` of it and the shortfall together (Patton, Ziegel and Chen, 2019).
+        For one step, ``crashed`` says whether half of the assets, and at least two,
+        were each in their worst 5%, and ``crash_probability`` is its forecast chance.
     level : float
         The confidence of the forecasts.
     kupiec : Significance
@@ -67,7 +69,7 @@ class BacktestResult:
             losses.
         """
         table = self.forecasts
-        return pd.Series(
+        figures = pd.Series(
             {
                 "forecasts": len(table),
                 "exceedances": table["exceeded"].sum(),
@@ -82,6 +84,10 @@ class BacktestResult:
                 "fz0_loss": table["fz0_loss"].mean(skipna=False),
             }
         )
+        if "crashed" in table:
+            figures["crashes"] = table["crashed"].sum()
+            figures["expected_crashes"] = table["crash_probability"].sum()
+        return figures
 
     def compare(
         self,

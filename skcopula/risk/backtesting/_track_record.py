@@ -54,7 +54,12 @@ def track_record(
     count = min(len(returns) // 2, len(returns) - _FEWEST_TO_FIT, _MOST_ROWS)
     first = len(returns) - count
     past = returns.iloc[max(first - _MOST_ROWS, 0) : first]
-    task = Task(np.asarray(weights, dtype=np.float64), _LEVEL, n_paths=0)
+    task = Task(
+        np.asarray(weights, dtype=np.float64),
+        _LEVEL,
+        n_paths=0,
+        crashes=len(weights) > 2,
+    )
     with collecting():  # The fit to all the rows warns of the same data.
-        table = forecast_block(model, past, returns.iloc[first:], task, None)
+        table = forecast_block(model, past, returns.iloc[first:], task, seed=0)
     return TrackRecord(table, _LEVEL)
