@@ -1,7 +1,9 @@
 """From prices to uniform scores: returns, models of their volatility, and ranks."""
 
+from skcopula.margins._gaps import LONGEST_CLOSURE, rows_missed
 from skcopula.margins._model import MarginModel
 from skcopula.margins._ranks import PseudoObservations
+from skcopula.margins._record import with_nulls
 from skcopula.margins._returns import log_returns, returns_without_suspensions
 from skcopula.margins._state import MarginState
 from skcopula.margins.from_arch import (
@@ -14,6 +16,7 @@ from skcopula.margins.garch import ArmaGarchFilter
 from skcopula.margins.shared import SharedVolatility
 
 __all__ = [
+    "LONGEST_CLOSURE",
     "ArchMargins",
     "ArmaGarchFilter",
     "MarginModel",
@@ -25,4 +28,6 @@ __all__ = [
     "is_arch_model",
     "log_returns",
     "returns_without_suspensions",
+    "rows_missed",
+    "with_nulls",
 ]

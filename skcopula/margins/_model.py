@@ -85,7 +85,7 @@ class MarginModel(TableTransformer, Storable, ABC):
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Finite returns, in the unit of the training data.
+            Returns in the unit of the training data. Only `SharedVolatility` takes NaN.
 
         Returns
         -------
@@ -96,10 +96,11 @@ class MarginModel(TableTransformer, Storable, ABC):
         values = self._check_table(X, fitting=False)
         clock = read_times(X, len(values), distinct=True, allow_text=True)
         timeline = training.merge(clock, values)
+        largest = np.fmax.reduce(np.abs(training.values))
         reject_cells(
             X,
             values,
-            np.abs(values) > np.minimum(1e100 * training.values.std(axis=0), 1e150),
+            np.abs(values) > np.fmin(1e100 * largest, 1e150),
             "that is so far beyond the training data that its variance overflows",
             "Correct the value",
         )
@@ -118,7 +119,7 @@ class MarginModel(TableTransformer, Storable, ABC):
         return rows | own | self._write_fit()
 
     def from_record(self, record: Record, store: Store) -> Self:
-        self._history, self._columns = read_rows(record, store)
+        self._history, self._columns = read_rows(record, store, self._allows_gaps)
         self._time_column = record["time_column"]
         self.n_features_in_ = len(self._columns)
         if all(isinstance(name, str) for name in self._columns):

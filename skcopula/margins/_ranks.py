@@ -23,7 +23,8 @@ class PseudoObservations(TableTransformer):
     A training value scores its average rank over ``n + 1``. A new value is
     interpolated between the training values on either side, and beyond them it
     scores ``0.5 / (n + 1)`` or ``(n + 0.5) / (n + 1)``. A DataFrame keeps its index
-    and column names.
+    and column names. NaN marks a gap and stays NaN, and ``n`` is then the number of
+    values that the column has.
 
     Attributes
     ----------
@@ -42,13 +43,15 @@ class PseudoObservations(TableTransformer):
     array([0.5 , 0.25, 0.75])
     """
 
+    _allows_gaps = True
+
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Store the distribution of each column.
 
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Finite values, with no constant column.
+            Values, with no constant column.
         y : None
             Ignored.
 
@@ -65,9 +68,9 @@ class PseudoObservations(TableTransformer):
         """
         values = self._check_table(X, fitting=True)
         warn_of_filled_rows(values)
-        ordered = np.sort(values, axis=0)
-        repeats = (ordered[1:] == ordered[:-1]).sum(axis=0) / len(ordered)
-        for name, share in zip(column_labels(X, len(repeats)), repeats, strict=True):
+        ordered = [np.sort(column[~np.isnan(column)]) for column in values.T]
+        for name, column in zip(column_labels(X, len(ordered)), ordered, strict=True):
+            share = np.sum(column[1:] == column[:-1]) / max(len(column), 1)
             if share > _HEAVY_TIES:
                 warn(
                     f"Column {name!r} has heavy ties: {share:.0%} of its values repeat "
@@ -87,7 +90,7 @@ class PseudoObservations(TableTransformer):
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Finite values.
+            Values, with NaN for any gaps.
 
         Returns
         -------
@@ -96,8 +99,9 @@ class PseudoObservations(TableTransformer):
         """
         check_is_fitted(self)
         values = self._check_table(X, fitting=False)
-        ranks = np.column_stack(list(map(_ranks, self._ordered.T, values.T)))
-        return self._like(X, ranks / (len(self._ordered) + 1))
+        pairs = zip(self._ordered, values.T, strict=True)
+        scores = [_ranks(ordered, x) / (len(ordered) + 1) for ordered, x in pairs]
+        return self._like(X, np.column_stack(scores))
 
     def inverse_transform(self, X: ArrayLike) -> Any:
         """Map scores to quantiles of the training data.
@@ -113,7 +117,7 @@ class PseudoObservations(TableTransformer):
             Interpolated quantiles, which never leave the training range.
         """
         check_is_fitted(self)
-        n_rows, n_columns = self._ordered.shape
+        n_columns = len(self._ordered)
         # A copula draws bare arrays, so only a DataFrame is held to the names.
         table = as_pandas(X)
         if isinstance(table, pd.DataFrame) and hasattr(self, "feature_names_in_"):
@@ -128,16 +132,21 @@ class PseudoObservations(TableTransformer):
         reject_cells(
             X,
             scores,
-            ~((scores >= 0) & (scores <= 1)),
+            (scores < 0) | (scores > 1),
             "a score must lie in [0, 1]",
             "Pass the output of transform, or draws from a copula",
         )
-        grid = np.arange(1, n_rows + 1) / (n_rows + 1)
-        quantiles = [
-            np.interp(score, grid, ordered)
-            for score, ordered in zip(scores.T, self._ordered.T, strict=True)
-        ]
+        quantiles = list(map(_quantiles, self._ordered, scores.T))
         return self._like(X, np.column_stack(quantiles))
+
+
+def _quantiles(ordered: FloatArray, scores: FloatArray) -> FloatArray:
+    """Interpolate sorted values at some scores. With no values, all are NaN."""
+    if not len(ordered):
+        return np.full(len(scores), np.nan)
+    return np.interp(
+        scores, np.arange(1, len(ordered) + 1) / (len(ordered) + 1), ordered
+    )
 
 
 def _ranks(ordered: FloatArray, values: FloatArray) -> FloatArray:
@@ -149,4 +158,5 @@ def _ranks(ordered: FloatArray, values: FloatArray) -> FloatArray:
     k = below[between]
     gap = ordered[k] - ordered[k - 1]
     ranks[between] = k + (values[between] - ordered[k - 1]) / gap
+    ranks[np.isnan(values)] = np.nan
     return ranks

@@ -13,13 +13,14 @@ Saved files keep these keys for good, beside those of each model's own parameter
     Null, unless rows without times had text labels that a moving ``params_`` shows.
     It then holds their ``name`` and their ``values``.
 ``returns``
-    For each asset, its training returns, oldest first.
+    For each asset, its training returns, oldest first, with null for a gap.
 ``converged``
     Whether every fit reached a maximum.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,11 @@ import pandas as pd
 from skcopula._typing import FloatArray, Record
 from skcopula.core import Store
 from skcopula.core.tables import Clock, History, read_times
+
+
+def with_nulls(values: FloatArray) -> list[Any]:
+    """Return an array as lists, in which None stands for NaN."""
+    return np.where(np.isnan(values), np.array(None), values).tolist()
 
 
 def write_rows(
@@ -43,19 +49,21 @@ def write_rows(
         "columns": _write_labels(columns, "column"),
         "times": store.write_index(clock.labels) if has_times else None,
         "row_labels": row_labels,
-        "returns": history.values.T.tolist(),
+        "returns": with_nulls(history.values.T),
     }
 
 
-def read_rows(record: Record, store: Store) -> tuple[History, list[Hashable]]:
+def read_rows(
+    record: Record, store: Store, gaps: bool
+) -> tuple[History, list[Hashable]]:
     """Check the keys that all models share, and return the rows and their columns."""
     require_keys(record, "columns", "time_column", "times", "row_labels", "returns")
     require_keys(record, "converged")
     columns = _read_labels(record["columns"], "columns")
     require(isinstance(record["time_column"], str | None), "'time_column' is no name")
     require(isinstance(record["converged"], bool), "'converged' is not true or false")
-    values = read_numbers(record["returns"], "returns", len(columns)).T
-    require(np.abs(values).max() < 1e100, "a return is too large")
+    values = read_numbers(record["returns"], "returns", len(columns), gaps=gaps).T
+    require(not (np.abs(values) >= 1e100).any(), "a return is too large")
     require(np.ptp(values, axis=0).all(), "an asset's returns are constant")
     return History(_read_clock(record, len(values), store), values), columns
 
@@ -82,7 +90,12 @@ def require(holds: object, fault: str) -> None:
 
 
 def read_numbers(
-    rows: object, key: str, n_rows: int | None = None, n_columns: int | None = None
+    rows: object,
+    key: str,
+    n_rows: int | None = None,
+    n_columns: int | None = None,
+    *,
+    gaps: bool = False,
 ) -> FloatArray:
     """Return a table of finite numbers, with any lengths that are given."""
     if not (isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
@@ -95,8 +108,9 @@ def read_numbers(
         and n_columns in (None, *lengths),
         f"a list in {key!r} has the wrong length",
     )
+    cells = (x for row in rows for x in row if not (gaps and x is None))
     require(
-        all(type(x) in (float, int) and abs(x) < 1e300 for row in rows for x in row),
+        all(type(x) in (float, int) and abs(x) < 1e300 for x in cells),
         f"{key!r} holds something that is not a finite number",
     )
     return np.array(rows, dtype=np.float64)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from skcopula._typing import BoolArray, FloatArray
-from skcopula.core import warn
+from skcopula.core import check, warn
 from skcopula.core.tables import (
     Clock,
     as_floats,
@@ -18,15 +18,16 @@ from skcopula.core.tables import (
     read_times,
     reject_cells,
 )
+from skcopula.margins._gaps import LONGEST_CLOSURE
 
 # Holidays close a market for up to 13 days, as Chinese New Year does in Taiwan.
-_LONGEST_CLOSURE = 14
+_LONGEST_HOLIDAY = 14
 # A gap is a suspension only if it is also this many times the usual step near it.
 _USUAL_STEPS = 5
 _NEIGHBOURS = 11
 
 
-def log_returns(prices: ArrayLike) -> Any:
+def log_returns(prices: ArrayLike, *, gaps: str = "nan") -> Any:
     """Compute ``log(p[t] / p[t - 1])`` for each asset.
 
     Parameters
@@ -35,13 +36,17 @@ def log_returns(prices: ArrayLike) -> Any:
         Positive prices, one column an asset, with NaN where there is none. The
         index holds the times, as dates or numbers, in any order. In a Polars
         frame, a single column of dates does. Other rows run from oldest to newest.
+    gaps : {"nan", "span"}, default="nan"
+        What follows a missing price. With "nan", the next return is missing too. With
+        "span", it runs from the last price, so a holiday loses no move; this is what
+        `RiskForecaster` expects. A gap of over 10 rows, or a suspension of the whole
+        table, gives no return.
 
     Returns
     -------
     DataFrame, Series or ndarray
         The same kind as `prices`, sorted by time and one row shorter. A return
-        bears the later of its two times. It is NaN if either price is missing:
-        nothing is filled forward.
+        bears the later of its two times. It is NaN where the later price is missing.
 
     Raises
     ------
@@ -53,7 +58,7 @@ def log_returns(prices: ArrayLike) -> Any:
     -----
     DataWarning
         If a return spans a suspension: a gap in the dates of over 14 days, and over
-        five times the usual step. The return is kept.
+        five times the usual step. The return is kept, unless `gaps` is "span".
 
     See Also
     --------
@@ -66,22 +71,23 @@ def log_returns(prices: ArrayLike) -> Any:
     >>> log_returns([100.0, 110.0, 99.0]).round(4)
     array([ 0.0953, -0.1054])
     """
+    span = check.check_choice(gaps, "gaps", ("nan", "span")) == "span"
     if isinstance(prices, pd.DataFrame):
-        return _frame_returns(prices)
+        return _frame_returns(prices, span)
     if is_foreign(prices):
         table = as_pandas(prices)
-        returns = _frame_returns(table)
+        returns = _frame_returns(table, span)
         rows = table.index.get_indexer(returns.index)
         return foreign_like(prices, returns.to_numpy(), rows)
     if isinstance(prices, pd.Series):
-        return _frame_returns(prices.to_frame()).iloc[:, 0].rename(prices.name)
+        return _frame_returns(prices.to_frame(), span).iloc[:, 0].rename(prices.name)
     array = np.asanyarray(prices)
     if array.ndim not in (1, 2):
         raise ValueError(
             f"prices has {array.ndim} dimensions. Pass one series of prices, or a "
             "table with a row for each time and a column for each asset."
         )
-    returns = _frame_returns(pd.DataFrame(array)).to_numpy(copy=True)
+    returns = _frame_returns(pd.DataFrame(array), span).to_numpy(copy=True)
     return returns[:, 0] if array.ndim == 1 else returns
 
 
@@ -97,15 +103,20 @@ def returns_without_suspensions(prices: pd.DataFrame) -> pd.DataFrame:
     return returns[~suspended]
 
 
-def _frame_returns(prices: pd.DataFrame) -> pd.DataFrame:
+def _frame_returns(prices: pd.DataFrame, span: bool) -> pd.DataFrame:
     """Compute a frame's log returns, and warn of any that spans a suspension."""
-    returns, clock = _returns_and_clock(prices)
+    returns, clock = _returns_and_clock(prices, span)
     # Other numbers may be dates such as 202412, whose differences mean nothing.
-    if clock.in_days:
-        suspended = _find_suspensions(np.diff(clock.times) / clock.unit)
-        suspended &= returns.notna().any(axis=1).to_numpy()
-        if suspended.any():
-            warn(f"{_describe(suspended, clock)} Drop such returns before a fit.")
+    if not clock.in_days:
+        return returns
+    suspended = _find_suspensions(np.diff(clock.times) / clock.unit)
+    suspended &= returns.notna().any(axis=1).to_numpy()
+    if not suspended.any():
+        return returns
+    remedy = "Such returns are NaN." if span else "Drop such returns before a fit."
+    warn(f"{_describe(suspended, clock)} {remedy}")
+    if span:
+        returns[suspended] = np.nan
     return returns
 
 
@@ -115,7 +126,7 @@ def _find_suspensions(steps: FloatArray) -> BoolArray:
     The usual step is the longer of the medians before and after, so a history may be
     monthly at first and daily later.
     """
-    is_long = steps > _LONGEST_CLOSURE
+    is_long = steps > _LONGEST_HOLIDAY
     if not is_long.any():
         return is_long
     before = pd.Series(steps).rolling(_NEIGHBOURS, min_periods=5).median()
@@ -135,7 +146,9 @@ def _describe(suspended: BoolArray, clock: Clock) -> str:
     )
 
 
-def _returns_and_clock(prices: pd.DataFrame) -> tuple[pd.DataFrame, Clock]:
+def _returns_and_clock(
+    prices: pd.DataFrame, span: bool = False
+) -> tuple[pd.DataFrame, Clock]:
     """Check and sort prices. Return their log returns and the prices' sorted times."""
     if len(prices) < 2 or prices.shape[1] == 0:
         raise ValueError(
@@ -163,6 +176,7 @@ def _returns_and_clock(prices: pd.DataFrame) -> tuple[pd.DataFrame, Clock]:
         remedy,
     )
     # The ratio gives equal moves equal returns, so that ranks see their ties.
-    returns = np.log(values[1:] / values[:-1])
+    earlier = prices.ffill(limit=LONGEST_CLOSURE).to_numpy() if span else values
+    returns = np.log(values[1:] / earlier[:-1])
     frame = pd.DataFrame(returns, index=prices.index[1:], columns=prices.columns)
     return frame, clock.take(order)

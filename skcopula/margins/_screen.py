@@ -13,6 +13,9 @@ _FILLED_SHARE = 0.005
 
 def screen_returns(name: Hashable, series: FloatArray) -> None:
     """Refuse a column, of shape (n_rows,), that no float can model. Warn of prices."""
+    series = series[~np.isnan(series)]
+    if len(series) < 2 or not series.any():
+        return
     size = np.abs(series).max()
     if not 1e-100 < size < 1e100:
         raise ValueError(

@@ -1,7 +1,7 @@
 """What a model of the margins knows between two rows, along one path or many."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,9 @@ class MarginState(ABC):
 
     An update returns a new state. The verbs are those of a `CopulaState`.
     """
+
+    #: Whether an observed return may be NaN.
+    allows_gaps: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -38,7 +41,7 @@ class MarginState(ABC):
 
         Both have shape (n_paths, n_assets). A single path branches into them all.
         """
-        residuals = self._checked(residuals)
+        residuals = _check_finite(self._checked(residuals))
         n_paths = len(self.mean)
         if n_paths not in (1, len(residuals)):
             raise ValueError(
@@ -55,6 +58,7 @@ class MarginState(ABC):
         The returns are consecutive. All three have shape (n_rows, n_assets).
         """
         returns = self._checked(returns)
+        _check_finite(returns[~np.isnan(returns)] if self.allows_gaps else returns)
         if len(self.mean) != 1:
             raise ValueError(
                 f"Observed returns are one path, and the state has {len(self.mean)}. "
@@ -73,7 +77,7 @@ class MarginState(ABC):
                 f"The rows have shape {table.shape}. Pass a table with a column for "
                 f"each of the {n_assets} assets."
             )
-        return _check_finite(table)
+        return table
 
 
 def _check_finite(values: FloatArray) -> FloatArray:

@@ -21,6 +21,9 @@ from skcopula.core.tables import (
     time_column,
 )
 
+# So many equal values make a column with gaps a constant one.
+_FEWEST_TO_JUDGE = 20
+
 
 class TableTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Maps each column to a new one, and keeps the times where the table had them."""
@@ -28,6 +31,13 @@ class TableTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     #: What ``set_output`` asked for, which decides where a column of dates goes.
     _container: str | None = None
     _time_column: str | None = None
+    #: Whether NaN may stand for a missing value.
+    _allows_gaps = False
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self._allows_gaps
+        return tags
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Set the kind of table that `transform` returns, as in scikit-learn.
@@ -76,7 +86,7 @@ class TableTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return (self._container or get_config()["transform_output"]) == "pandas"
 
     def _check_table(self, X: ArrayLike, *, fitting: bool) -> FloatArray:
-        """Return the input as finite floats, which may share its memory."""
+        """Return the input as checked floats, which may share its memory."""
         if fitting:
             self._time_column = time_column(X)
         X = as_pandas(X)
@@ -88,23 +98,19 @@ class TableTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             ensure_all_finite=False,
             ensure_min_samples=2 if fitting else 1,
         )
-        reject_gaps(X, values)
-        reject_cells(
-            X,
-            values,
-            ~np.isfinite(values),
-            f"{type(self).__name__} needs a finite number in every cell",
-            "Drop the rows with NaN or infinity first; X.dropna() removes gaps",
-        )
+        name = type(self).__name__
+        if self._allows_gaps:
+            remedy = "Correct the value, or set it to NaN to mark a gap"
+            reject_cells(
+                X, values, np.isinf(values), f"{name} takes no infinity", remedy
+            )
+        else:
+            reject_gaps(X, values)
+            cause = f"{name} needs a finite number in every cell"
+            remedy = "Drop the rows with NaN or infinity first; X.dropna() removes gaps"
+            reject_cells(X, values, ~np.isfinite(values), cause, remedy)
         if fitting:
-            for name, column in zip(
-                column_labels(X, values.shape[1]), values.T, strict=True
-            ):
-                if column.min() == column.max():
-                    raise ValueError(
-                        f"Column {name!r} is constant at {column[0]:g}, so it has no "
-                        "distribution to estimate. Drop the column."
-                    )
+            _reject_constants(column_labels(X, values.shape[1]), values)
         return values
 
     def _like(self, X: ArrayLike, values: FloatArray) -> Any:
@@ -119,3 +125,23 @@ class TableTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if columns.inferred_type == "string" and not hasattr(self, "feature_names_in_"):
             columns = self.get_feature_names_out()
         return pd.DataFrame(values, index=X.index, columns=columns)
+
+
+def _reject_constants(names: list[Any], values: FloatArray) -> None:
+    """Refuse a table, of shape (n_rows, n_columns), that has nothing to estimate.
+
+    A column with gaps may be as short as one value, or none.
+    """
+    counts = (~np.isnan(values)).sum(axis=0)
+    lowest = np.fmin.reduce(values)
+    is_constant = lowest == np.fmax.reduce(values)
+    is_constant &= counts >= min(len(values), _FEWEST_TO_JUDGE)
+    for column in np.flatnonzero(is_constant):
+        raise ValueError(
+            f"Column {names[column]!r} is constant at {lowest[column]:g}, so it has no "
+            "distribution to estimate. Drop the column."
+        )
+    if not (lowest < np.fmax.reduce(values)).any():
+        raise ValueError(
+            f"No column of {names} has two different values. Give more rows."
+        )

@@ -1,6 +1,5 @@
 """How often many assets are each in their own tail on the same day."""
 
-
 import numpy as np
 import pandas as pd
 

@@ -34,6 +34,10 @@ class RiskFigures(Storable):
         """Check a stress that the user gave, and put it in the state's returns."""
         return stress
 
+    def _weights(self, weights: Amounts) -> FloatArray:
+        """Return a portfolio's checked weights, of shape (n_assets,)."""
+        return self._amounts(weights, "weights")
+
     def _as_given(self, returns: FloatArray) -> FloatArray:
         """Return the state's returns as the kind that the user gave."""
         return returns
@@ -67,7 +71,7 @@ class RiskFigures(Storable):
         conditioning: Conditioning | None = None,
     ) -> Losses:
         """Return the law of a portfolio's loss, for several figures at once."""
-        exposure = self._amounts(weights, "weights")
+        exposure = self._weights(weights)
         simulation = self._simulation(horizon, n_paths, random_state, conditioning)
         return portfolio_losses(self._state, exposure, simulation)
 
@@ -279,7 +283,7 @@ class RiskFigures(Storable):
                 f"weights={{{names[source - 1]!r}: 1}}."
             )
         at_risk = {names[1 - source]: 1.0} if weights is None else weights
-        exposure = self._amounts(at_risk, "weights")
+        exposure = self._weights(at_risk)
         state = self._state
         simulation = self._simulation(horizon, n_paths, random_state)
         if horizon > 1:

@@ -1,20 +1,26 @@
 """The forecaster of a portfolio's risk in money, which needs no setting."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.utils import get_tags
 
 from skcopula._typing import FloatArray, Seed
 from skcopula.core import CopulaState, Model, check
 from skcopula.core.tables import reject_cells
 from skcopula.dynamic import PooledCopula
 from skcopula.margins import ArchMargins, MarginModel, SharedVolatility, is_arch_model
+from skcopula.risk._coverage import Coverage
 from skcopula.risk._crashes import crash_chance
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._figures import PATHS
 from skcopula.risk._held import HeldState
+from skcopula.risk._measures import Amounts
 from skcopula.risk._model import RiskModel
+from skcopula.risk._proxies import with_peers
+from skcopula.risk._replay import replayed_returns
 from skcopula.risk._residuals import EmpiricalResiduals
 from skcopula.risk._single import SingleColumn
 from skcopula.risk._state import Stress
@@ -35,6 +41,10 @@ class RiskForecaster(RiskModel):
     volatilities together, and a pool of moving copulas joins them. Each portfolio's
     value at risk (VaR) and expected shortfall (CVaR) are then calibrated on its own
     past losses, by filtered historical simulation. A stress may have any size.
+
+    Each asset keeps its own history. NaN marks a gap, and the return after a short one
+    runs from the last price, as ``log_returns(prices, gaps="span")`` has it. A young
+    asset borrows from its peers, and can be held from its twentieth return on.
 
     Parameters
     ----------
@@ -75,6 +85,7 @@ class RiskForecaster(RiskModel):
     10.0
     """
 
+    _state: HeldState
     _state_settings = ("returns",)
     _fewest_assets = 1
 
@@ -112,19 +123,32 @@ class RiskForecaster(RiskModel):
         return SingleColumn() if n_assets == 1 else PooledCopula()
 
     def _check_training_rows(self, returns: pd.DataFrame) -> None:
-        if len(returns) < _FEWEST_ROWS:
+        n_rows = returns.notna().any(axis=1).sum()
+        if n_rows < _FEWEST_ROWS:
             raise ValueError(
                 f"RiskForecaster needs {_FEWEST_ROWS} rows of returns, and X has "
-                f"{len(returns)}. Give a longer history."
+                f"{n_rows}. Give a longer history."
             )
         check_fractions(returns)
+        every = np.ones(returns.shape[1], dtype=bool)
+        Coverage.of(returns.to_numpy()).warn_of_short_histories(returns.columns, every)
+
+    def _allows_gaps(self) -> bool:
+        return bool(get_tags(self._margin_model()).input_tags.allow_nan)
+
+    def _weights(self, weights: Amounts) -> FloatArray:
+        amounts = super()._weights(weights)
+        self._state.coverage.check_holdings(self._names, amounts != 0)
+        return amounts
 
     def _state_after(
         self, margins: MarginModel, rows: Rows, initial: CopulaState, last: CopulaState
     ) -> HeldState:
         residuals = (rows.returns - rows.means) / rows.volatilities
-        laws = [EmpiricalResiduals(z, _TAIL_FRACTION) for z in residuals.T]
-        return HeldState(margins.next_state(), laws, last, FactorErrors.fit(rows))
+        laws = [EmpiricalResiduals(z, _TAIL_FRACTION) for z in with_peers(residuals)]
+        errors = FactorErrors.fit(rows)
+        coverage = Coverage.of(rows.returns)
+        return HeldState(margins.next_state(), laws, last, errors, coverage=coverage)
 
     def _is_simple(self) -> bool:
         return self._fitted_as["returns"] == "simple"
@@ -139,7 +163,9 @@ class RiskForecaster(RiskModel):
         return np.log1p(frame)
 
     def log_jacobians(self, returns: FloatArray) -> FloatArray:
-        return -returns.sum(axis=1) if self._is_simple() else np.zeros(len(returns))
+        return (
+            -np.nansum(returns, axis=1) if self._is_simple() else np.zeros(len(returns))
+        )
 
     def _as_given(self, returns: FloatArray) -> FloatArray:
         return np.maximum(np.expm1(returns), _WORST) if self._is_simple() else returns
@@ -195,3 +221,36 @@ class RiskForecaster(RiskModel):
         return crash_chance(
             self._state.copula, n_assets, k, level, n_paths, simulation.rng
         )
+
+    def replay(self, weights: Amounts, start: Hashable, end: Hashable) -> pd.Series:
+        """Compute what today's holdings would have lost over some past rows.
+
+        This is a historical stress test. The holdings are bought before the first of
+        those rows, and held to the last.
+
+        Parameters
+        ----------
+        weights : array-like or dict
+            As in `value_at_risk`.
+        start, end : str, Timestamp or float
+            The times of the first and the last return, as in ``X.loc[start:end]``. Rows
+            without times go by their positions.
+
+        Returns
+        -------
+        Series
+            Each asset's loss, in the unit of the weights. Their sum is the portfolio's.
+
+        Warns
+        -----
+        DataWarning
+            If a holding had no prices then. It takes the others' mean return.
+        """
+        amounts = self._amounts(weights, "weights")
+        clock, training = self.filter_.training_rows()
+        returns = pd.DataFrame(
+            np.vstack([training, self._updates]), columns=self._names
+        )
+        times = np.r_[clock.times, self._update_times]
+        summed = replayed_returns(returns, times, clock, (start, end), amounts != 0)
+        return pd.Series(0.0 - amounts * np.expm1(summed), self._names, name="loss")

@@ -1,13 +1,15 @@
 """The market as one sees it who buys and holds: its losses are in money."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.risk._contagion import Contagion
-from skcopula.risk._state import MarketState, Stress
+from skcopula.risk._coverage import Coverage
+from skcopula.risk._state import MarketState, Outcomes, Stress
 from skcopula.risk.calibration import FactorErrors
 
 # The copula is trusted with a stress as far as this quantile, in either tail.
@@ -26,6 +28,14 @@ class HeldState(MarketState):
     """A state of log returns, whose gains compound."""
 
     errors: FactorErrors
+    coverage: Coverage = field(kw_only=True)
+
+    def update(self, returns: FloatArray) -> tuple[Outcomes, Self]:
+        outcomes, state = super().update(returns)
+        return outcomes, replace(state, coverage=self.coverage.after(returns))
+
+    def held_on(self, returns: FloatArray, weights: FloatArray) -> FloatArray:
+        return weights * self.coverage.along(returns).exists[:-1]
 
     @staticmethod
     def gain(returns: FloatArray) -> FloatArray:

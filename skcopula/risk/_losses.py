@@ -16,6 +16,8 @@ from skcopula.risk.calibration import Calibration, NextLoss
 
 # Simulated paths are stretched until one step has the calibrated shortfall here.
 _STRETCH_LEVEL = 0.95
+# Reversals take the variance over several steps no lower than this share.
+_LEAST_RATIO = 0.25
 
 
 class Losses(Protocol):
@@ -80,8 +82,10 @@ class _CalibratedLosses:
         return self._calibration.contributions(partial(NextLoss.shortfall, level=level))
 
 
-def _excess_shortfall(law: NextLoss) -> float:
-    return max(law.shortfall(_STRETCH_LEVEL) - law.mean, 0.0)
+def _excess_shortfall(law: NextLoss, horizon: int) -> float:
+    """Return the shortfall above the mean that each of so many steps should have."""
+    variance_ratio = max(1 + 2 * law.autocorrelation * (1 - 1 / horizon), _LEAST_RATIO)
+    return max(law.shortfall(_STRETCH_LEVEL) - law.mean, 0.0) * variance_ratio**0.5
 
 
 class _StretchedLosses:
@@ -93,12 +97,14 @@ class _StretchedLosses:
         loss = m - sum(weight * gain(k R))
         k = (calibrated 95% shortfall - m) / (simulated 95% shortfall of the first step)
 
-    Here m is the calibrated mean loss of one step.
+    Here m is the calibrated mean loss of one step. If the portfolio's losses follow
+    each other, k also has the root of the variance ratio that this gives.
     """
 
     def __init__(self, state: MarketState, weights: FloatArray, simulation: Simulation):
         self._gain = state.gain
         self._weights = weights
+        self._wanted = partial(_excess_shortfall, horizon=simulation.horizon)
         self._calibration = state.calibration(weights)
         self._law = self._calibration.forecast()
         first, self._returns = np.zeros((2, simulation.n_paths, len(weights)))
@@ -112,7 +118,7 @@ class _StretchedLosses:
         self._unit = measures.expected_shortfall(self._first.total, _STRETCH_LEVEL)
         self._stretch = 0.0
         if self._unit.value > 0:
-            self._stretch = _excess_shortfall(self._law) / self._unit.value
+            self._stretch = self._wanted(self._law) / self._unit.value
         self._whole = self._stretched_by(self._stretch)
 
     def _stretched_by(self, stretch: float) -> SimulatedLosses:
@@ -140,7 +146,7 @@ class _StretchedLosses:
         if not self._stretch:
             return parts
         # A weight also moves the stretch, through both of its shortfalls.
-        of_calibrated = self._calibration.contributions(_excess_shortfall)
+        of_calibrated = self._calibration.contributions(self._wanted)
         of_simulated = self._first.contributions(_STRETCH_LEVEL)
         of_log_stretch = (
             of_calibrated / self._stretch - of_simulated

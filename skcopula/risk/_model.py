@@ -22,7 +22,7 @@ from skcopula.core import (
     unfrozen,
 )
 from skcopula.core.tables import Clock, as_pandas, format_label, in_order, read_times
-from skcopula.margins import MarginModel, PseudoObservations
+from skcopula.margins import MarginModel, PseudoObservations, with_nulls
 from skcopula.multivariate import readings_of
 from skcopula.risk._figures import RiskFigures
 from skcopula.risk._residuals import tail_table
@@ -30,6 +30,9 @@ from skcopula.risk._returns import sorted_returns
 from skcopula.risk._state import MarketState
 from skcopula.risk._updates import check_unit, warn_of_gap
 from skcopula.risk.calibration import Rows
+
+# An asset's usual volatility is that of so many of the latest training rows.
+_USUAL_ROWS = 1000
 
 
 class RiskModel(Composite, RiskFigures, ABC):
@@ -58,6 +61,10 @@ class RiskModel(Composite, RiskFigures, ABC):
     ) -> MarketState:
         """Return the state after the training rows, from the copula's at both ends."""
 
+    def _allows_gaps(self) -> bool:
+        """Say whether a return may be NaN."""
+        return False
+
     def _check_training_rows(self, returns: pd.DataFrame) -> None:
         """Refuse returns that this model cannot be fitted to."""
 
@@ -82,7 +89,8 @@ class RiskModel(Composite, RiskFigures, ABC):
         Parameters
         ----------
         X : array-like of shape (n_samples, n_assets)
-            Finite returns. Rows without times run from oldest to newest.
+            Returns. Rows without times run from oldest to newest. `RiskForecaster`
+            takes NaN for gaps, as from ``log_returns(prices, gaps="span")``.
         y : None
             Ignored.
 
@@ -103,8 +111,8 @@ class RiskModel(Composite, RiskFigures, ABC):
         return self._join(margins, copula)._state
 
     def sorted_rows(self, X: TableLike) -> tuple[pd.DataFrame, Clock]:
-        """Return finite returns from oldest to newest, and their times."""
-        return sorted_returns(X, self._fewest_assets)
+        """Return checked returns from oldest to newest, and their times."""
+        return sorted_returns(X, self._fewest_assets, self._allows_gaps())
 
     def _fit_margins(self, X: TableLike) -> tuple[MarginModel, TableLike, Model]:
         """Return the fitted margins, the ranks of their residuals, and a copula."""
@@ -135,7 +143,7 @@ class RiskModel(Composite, RiskFigures, ABC):
         clock, returns = margins.training_rows()
         means, volatilities = margins.forecast_rows(clock.times, returns)
         ranks = pd.DataFrame((returns - means) / volatilities).rank()
-        scores = np.ascontiguousarray(ranks / (len(ranks) + 1))
+        scores = np.ascontiguousarray(ranks / (ranks.count() + 1))
         initial = copula.initial_state()
         # A frozen copula has learnt from other rows, and has yet to see these.
         is_frozen = unfrozen(copula) is not copula
@@ -147,6 +155,7 @@ class RiskModel(Composite, RiskFigures, ABC):
         self.copula_ = copula
         self.tails_ = tail_table(state.laws, self._names)
         self._updates = returns[:0]
+        self._update_times = np.empty(0)
         self._latest = clock.take(slice(-1, None))
         return self._set_state(state)
 
@@ -191,10 +200,16 @@ class RiskModel(Composite, RiskFigures, ABC):
                 "later rows, or call fit to start again."
             )
         volatility = self.forecast_["volatility"].to_numpy()
-        check_unit(frame, volatility, training.values.std(axis=0))
+        check_unit(
+            frame,
+            volatility,
+            pd.DataFrame(training.values[-_USUAL_ROWS:]).std().to_numpy(),
+        )
+        times = np.full(len(frame), np.nan)
         if is_timed and training.clock.kind == clock.kind:
             warn_of_gap(training.clock, self._latest, clock)
-        self._follow(self.as_modelled(frame).to_numpy())
+            times = clock.times
+        self._follow(self.as_modelled(frame).to_numpy(), times)
         if is_timed or clock.in_days:
             self._latest = clock.take(slice(-1, None))
         return self
@@ -272,11 +287,15 @@ class RiskModel(Composite, RiskFigures, ABC):
             )
         return frame, clock
 
-    def _follow(self, returns: FloatArray) -> None:
-        """Move the state through rows of shape (n_rows, n_assets), and keep them."""
+    def _follow(self, returns: FloatArray, times: FloatArray) -> None:
+        """Move the state through rows of shape (n_rows, n_assets), and keep them.
+
+        Their times are on the clock of the training rows, or NaN if they had none.
+        """
         _, state = self._state.update(returns)
         self._set_state(state)
         self._updates = np.concatenate([self._updates, returns])
+        self._update_times = np.concatenate([self._update_times, times])
 
     def to_record(self, store: Store) -> Record:
         check_is_fitted(self)
@@ -288,7 +307,8 @@ class RiskModel(Composite, RiskFigures, ABC):
             ),
             "filter": self.filter_.to_record(store),
             "copula": store.write_model(copula),
-            "updates": self._updates.tolist(),
+            "updates": with_nulls(self._updates),
+            "update_times": with_nulls(self._update_times),
             "latest": store.write_index(self._latest.labels) if has_times else None,
         }
 
@@ -305,7 +325,9 @@ class RiskModel(Composite, RiskFigures, ABC):
             latest = pd.DataFrame(index=store.read_index(record["latest"]))
             self._latest = read_times(latest, 1)
         if len(record["updates"]):
-            self._follow(np.array(record["updates"], dtype=np.float64))
+            updates = np.array(record["updates"], dtype=np.float64)
+            times = np.array(record.get("update_times"), dtype=np.float64)
+            self._follow(updates, np.broadcast_to(times, len(updates)))
         return self.set_params(**settings)
 
 

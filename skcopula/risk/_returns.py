@@ -14,8 +14,10 @@ from skcopula.core.tables import (
 )
 
 
-def sorted_returns(X: TableLike, fewest_assets: int) -> tuple[pd.DataFrame, Clock]:
-    """Return finite returns from oldest to newest, and their times."""
+def sorted_returns(
+    X: TableLike, fewest_assets: int, gaps: bool
+) -> tuple[pd.DataFrame, Clock]:
+    """Return checked returns from oldest to newest, and their times."""
     X = as_pandas(X)
     if np.ndim(X) != 2 or np.shape(X)[1] < fewest_assets:
         least = "two columns" if fewest_assets == 2 else "one column"
@@ -26,8 +28,8 @@ def sorted_returns(X: TableLike, fewest_assets: int) -> tuple[pd.DataFrame, Cloc
     frame = as_floats(pd.DataFrame(X))
     values = frame.to_numpy()
     clock = read_times(X, len(frame), distinct=True)
-    reject_gaps(frame, values)
-    reject_cells(
-        frame, values, ~np.isfinite(values), "a return must be finite", "Drop the row"
-    )
+    if not gaps:
+        reject_gaps(frame, values)
+    bad = np.isinf(values) if gaps else ~np.isfinite(values)
+    reject_cells(frame, values, bad, "a return must be finite", "Drop the row")
     return frame.iloc[clock.order()], clock.take(clock.order())

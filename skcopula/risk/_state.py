@@ -100,6 +100,10 @@ class MarketState:
         """Return the scores at both ends of each return's range."""
         return Conditions(self.scores_of(stress.low), self.scores_of(stress.high))
 
+    def held_on(self, returns: FloatArray, weights: FloatArray) -> FloatArray:
+        """Return the weights on each of some later rows: 0 while an asset is absent."""
+        return np.broadcast_to(weights, returns.shape)
+
     def stressed(
         self, stress: Stress, n_paths: int, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
@@ -152,8 +156,9 @@ class MarketState:
         scores = np.clip(self.scores(residuals), check.EDGE, 1 - check.EDGE)
         of_copula, copula = self.copula.update_rows(scores)
         pairs = zip(self.laws, residuals.T, strict=True)
-        of_residuals = sum(law.log_pdf(column) for law, column in pairs)
-        whole = of_copula + of_residuals - np.log(volatilities).sum(axis=1)
+        of_residuals = np.column_stack([law.log_pdf(column) for law, column in pairs])
+        of_returns = of_residuals - np.log(volatilities)
+        whole = of_copula + of_returns.sum(axis=1, where=~np.isnan(returns))
         rows = Rows(returns, means, volatilities, scores)
         errors = None if self.errors is None else self.errors.of(rows, self.copula)
         return Outcomes(whole, of_copula, errors, scores), copula

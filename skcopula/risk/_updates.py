@@ -47,13 +47,14 @@ def check_unit(rows: pd.DataFrame, volatility: FloatArray, usual: FloatArray) ->
     ``volatility`` is today's and ``usual`` the long-run one, both of shape (n_assets,).
     One asset's jump, however large, raises nothing.
     """
-    values = rows.to_numpy()
-    sizes = np.abs(values) / np.maximum(volatility, usual)
+    seen = rows.notna().to_numpy()
+    values = rows.to_numpy()[seen]
+    sizes = (np.abs(rows.to_numpy()) / np.fmax(volatility, usual))[seen]
     moved = values != 0
     if 2 * moved.sum() <= moved.size:
         return
     typical = float(np.quantile(sizes, 0.5, method="lower"))
-    is_one_fall = len(values) == 1 and np.mean(values < 0) > 0.5
+    is_one_fall = len(rows) == 1 and np.mean(values < 0) > 0.5
     found = (
         f"The returns from {format_label(rows.index[0])} on are typically "
         f"{typical:.2g} times their volatility"
@@ -68,8 +69,8 @@ def check_unit(rows: pd.DataFrame, volatility: FloatArray, usual: FloatArray) ->
             f"{found}. Are they in percent, or prices? Give returns in the unit of the "
             "fit. If the moves are real, the model has taken them as such."
         )
-    quiet = np.abs(values) / np.minimum(volatility, usual)
-    if len(values) >= _FEWEST_QUIET_ROWS and np.quantile(quiet[moved], 0.75) < _QUIET:
+    quiet = (np.abs(rows.to_numpy()) / np.fmin(volatility, usual))[seen]
+    if len(rows) >= _FEWEST_QUIET_ROWS and np.quantile(quiet[moved], 0.75) < _QUIET:
         warn(
             f"{found}. Was the model fitted to percent, and are these fractions? Give "
             "returns in the unit of the fit."
@@ -78,7 +79,7 @@ def check_unit(rows: pd.DataFrame, volatility: FloatArray, usual: FloatArray) ->
 
 def holds_fractions(returns: pd.DataFrame) -> bool:
     """Say whether a history can be returns as fractions, which compound."""
-    is_positive = (returns > 0).all(axis=None)
+    is_positive = returns.min(axis=None) > 0
     return bool(returns.std().median() <= _LARGEST_FRACTION and not is_positive)
 
 

@@ -8,7 +8,8 @@ gives the size of the surprise, u = k z^2 - 1, and its direction, e = k z. Then
          + shared_gain mean(u) - shared_leverage mean(e sign) sign
 
 The means run over the assets that moved, and t counts an asset's own moves. A return of
-exactly zero is a stale price, and tells nothing.
+exactly zero is a stale price, and tells nothing. Nor does NaN, and such an asset still
+follows the others.
 
 A state has shape (3, n_paths, n_assets), and holds `LEVEL`, `FAST` and `COUNT`.
 """
@@ -48,7 +49,7 @@ def _update(
     n_moved = 0
     for j in range(len(z)):
         state[FAST, path, j] *= c.memory
-        if z[j] == 0:
+        if not abs(z[j]) > 0:
             continue
         direction = (c.nu + 1) * z[j] / (c.nu - 2 + z[j] * z[j])
         size = direction * z[j] - 1
@@ -85,7 +86,7 @@ def filter_rows(
             log_volatility = (state[LEVEL, 0, j] + state[FAST, 0, j]) / 2
             volatilities[row, j] = math.exp(log_volatility)
             z[j] = returns[row, j] / volatilities[row, j]
-            if z[j] != 0:
+            if abs(z[j]) > 0:
                 decay = (c.nu + 1) / 2 * math.log(1 + z[j] * z[j] / (c.nu - 2))
                 total -= log_volatility + decay
         _update(c, signs, state, 0, z)

@@ -33,6 +33,11 @@ class SharedVolatility(MarginModel):
     the panel counts with its sign turned. The mean return is zero, and a return of
     exactly zero is taken as a stale price. There is nothing to set.
 
+    NaN marks a gap, through which an asset's volatility follows the others'. The return
+    after a gap of up to 10 rows runs from the last price, as ``log_returns(prices,
+    gaps="span")`` has it, and has the variance of all its steps. An asset that starts
+    late starts near its peers' level.
+
     Attributes
     ----------
     params_ : Series
@@ -57,13 +62,16 @@ class SharedVolatility(MarginModel):
     array([1., 1., 1.])
     """
 
+    _allows_gaps = True
+
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Fit the constants to all columns at once, with no randomness.
 
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Finite returns. Rows without times run from oldest to newest.
+            Returns, with NaN for gaps. Rows without times run from oldest to
+            newest.
         y : None
             Ignored.
 

@@ -14,6 +14,7 @@ from skcopula._kernels.recursions.shared_volatility import (
     step_paths,
 )
 from skcopula._typing import FloatArray
+from skcopula.margins._gaps import rows_missed, steps_spanned
 from skcopula.margins._state import MarginState
 
 
@@ -26,6 +27,10 @@ class SharedState(MarginState):
     signs: FloatArray
     #: Of shape (3, n_paths, n_assets). It is never written to.
     values: FloatArray
+    #: How many rows each asset has missed since its last return, of shape (n_assets,).
+    n_missed: FloatArray
+
+    allows_gaps = True
 
     @classmethod
     def starting_at(
@@ -34,7 +39,7 @@ class SharedState(MarginState):
         """Return the state before any row, from log variances of shape (n_assets,)."""
         values = np.zeros((3, 1, len(levels)))
         values[LEVEL] = levels
-        return cls(constants, signs, values)
+        return cls(constants, signs, values, np.full(len(levels), np.inf))
 
     @property
     def mean(self) -> FloatArray:
@@ -42,15 +47,21 @@ class SharedState(MarginState):
 
     @cached_property
     def volatility(self) -> FloatArray:
-        return np.exp((self.values[LEVEL] + self.values[FAST]) / 2)
+        one_step = np.exp((self.values[LEVEL] + self.values[FAST]) / 2)
+        return one_step * np.sqrt(steps_spanned(self.n_missed))
 
     def _simulate(self, residuals: FloatArray) -> tuple[FloatArray, Self]:
         values = np.broadcast_to(self.values, (3, *residuals.shape)).copy()
         step_paths(self.constants, self.signs, values, residuals)
-        return self.volatility * residuals, replace(self, values=values)
+        state = replace(self, values=values, n_missed=np.zeros(len(self.signs)))
+        return self.volatility * residuals, state
 
     def _filter(self, returns: FloatArray) -> tuple[FloatArray, FloatArray, Self]:
+        missed = rows_missed(np.isnan(returns), self.n_missed)
+        # A return after a closure has the variance of all its steps.
+        spans = np.sqrt(steps_spanned(missed[:-1]))
         values = self.values.copy()
-        volatilities = np.empty(returns.shape)
-        filter_rows(self.constants, self.signs, values, returns, volatilities)
-        return np.zeros(returns.shape), volatilities, replace(self, values=values)
+        one_step = np.empty(returns.shape)
+        filter_rows(self.constants, self.signs, values, returns / spans, one_step)
+        state = replace(self, values=values, n_missed=missed[-1])
+        return np.zeros(returns.shape), one_step * spans, state

@@ -67,7 +67,8 @@ def backtest(
     model : RiskForecaster or CopulaGarch
         Clones of it are fitted.
     X : array-like of shape (n_samples, n_assets)
-        Finite returns.
+        Returns. `RiskForecaster` takes NaN for gaps. An asset is then held only from
+        its twentieth return on, and not once it has missed over ten rows.
     start : int or time, default=500
         The first row to forecast: its position, or a time such as "2021-01-01".
     weights, level

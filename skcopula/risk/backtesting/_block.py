@@ -28,15 +28,19 @@ class Task(NamedTuple):
 
 
 def _calibrated_steps(
-    state: MarketState, outcomes: Outcomes, task: Task
+    state: MarketState, outcomes: Outcomes, held: FloatArray, level: float
 ) -> Iterator[tuple[float, ...]]:
-    """Yield the `_COLUMNS` of each row from the errors before it, with no draws."""
+    """Yield the `_COLUMNS` of each row from the errors before it, with no draws.
+
+    ``held`` has each row's weights.
+    """
     assert state.errors is not None
     assert outcomes.errors is not None
-    calibration = state.errors.calibration(outcomes.errors, task.weights)
-    for row in range(len(outcomes.scores)):
+    for row, weights in enumerate(held):
+        if row == 0 or (weights != held[row - 1]).any():
+            calibration = state.errors.calibration(outcomes.errors, weights)
         law = calibration.forecast(row)
-        figures = law.value_at_risk(task.level), 0.0, law.shortfall(task.level)
+        figures = law.value_at_risk(level), 0.0, law.shortfall(level)
         yield *figures, outcomes.log_densities[row], outcomes.copula_log_densities[row]
 
 
@@ -48,15 +52,16 @@ def _simulated_periods(
     drawn_from = None
     losses: Losses
     for period in returns.reshape(-1, task.horizon, returns.shape[1]):
+        weights = state.held_on(period, task.weights)[0]
         if task.horizon > 1:
-            losses = portfolio_losses(state, task.weights, simulation)
+            losses = portfolio_losses(state, weights, simulation)
         else:
             # The draws of a copula that has not moved serve again.
             if state.copula is not drawn_from:
                 drawn_from = state.copula
                 residuals = state.residuals(drawn_from.draw(task.n_paths, rng))
             drawn = state.margins.mean + state.margins.volatility * residuals
-            losses = SimulatedLosses(state.gain(drawn), task.weights)
+            losses = SimulatedLosses(state.gain(drawn), weights)
         outcomes, state = state.update(period)
         yield (
             *losses.value_at_risk(task.level),
@@ -79,14 +84,15 @@ def forecast_block(
     returns = model.as_modelled(ahead).to_numpy()
     rng = np.random.default_rng(seed)
     outcomes, _ = state.update(returns)
+    held = state.held_on(returns, task.weights)[:: task.horizon]
     if state.errors is not None and task.horizon == 1:
-        rows = _calibrated_steps(state, outcomes, task)
+        rows = _calibrated_steps(state, outcomes, held, task.level)
     else:
         rows = _simulated_periods(state, returns, task, rng)
     ends = ahead.index[task.horizon - 1 :: task.horizon]
     table = pd.DataFrame(list(rows), ends, _COLUMNS)
-    summed = returns.reshape(len(table), task.horizon, -1).sum(axis=1)
-    table.insert(3, "loss", (state.gain(summed) * -task.weights).sum(axis=1))
+    summed = np.nansum(returns.reshape(len(table), task.horizon, -1), axis=1)
+    table.insert(3, "loss", (state.gain(summed) * -held).sum(axis=1))
     table["log_score"] += model.log_jacobians(summed)
     if task.crashes and task.horizon == 1:
         crashes = crash_record(state.copula, outcomes.scores, rng)

@@ -15,6 +15,7 @@ from skcopula._kernels.recursions.portfolio_volatility import (
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState
 from skcopula.risk._pareto import fit_tail_by_moments
+from skcopula.risk._proxies import Proxies
 from skcopula.risk.calibration._calibration import Calibration, NextLoss, Rows
 from skcopula.risk.calibration._ratios import RatioLaw
 
@@ -23,12 +24,24 @@ _WINDOW = 2000
 _RATIOS = 1500
 # The first rows of a history have too little past for a ratio.
 _WARM_UP = 20
+# An autocorrelation counts from so many standard errors on.
+_CLEAR = 3.0
 
 
 def _damped_residuals(rows: Rows) -> FloatArray:
     """Return residuals in which no single jump can count for much."""
     z = (rows.returns - rows.means) / rows.volatilities
     return z / np.sqrt(1 + z * z / 8)
+
+
+def _completed(rows: Rows, proxies: Proxies) -> Rows:
+    """Return rows in which each missing return is a proxy for it."""
+    missing = np.isnan(rows.returns)
+    if not missing.any():
+        return rows
+    residuals = (rows.returns - rows.means) / rows.volatilities
+    drawn = rows.means + rows.volatilities * proxies.complete(residuals, rows.returns)
+    return rows._replace(returns=np.where(missing, drawn, rows.returns))
 
 
 class MarketFactor(NamedTuple):
@@ -73,28 +86,35 @@ class FactorErrors(NamedTuple):
     """The `Errors` of holdings that are bought and held."""
 
     factor: MarketFactor
-    gains: FloatArray  #: simple returns, of shape (n_rows, n_assets)
+    proxies: Proxies
+    gains: FloatArray  #: simple returns or their proxies, (n_rows, n_assets)
     volatilities: FloatArray  #: of the same shape
     signals: FloatArray  #: of shape (n_rows, 2)
 
     @classmethod
     def fit(cls, rows: Rows) -> "FactorErrors":
         """Return the window that ends with the training rows."""
+        proxies = Proxies.fit((rows.returns - rows.means) / rows.volatilities)
+        rows = _completed(rows, proxies)
         factor = MarketFactor.fit(rows)
         arrays = np.expm1(rows.returns), rows.volatilities, factor.signals(rows)
-        return cls(factor, *(np.ascontiguousarray(x[-_WINDOW:]) for x in arrays))
+        latest = (np.ascontiguousarray(x[-_WINDOW:]) for x in arrays)
+        return cls(factor, proxies, *latest)
 
     def of(self, rows: Rows, copula: CopulaState) -> Self:
         """Return the same of other rows."""
-        signals = self.factor.signals(rows)
-        volatilities = np.ascontiguousarray(rows.volatilities)
-        return type(self)(self.factor, np.expm1(rows.returns), volatilities, signals)
+        rows = _completed(rows, self.proxies)
+        return self._replace(
+            gains=np.expm1(rows.returns),
+            volatilities=np.ascontiguousarray(rows.volatilities),
+            signals=self.factor.signals(rows),
+        )
 
     def then(self, later: Self) -> Self:
         """Return the window that ends with some later rows."""
-        pairs = zip(self[1:], later[1:], strict=True)
+        pairs = zip(self[2:], later[2:], strict=True)
         arrays = (np.concatenate(pair)[-_WINDOW:] for pair in pairs)
-        return type(self)(self.factor, *arrays)
+        return type(self)(self.factor, self.proxies, *arrays)
 
     def calibration(self, ahead: Self, weights: FloatArray) -> Calibration:
         """Return one portfolio's part of these rows, and of the rows ahead."""
@@ -111,6 +131,18 @@ class FactorErrors(NamedTuple):
             weights,
         )
         return np.vstack([self.gains @ -weights, forecasts])
+
+
+def _clear_autocorrelation(ratios: FloatArray) -> float:
+    """Return the first autocorrelation of some ratios, less what chance can explain.
+
+    Markets that close at different hours give one, as news reaches some a row late.
+    """
+    damped = np.tanh(ratios / 3)
+    damped -= damped.mean()
+    estimate = float(damped[1:] @ damped[:-1] / max(damped @ damped, 1e-300))
+    by_chance = _CLEAR**2 / len(ratios)
+    return estimate - by_chance / estimate if estimate**2 > by_chance else 0.0
 
 
 class _FactorCalibration(Calibration):
@@ -140,6 +172,7 @@ class _FactorCalibration(Calibration):
             smooth_ratios=law,
             # Only a short can lose more than is held.
             ceiling=self._gross if self.weights.min() >= 0 else np.inf,
+            autocorrelation=_clear_autocorrelation(ratios),
         )
 
     def _with_scaled(self, asset: int, factor: float) -> NextLoss:

@@ -30,6 +30,8 @@ class NextLoss(NamedTuple):
     smooth_ratios: RatioLaw
     #: The most that the portfolio can lose.
     ceiling: float = np.inf
+    #: The correlation of one ratio with the next, which simulated paths lack.
+    autocorrelation: float = 0.0
 
     def _loss_at(self, ratio: float) -> float:
         return min(self.mean + self.volatility * ratio, self.ceiling)
