@@ -39,7 +39,7 @@ if TYPE_CHECKING:
         log_returns,
     )
     from skcopula.multivariate import MultivariateCopula, VineCopula
-    from skcopula.prices import read_prices
+    from skcopula.prices import read_holdings, read_prices
     from skcopula.risk import CopulaGarch, RiskForecaster, backtest
     from skcopula.storage import load, save
 
@@ -81,6 +81,7 @@ __all__ = [
     "load",
     "log_returns",
     "plotting",
+    "read_holdings",
     "read_prices",
     "report",
     "save",

@@ -2,6 +2,7 @@
 
 `formats` turns a file into rows of cells, `parsing` reads single cells, and `tables`
 finds the series in those rows. The modules here join, select and check the series.
+`holdings` reads what is held of them.
 """
 
 from skcopula.prices._alignment import align, warn_if_lagged, warn_if_stale
@@ -10,18 +11,28 @@ from skcopula.prices._names import find_name
 from skcopula.prices._options import Kind
 from skcopula.prices._reader import Loaded, read_prices, read_table
 from skcopula.prices._selection import Selection
-from skcopula.prices._weights import read_weights
+from skcopula.prices.holdings._book import Book, last_prices, match_book, read_holdings
+from skcopula.prices.holdings._file import Mentioned, read_pages
+from skcopula.prices.holdings._options import HoldingsOptions
+from skcopula.prices.holdings._privacy import hide_numbers
 
 __all__ = [
+    "Book",
+    "HoldingsOptions",
     "Kind",
     "Loaded",
+    "Mentioned",
     "Selection",
     "align",
     "find_name",
+    "hide_numbers",
+    "last_prices",
     "listing",
+    "match_book",
+    "read_holdings",
+    "read_pages",
     "read_prices",
     "read_table",
-    "read_weights",
     "warn_if_lagged",
     "warn_if_stale",
 ]

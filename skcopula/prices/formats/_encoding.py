@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from skcopula.prices._options import ENCODING
-from skcopula.prices.parsing._labels import count_known
+from skcopula.prices.formats._sheets import FileOptions
 
 # Goes through the bytes of a file from its start, each time that it is called.
 Chunks = Callable[[], Iterator[bytes]]
@@ -30,10 +30,11 @@ class Encoding(NamedTuple):
     is_shown: bool
 
 
-def find_encoding(where: str, chunks: Chunks, given: str | None) -> Encoding:
+def find_encoding(where: str, chunks: Chunks, options: FileOptions) -> Encoding:
     """Take the encoding that a file shows, or else the one given, or else a guess."""
     if wide := _wide_encoding(next(chunks(), b"")):
         return Encoding(wide, is_shown=True)
+    given = options.encoding
     decoder = codecs.getincrementaldecoder("utf-8")()
     for chunk in chain(chunks(), [b""]):
         try:
@@ -41,7 +42,8 @@ def find_encoding(where: str, chunks: Chunks, given: str | None) -> Encoding:
         except UnicodeDecodeError as error:
             if b"\0" in chunk and not given:
                 raise ValueError(f"{where}: {_NOT_TEXT}.") from None
-            return Encoding(given or _guess_code_page(error.object), is_shown=False)
+            codec = given or _guess_code_page(error.object, options.count_words)
+            return Encoding(codec, is_shown=False)
     return Encoding("utf-8-sig", is_shown=True)
 
 
@@ -74,7 +76,7 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(data: bytes) -> str:
+def _guess_code_page(data: bytes, count_words: Callable[[str], int]) -> str:
     """Choose the code page that spells known words, or else plausible text."""
     first = next(re.finditer(rb"[\x80-\xff]", data)).start()
     sample = data[max(first - 200, 0) : first + 5000]
@@ -82,9 +84,9 @@ def _guess_code_page(data: bytes) -> str:
     # The sample may end inside a character.
     texts = {page: sample.decode(page, "replace")[:-1] for page in pages}
     texts = {page: text for page, text in texts.items() if "\ufffd" not in text}
-    best = max(texts, key=lambda page: count_known(texts[page]))
+    best = max(texts, key=lambda page: count_words(texts[page]))
     # Statistical detection needs whole words in another script to go by.
-    if count_known(texts[best]) or not re.search(rb"[\x80-\xff]{4}", sample):
+    if count_words(texts[best]) or not re.search(rb"[\x80-\xff]{4}", sample):
         return best
     from charset_normalizer import from_bytes
 

@@ -146,7 +146,7 @@ def _sheets(source: _Source, options: FileOptions) -> Iterator[Sheet]:
             limit = partial(check_size, where, unpacked=True)
             yield ParquetSheet(where, stem, file, limit)
     else:
-        sheet = TextSheet(where, stem, source.chunks, options.encoding)
+        sheet = TextSheet(where, stem, source.chunks, options)
         if guess := sheet.guessed_encoding:
             options.messages.note(where, f"not UTF-8, so read as {guess}")
         yield sheet

@@ -1,6 +1,6 @@
 """What every format is read into: numbered rows of cells."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from skcopula.prices._messages import Messages, listing
 from skcopula.prices._options import ENCODING
 from skcopula.prices.parsing._cells import Cells
+from skcopula.prices.parsing._labels import count_known
 
 # The layout of a table is judged on this many rows.
 HEAD_ROWS = 300
@@ -18,11 +19,15 @@ Row = tuple[int, list[str]]
 
 
 class FileOptions(NamedTuple):
-    """The `sheet` and the `encoding` that the user gave, and where messages go."""
+    """The `sheet` and the `encoding` that the user gave, and where messages go.
+
+    `count_words` counts the known words in a text, by which a code page is guessed.
+    """
 
     sheet: str | int | None
     encoding: str | None
     messages: Messages
+    count_words: Callable[[str], int] = count_known
 
 
 class Request(NamedTuple):

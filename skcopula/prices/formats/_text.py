@@ -8,7 +8,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from skcopula.prices.formats._encoding import Chunks, decode, find_encoding
-from skcopula.prices.formats._sheets import HEAD_ROWS, Block, Request, Row, Sheet
+from skcopula.prices.formats._sheets import (
+    HEAD_ROWS,
+    Block,
+    FileOptions,
+    Request,
+    Row,
+    Sheet,
+)
 from skcopula.prices.parsing._numbers import MISSING, looks_numeric
 
 # A block has this many characters for each column, as each costs a call to convert.
@@ -25,12 +32,12 @@ class TextSheet(Sheet):
     """Delimited text, which is read from its file on each pass."""
 
     def __init__(
-        self, where: str, stem: str, chunks: Chunks, encoding: str | None
+        self, where: str, stem: str, chunks: Chunks, options: FileOptions
     ) -> None:
         self.where = where
         self._chunks = chunks
-        self._encoding = find_encoding(where, chunks, encoding)
-        if not (self._encoding.is_shown or encoding):
+        self._encoding = find_encoding(where, chunks, options)
+        if not (self._encoding.is_shown or options.encoding):
             self.guessed_encoding = self._encoding.codec
         self._is_quoted = False
         self._is_quoted = _is_one_quoted_column(self._first_lines())
