@@ -59,7 +59,7 @@ def read_portfolio(spec: str) -> str:
     if listed_weights(spec) is None and not os.path.exists(os.path.expanduser(spec)):
         raise ValueError(
             f"{spec!r} is no file. Give '{EQUAL}', a list such as BTC=0.5,ETH=-0.2, "
-            "or a CSV of names and weights"
+            "or a file of holdings"
         )
     return spec
 

@@ -16,7 +16,12 @@ from skcopula.app._rules import CHOICES, NUMBERS, find_conflict
 FAMILIES = "asym-laplace, skew-variant, gaussian, skew-normal, student-t, skew-t"
 
 _TABLE_FILE = re.compile(r"(?i)[/\\]|\.(csv|tsv|txt|dat|xlsx?|parquet|zip|gz|bz2|xz)$")
-
+_HOLDINGS_COLUMNS = {
+    "name": "assets' names",
+    "value": "market values",
+    "weight": "weights",
+    "quantity": "share counts",
+}
 
 _DESCRIPTION = """\
 When one asset crashes or soars, does the other follow? This filters each pair's
@@ -164,7 +169,19 @@ def _parser() -> argparse.ArgumentParser:
         type=_explaining(read_portfolio),
         metavar="SPEC",
         help="one joint model, in place of the pairs: equal, a list such as "
-        "BTC=0.5,ETH=0.3,LTC=-0.2, or a CSV of names and weights",
+        "BTC=0.5,ETH=0.3,LTC=-0.2, or a file of holdings, such as a broker's export",
+    )
+    for name, what in _HOLDINGS_COLUMNS.items():
+        add(
+            f"--{name}-column",
+            metavar="NAME",
+            help=f"of the {what} in that file: its label, or its number from 1",
+        )
+    add(
+        "--skip-unpriced",
+        action="store_true",
+        default=None,
+        help="go on without the holdings that have no prices",
     )
     add(
         "--stress",

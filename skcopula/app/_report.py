@@ -81,8 +81,11 @@ def report(data: Any, **options: Any) -> Report:
         start, end : str, date or int
             The range, inclusive, such as ``"2020-01-31"`` or ``2020``. Without dates,
             the labels of rows.
-        portfolio : "equal", dict, Series or path
-            Weights by asset, for one joint model in place of the pairs.
+        portfolio : "equal", dict, Series, book or path
+            Weights by asset, what `read_holdings` returns, or a file that it reads,
+            for one joint model in place of the pairs.
+        name_column, value_column, weight_column, quantity_column, skip_unpriced
+            For a file of holdings, as in `read_holdings`.
         stress : dict, Series, or a list of them
             A portfolio's scenarios: the next returns of some assets, such as
             ``{"JPM": -0.2}``. With prices they are log returns.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from skcopula.app._amounts import EQUAL
+from skcopula.app._amounts import EQUAL, listed_weights
 
 #: The options that take one of a few values.
 CHOICES: dict[str, tuple[Any, ...]] = {
@@ -13,6 +13,14 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "decimal": (".", ","),
     "scheme": (1, 2, 3),
 }
+#: The options that say how to read a file of holdings.
+_FOR_HOLDINGS = (
+    "name_column",
+    "value_column",
+    "weight_column",
+    "quantity_column",
+    "skip_unpriced",
+)
 
 
 class Number(NamedTuple):
@@ -48,6 +56,11 @@ def find_conflict(options: Mapping[str, Any], has_data: bool) -> str | None:
             return f"--{name} needs prices or returns: --input {kind} has no losses"
     if "weights" in given and not any(options["weights"]):
         return "--weights are both zero. Give at least one asset some weight"
+    for name in sorted(given.intersection(_FOR_HOLDINGS)):
+        spec = options.get("portfolio") or EQUAL
+        if spec == EQUAL or "amounts" in given or listed_weights(spec):
+            flag = name.replace("_", "-")
+            return f"--{flag} is for a file of holdings. Give one as --portfolio"
     if "portfolio" in given:
         if "assets" in given and options["portfolio"] != EQUAL:
             return "--portfolio names its own assets. Leave out --assets"

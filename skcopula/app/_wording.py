@@ -19,6 +19,8 @@ _KEYWORDS = {
     _FLAG + r"portfolio equal\b": "portfolio='equal'",
     _FLAG + r"censor (0\.\d+)": r"censor=\1",
     _FLAG + r"assets A B\b": "assets=[A, B]",
+    _FLAG + r"(name|value|weight|quantity)-column\b": r"\1_column",
+    _FLAG + r"skip-unpriced\b": "skip_unpriced",
     _FLAG + r"out\b": "folder",
     _FLAG + r"(assets|start|end|models|censor|scheme|bandwidth|bootstrap|weights|"
     r"portfolio|stress|jobs)\b": r"\1",

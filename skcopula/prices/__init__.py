@@ -12,7 +12,8 @@ from skcopula.prices._options import Kind
 from skcopula.prices._reader import Loaded, read_prices, read_table
 from skcopula.prices._selection import Selection
 from skcopula.prices.holdings._book import Book, last_prices, match_book, read_holdings
-from skcopula.prices.holdings._file import Mentioned, read_pages
+from skcopula.prices.holdings._file import read_pages
+from skcopula.prices.holdings._mentioned import Mentioned
 from skcopula.prices.holdings._options import HoldingsOptions
 from skcopula.prices.holdings._privacy import hide_numbers
 

@@ -1,7 +1,7 @@
 """Risk measures of simulated losses, with their Monte Carlo errors."""
 
 from collections.abc import Hashable, Mapping
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, Protocol, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,18 @@ from skcopula.core import check
 from skcopula.risk._estimate import RiskEstimate
 
 _FEWEST_BEYOND = 10
-#: A number for each asset, in order or by name.
-Amounts: TypeAlias = ArrayLike | Mapping[Hashable, float]
+
+
+class _Book(Protocol):
+    """Holdings, as `read_holdings` returns them."""
+
+    @property
+    def amounts(self) -> pd.Series:
+        """What is held of each asset."""
+
+
+#: A number for each asset: in order, by name, or as a book of holdings.
+Amounts: TypeAlias = ArrayLike | Mapping[Hashable, float] | _Book
 
 
 class Simulated(NamedTuple):
@@ -47,6 +57,9 @@ def read_amounts(
     An asset that is not named gets the ``absent`` value.
     """
     given = np.ones(len(columns), dtype=bool)
+    # A Series has an attribute for each of its labels, whatever they are.
+    if not hasattr(values, "keys"):
+        values = getattr(values, "amounts", values)
     if hasattr(values, "keys"):
         named = dict(cast(Mapping[Hashable, float], values))
         given = columns.isin(list(named))

@@ -154,3 +154,8 @@ def test_no_option_is_named_that_would_not_help(write, content, options, useless
     with pytest.raises(ValueError, match=r"coin\.csv") as caught:
         read_prices(write(content), **options)
     assert useless not in str(caught.value)
+
+
+def test_a_header_with_no_row_of_data_is_refused(write):
+    with pytest.raises(ValueError, match="no row of data under the header"):
+        read_prices(write("1\nDate;Year;Month\n09:30"))

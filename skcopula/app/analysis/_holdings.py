@@ -1,16 +1,35 @@
 """A portfolio's assets: their weights, their scenarios and the rows that they share."""
 
+import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from skcopula.app._amounts import EQUAL, Amounts
 from skcopula.app.analysis._risk import FEWEST_ROWS
-from skcopula.app.inputs import Margins, Prepared, Settings, load_table, prepare
-from skcopula.app.results import ShortHistory
+from skcopula.app.inputs import (
+    Margins,
+    Prepared,
+    Settings,
+    load_selection,
+    load_table,
+    prepare,
+)
+from skcopula.app.results import BookSummary, LeftOut, ShortHistory
 from skcopula.core import warn
 from skcopula.core.tables import format_label
-from skcopula.prices import find_name, listing, read_weights
+from skcopula.prices import (
+    Book,
+    Loaded,
+    Mentioned,
+    Selection,
+    find_name,
+    last_prices,
+    listing,
+    match_book,
+    read_pages,
+)
 
 # An asset that lacks fewer of the rows than this has holidays, not a short history.
 _SHORT = 0.02
@@ -28,24 +47,15 @@ class Holdings:
     stresses: tuple[dict[str, float], ...]
     short_histories: tuple[ShortHistory, ...]
     notes: tuple[str, ...]
+    book: BookSummary
 
 
-def _given_weights(settings: Settings) -> Amounts:
-    """Return the weights of a list or a file, or none if they are to be equal."""
-    if settings.portfolio in (None, EQUAL):
-        return ()
-    weights = settings.amounts or tuple(
-        read_weights(
-            str(settings.portfolio),
-            decimal=settings.data.decimal,
-            encoding=settings.data.encoding,
-        )
-    )
+def _check_some_weight(weights: Amounts) -> None:
+    """Refuse a portfolio that holds nothing."""
     if not any(weight for _, weight in weights):
         raise ValueError(
             "--portfolio has no weight but zero. Give some asset a weight."
         )
-    return weights
 
 
 def _assets_to_read(held: list[str], stresses: tuple[Amounts, ...]) -> tuple[str, ...]:
@@ -126,16 +136,71 @@ def _checked_stress(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
     return found
 
 
+def _load_listed(settings: Settings, table: pd.DataFrame | None) -> Loaded:
+    """Read the assets that are listed, in their order, or else all."""
+    given = settings.amounts
+    if not given:
+        return load_table(settings.data, table)
+    _check_some_weight(given)
+    names = _assets_to_read([name for name, _ in given], settings.stress)
+    flag = "--portfolio or --stress" if len(names) > len(given) else "--portfolio"
+    return load_table(replace(settings.data, assets=names), table, flag)
+
+
+def _load_book(settings: Settings, table: pd.DataFrame | None) -> tuple[Book, Loaded]:
+    """Read a file of holdings, and its assets in its order."""
+    data = settings.data
+    path = str(settings.portfolio)
+    pages = read_pages(path, decimal=data.decimal, encoding=data.encoding)
+    options = settings.holdings_options
+    stressed = [name for stress in settings.stress for name, _ in stress]
+    mentioned = Mentioned(
+        start=data.start, end=data.end, pages=pages, options=options, others=stressed
+    )
+    frame, notes = load_selection(data, table, mentioned)
+    last = last_prices(frame)
+    if data.input != "prices":
+        last = dict.fromkeys(last, math.nan)
+    book = match_book(pages, last, options)
+    _check_some_weight(_pairs_of(book))
+    names = _assets_to_read(list(book.amounts.index), settings.stress)
+    places = Selection(names, flag="--portfolio or --stress").choose(list(frame))
+    # A cell may only happen to spell an asset, whose note is then of no use.
+    unused = tuple(f"{name}: " for name in frame.columns.delete(places))
+    notes = [note for note in notes if not note.startswith(unused)]
+    frame = frame.iloc[:, places]
+    return book, Loaded(frame.dropna(how="all") if unused else frame, notes)
+
+
+def _pairs_of(book: Book) -> Amounts:
+    """Return a book's assets, each with its amount."""
+    return tuple((str(name), amount) for name, amount in book.amounts.items())
+
+
+def _as_result(book: Book | None, weights: pd.Series) -> BookSummary:
+    """Return what the report says of the book. Mere weights have no cash."""
+    if book is None:
+        return BookSummary("weight", float(weights.sum()), 0.0, (), ())
+    sizes = np.abs([*book.amounts, book.cash, *book.left_out])
+    gross = float(np.nansum(sizes))
+    left_out = tuple(
+        LeftOut(str(name), amount, abs(amount) / gross)
+        for name, amount in book.left_out.items()
+    )
+    total = float(book.amounts.sum() + book.cash)
+    return BookSummary(book.unit, total, book.cash, left_out, book.notes)
+
+
 def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
     """Read a portfolio's assets, and filter them on the rows that they share."""
-    given = _given_weights(settings)
     options = settings.data
-    flag = "--assets"
-    if given:
-        names = _assets_to_read([name for name, _ in given], settings.stress)
-        options = replace(options, assets=names)
-        flag = "--portfolio or --stress" if len(names) > len(given) else "--portfolio"
-    frame, notes = load_table(options, table, flag)
+    book = settings.book
+    given = settings.amounts
+    if given or settings.portfolio == EQUAL:
+        frame, notes = _load_listed(settings, table)
+    else:
+        book, (frame, notes) = _load_book(settings, table)
+        given = _pairs_of(book)
     short = _short_histories(frame)
     n_shared = len(frame.dropna())
     _check_rows(n_shared - 1 if options.input == "prices" else n_shared, short)
@@ -145,4 +210,7 @@ def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
     weights = pd.Series(0.0 if given else 1 / frame.shape[1], frame.columns)
     weights.iloc[: len(given)] = [weight for _, weight in given]
     stresses = tuple(_checked_stress(s, data.margins.returns) for s in settings.stress)
-    return Holdings(data, data.margins, weights, stresses, tuple(short), tuple(notes))
+    summary = _as_result(book, weights)
+    return Holdings(
+        data, data.margins, weights, stresses, tuple(short), tuple(notes), summary
+    )

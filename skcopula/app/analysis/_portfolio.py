@@ -91,6 +91,7 @@ def analyse_portfolio(
         end=format_label(scores.index[-1]),
         n_unmatched=data.n_unmatched,
         n_filled=data.n_filled,
+        book=holdings.book,
         short_histories=holdings.short_histories,
         risk=as_risk(returns, list(weights), None, measures, record),
         stresses=tuple(stress.result() for stress in stresses),

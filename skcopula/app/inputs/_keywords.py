@@ -19,10 +19,11 @@ from skcopula.app.inputs._settings import Settings
 from skcopula.app.inputs._table import DataOptions
 from skcopula.core.tables import format_label
 from skcopula.families import named_models
+from skcopula.prices import Book
 
 _DATA_KEYWORDS = [f.name for f in fields(DataOptions) if f.name != "files"]
 _KEYWORDS = _DATA_KEYWORDS + [
-    f.name for f in fields(Settings) if f.name not in ("data", "amounts")
+    f.name for f in fields(Settings) if f.name not in ("data", "amounts", "book")
 ]
 _ONLY_FOR_FILES = "date_column", "price_column", "symbol_column", "sheet", "day_order"
 # What the command, or the rest of the library, calls the same things.
@@ -90,7 +91,9 @@ def _portfolio(value: Any) -> tuple[str, Amounts]:
         except ValueError as error:
             raise ValueError(f"portfolio: {error}.") from None
         return text, listed_weights(text) or ()
-    wanted = "'equal', a dict or a Series of weights by asset, or a file"
+    wanted = "'equal', a dict or a Series of weights by asset, a book or a file"
+    if isinstance(value, Book):
+        value = value.amounts
     amounts = _amounts("portfolio", value, wanted)
     return ",".join(f"{name}={weight:.15g}" for name, weight in amounts), amounts
 
@@ -126,7 +129,7 @@ def _checked(name: str, value: Any) -> Any:
             return "cv"
         case "start" | "end" if isinstance(value, date | np.datetime64):
             return format_label(without_zone(pd.DatetimeIndex([value]))[0].floor("s"))
-        case "figures" | "progress":
+        case "figures" | "progress" | "skip_unpriced":
             if not isinstance(value, bool | np.bool_):
                 raise _refusal(name, value, "True or False")
             return bool(value)
@@ -161,6 +164,7 @@ def read_keywords(
     for name, value in given.items():
         if name == "portfolio":
             options["portfolio"], options["amounts"] = _portfolio(value)
+            options["book"] = value if isinstance(value, Book) else None
         else:
             options[name] = _checked(name, value)
     if conflict := find_conflict(options, has_data=data is not None):

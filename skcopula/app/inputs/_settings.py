@@ -8,6 +8,7 @@ from skcopula.app._amounts import Amounts
 from skcopula.app._json import Record, record
 from skcopula.app.inputs._table import DataOptions
 from skcopula.families.likelihood import describe_censoring
+from skcopula.prices import Book, HoldingsOptions, hide_numbers
 
 
 class Workers(TypedDict):
@@ -19,7 +20,7 @@ class Workers(TypedDict):
 
 @dataclass(frozen=True)
 class Settings:
-    """The checked arguments. All but `data` and `amounts` are keywords of `report`."""
+    """The checked keywords of `report`, with `data`, `amounts` and `book`."""
 
     data: DataOptions = field(default_factory=DataOptions)
     models: tuple[str, ...] = ("default",)
@@ -30,6 +31,12 @@ class Settings:
     weights: tuple[float, ...] | None = None
     portfolio: str | None = None  #: as the flag takes it
     amounts: Amounts = ()  #: its weights, unless they are equal or in a file
+    book: Book | None = None  #: its holdings, if the caller has read them
+    name_column: str | None = None
+    value_column: str | None = None
+    weight_column: str | None = None
+    quantity_column: str | None = None
+    skip_unpriced: bool | None = None
     stress: tuple[Amounts, ...] = ()
     seed: int = 0
     jobs: int | None = None
@@ -51,11 +58,25 @@ class Settings:
         """Whether a pair's risk figures come from another model than the pool."""
         return self.models != ("default",) or self.bandwidth is not None
 
+    @property
+    def holdings_options(self) -> HoldingsOptions:
+        """How to read a file of holdings."""
+        return HoldingsOptions(
+            self.name_column,
+            self.value_column,
+            self.weight_column,
+            self.quantity_column,
+            bool(self.skip_unpriced),
+        )
+
     def describe(self) -> Record:
         """Return the settings that the results depend on."""
         given = asdict(self)
-        for name in ("amounts", "jobs", "figures", "progress"):
+        for name in ("amounts", "book", "jobs", "figures", "progress"):
             del given[name]
+        if self.portfolio and not self.amounts:
+            # Brokers name a file after its account.
+            given["portfolio"] = hide_numbers(self.portfolio)
         given["stress"] = list(map(dict, self.stress))
         censoring = describe_censoring(self.censoring)
         return record(**given.pop("data"), **given, censoring=censoring)

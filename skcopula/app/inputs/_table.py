@@ -44,12 +44,7 @@ def load_table(
     what an error calls the source of the assets' names.
     """
     selection = Selection(options.assets, options.start, options.end, flag)
-    if frame is not None:
-        table = _select(frame, selection, options.input)
-    elif options.files:
-        table = _read(options, selection)
-    else:
-        table = _built_in(selection)
+    table = load_selection(options, frame, selection)
     if table.frame.shape[1] < 2:
         within = " between --start and --end" if selection.has_range else ""
         raise ValueError(
@@ -57,6 +52,15 @@ def load_table(
             "Add another file, or give one with a column for each asset."
         )
     return table
+
+
+def load_selection(
+    options: DataOptions, frame: pd.DataFrame | None, selection: Selection
+) -> Loaded:
+    """Return a selection of `frame`, or else of the files or the built-in prices."""
+    if frame is not None:
+        return _select(frame, selection, options.input)
+    return _read(options, selection) if options.files else _built_in(selection)
 
 
 def _select(frame: pd.DataFrame, selection: Selection, kind: Kind) -> Loaded:

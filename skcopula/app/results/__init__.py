@@ -3,6 +3,8 @@
 from skcopula.app.results._portfolio import (
     OBSERVED_ROWS,
     SPLIT_LEVEL,
+    BookSummary,
+    LeftOut,
     Portfolio,
     ShortHistory,
     Stress,
@@ -26,11 +28,13 @@ from skcopula.app.results._run import (
 __all__ = [
     "OBSERVED_ROWS",
     "SPLIT_LEVEL",
+    "BookSummary",
     "Candidate",
     "Dynamic",
     "Findings",
     "History",
     "Interval",
+    "LeftOut",
     "Measure",
     "Pair",
     "PastForecasts",

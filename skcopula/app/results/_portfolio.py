@@ -26,6 +26,26 @@ class ShortHistory:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    """A holding that has no prices. The fields are keys of the JSON."""
+
+    name: str
+    amount: float  #: NaN if the file gives no means to value it
+    share: float  #: of the sum of all absolute amounts
+
+
+@dataclass(frozen=True)
+class BookSummary:
+    """What is held beside the assets, and in which unit. The fields are JSON keys."""
+
+    unit: str  #: "money" or "weight", of all amounts and risk figures
+    total: float  #: the assets and the cash, without what is left out
+    cash: float
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]  #: on how its file was read
+
+
+@dataclass(frozen=True)
 class Stress:
     """One scenario. The fields are keys of the JSON."""
 
@@ -48,6 +68,7 @@ class Portfolio:
     end: str
     n_unmatched: int
     n_filled: int
+    book: BookSummary
     short_histories: tuple[ShortHistory, ...]
     risk: Risk
     stresses: tuple[Stress, ...]

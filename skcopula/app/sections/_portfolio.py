@@ -1,5 +1,6 @@
 """The sections of a portfolio's report, for the text, the page and the files."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
@@ -9,6 +10,8 @@ from skcopula.app._json import record
 from skcopula.app.results import (
     OBSERVED_ROWS,
     SPLIT_LEVEL,
+    BookSummary,
+    LeftOut,
     Picture,
     Portfolio,
     Results,
@@ -52,6 +55,36 @@ def _long_table(table: pd.DataFrame, what: str) -> list[Block]:
         TableBlock(table[_LONGEST_LIST:], compact=True, folded=more, only="page"),
         Paragraph(f"The report and the JSON have {more}.", only="text"),
     ]
+
+
+def _left_out(holding: LeftOut) -> str:
+    """Name a holding that has no prices, with its share of the book."""
+    if math.isnan(holding.share):
+        return f"{holding.name} (of unknown value)"
+    return f"{holding.name} ({holding.share:.1%} of the book)"
+
+
+def _book(book: BookSummary) -> Section:
+    """Say what the figures leave out, what the book is worth, and how it was read."""
+    blocks = []
+    if book.left_out:
+        names = ", ".join(map(_left_out, book.left_out))
+        text = f"Left out for want of prices, and in no figure below: {names}."
+        blocks.append(Paragraph(text))
+    if book.unit == "money":
+        text = (
+            f"The book is worth {book.total:,.2f}, of which {book.cash:,.2f} is cash, "
+            "with no risk. Its weights and its losses below are in the same money."
+        )
+        blocks.append(Paragraph(text))
+    elif book.cash:
+        text = (
+            f"Cash, with no risk, has {book.cash:.4g} of a total of {book.total:.4g}."
+        )
+        blocks.append(Paragraph(text))
+    if book.notes:
+        blocks.append(Paragraph(" ".join(book.notes), fine=True))
+    return Section(blocks, record(book=asdict(book)))
 
 
 def _rows_used(found: Portfolio, n_warnings: int) -> Section:
@@ -231,6 +264,7 @@ def portfolio_sections(results: Results) -> list[Section]:
         return []
     pictures = results.pictures
     return [
+        _book(found.book),
         _rows_used(found, len(results.warnings)),
         _risk(found, pictures),
         _stresses(found),

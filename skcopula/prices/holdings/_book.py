@@ -60,7 +60,8 @@ class Book:
             amounts.append(self.cash)
         labels += [f"{name} (left out)" for name in self.left_out.index]
         amounts += list(self.left_out)
-        return " ".join(self.notes), pd.DataFrame({self.unit: amounts}, labels)
+        title = "\n".join(self.notes)
+        return title, pd.DataFrame({self.unit: amounts}, labels)
 
 
 def read_holdings(
@@ -246,14 +247,15 @@ def _respellings(positions: list[Position]) -> str:
 def _describe_unpriced(unpriced: dict[str, float], gross: float, assets: Assets) -> str:
     """Name every holding with no prices, with its share of the book's `gross` size."""
     items = []
+    whole = " of the book" if len(unpriced) == 1 else ""
     for name, amount in unpriced.items():
         is_known = not math.isnan(amount)
-        share = f"{abs(amount) / gross:.1%}" if is_known else "of unknown value"
+        share = f"{abs(amount) / gross:.1%}{whole}" if is_known else "of unknown value"
         fits = assets.fitting(name)
         doubt = f"; it may be any of {listing(fits)}" if len(fits) > 1 else ""
         items.append(f"{name!r} ({share}{doubt})")
     known = [abs(amount) for amount in unpriced.values() if not math.isnan(amount)]
-    if not known:
+    if not known or len(items) == 1:
         return ", ".join(items)
     at_least = "" if len(known) == len(unpriced) else "at least "
     return (

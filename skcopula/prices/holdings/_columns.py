@@ -199,8 +199,8 @@ def _one_of(table: Table, places: list[int], what: str) -> int:
 def _undecided(table: Table, places: list[int], what: str) -> ColumnError:
     """Make the refusal of a table in which several columns may be the amounts."""
     return ColumnError(
-        f"{table.page.where}: cannot tell which of the columns {_titles(table, places)} "
-        f"is the {what}. Name it with {option.ANY_AMOUNT_COLUMN}."
+        f"{table.page.where}: cannot tell which column is the {what}, of "
+        f"{_titles(table, places)}. Name it with {option.ANY_AMOUNT_COLUMN}."
     )
 
 

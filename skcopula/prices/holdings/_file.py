@@ -2,15 +2,12 @@
 
 import os
 from contextlib import closing
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from skcopula.prices._messages import RECALCULATE, Messages
 from skcopula.prices._options import Options
-from skcopula.prices._selection import Selection
 from skcopula.prices.formats._files import check_size, open_sheets
 from skcopula.prices.formats._sheets import FileOptions, Row, Sheet, filled_width, trim
-from skcopula.prices.holdings._matching import keys_of
 from skcopula.prices.holdings._privacy import hide_numbers
 from skcopula.prices.holdings._words import count_labels
 from skcopula.prices.parsing._numbers import UNSAVED, looks_numeric
@@ -89,29 +86,3 @@ def _rows(sheet: Sheet, room: int) -> list[Row] | None:
         if len(rows) > _MOST_ROWS or room < 0:
             return None
     return rows
-
-
-@dataclass(frozen=True)
-class Mentioned(Selection):
-    """The assets that a file of holdings may hold, so that no others need be read."""
-
-    keys: frozenset[str] = field(default_factory=frozenset)
-
-    @classmethod
-    def within(
-        cls, pages: list[Page], others: list[str], start: str | None, end: str | None
-    ) -> "Mentioned":
-        """Select what any cell may name, and the `others`."""
-        cells = {cell for page in pages for _, row in page.rows for cell in row}
-        keys = frozenset(key for name in (*cells, *others) for key in keys_of(name))
-        return cls(None, start, end, keys=keys)
-
-    def may_want(self, name: str) -> bool:
-        """Tell whether an asset is mentioned, as itself or as ``name (file)``."""
-        return not self.keys.isdisjoint(keys_of(name)) or any(
-            key.startswith(f"{own}-(") for own in keys_of(name) for key in self.keys
-        )
-
-    def choose(self, names: list[str]) -> list[int]:
-        """Find the places of the assets that are mentioned."""
-        return [place for place, name in enumerate(names) if self.may_want(name)]

@@ -270,6 +270,6 @@ def _is_name(cell: str) -> bool:
 
 
 def _is_side(label: str) -> bool:
-    """Tell whether a `plain` label may head the words long and short, or buy and sell."""
+    """Tell whether a `plain` label may head long and short, or buy and sell."""
     is_about_tax = re.search("term|gain|period|holding", label)
     return bool(words.SIDE.search(label)) and not is_about_tax

@@ -26,7 +26,7 @@ from skcopula.prices.holdings._words import Role, plain
 _TAKEN = {
     "value": "market values",
     "weight": "weights",
-    "quantity": "share counts, at the last prices,",
+    "quantity": "share counts (at the last prices)",
 }
 
 
@@ -86,8 +86,7 @@ def read_statement(
         x if x.asset else x._replace(name=hide_accounts(x.name, accounts))
         for x in positions
     ]
-    unmatched = [x.name for x in shown if not (x.asset or x.is_cash)]
-    for warning in page.sheet.encoding_warnings(unmatched):
+    for warning in page.sheet.encoding_warnings(x.name for x in shown if not x.is_cash):
         warn(warning.replace(page.sheet.where, page.where))
     return Statement(shown, measure, list(dict.fromkeys(notes)))
 

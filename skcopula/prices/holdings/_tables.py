@@ -21,7 +21,8 @@ NAMES = (Role.SYMBOL, Role.CODE, Role.NAME, Role.POSITION)
 _SIZES = {Role.MARKET_VALUE, Role.VALUE, Role.WEIGHT, Role.PERCENT, Role.QUANTITY}
 # Books write a negative number as 100-, 100 short, ▲100 or $(100).
 _NEGATIVE = re.compile(
-    r"(?i)(.*\d) ?(?:-|s|short)|(?:[▲△]|short )(.*)|[^\d(]{1,4}\((.*)\)|\((.*)\) ?\D{1,4}"
+    r"(?i)(.*\d) ?(?:-|s|short)|(?:[▲△]|short )(.*)"
+    r"|[^\d(]{1,4}\((.*)\)|\((.*)\) ?\D{1,4}"
 )
 
 

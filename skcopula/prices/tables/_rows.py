@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from skcopula.prices._messages import RECALCULATE, CellError, quote
+from skcopula.prices._messages import RECALCULATE, CellError, NoTableError, quote
 from skcopula.prices.formats._sheets import Request
 from skcopula.prices.parsing._cells import Cells
 from skcopula.prices.parsing._dates import month_number
@@ -81,6 +81,11 @@ class Rows:
                 stamps = self._numbers(column)
                 timed = np.isfinite(stamps)
             kept = row_filter.dated_rows(column, timed, has_symbols=bool(symbols))
+        if not kept.any():
+            raise NoTableError(
+                f"{self.sheet.where}: found no row of data under the header. Give a "
+                "row for each time, with its date and its values."
+            )
         rows: RowIndex = slice(None) if kept.all() else kept
         for cells in self._cells.values():
             cells.keep(kept)

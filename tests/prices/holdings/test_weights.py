@@ -1,12 +1,33 @@
 """Tables of names and weights."""
 
+from contextlib import suppress
+
 import pandas as pd
 import pytest
 
-from skcopula import DataWarning
-from skcopula.prices import Selection, read_weights
+from skcopula import DataWarning, read_holdings
+from skcopula.prices import Selection
 
 EXPECTED = [("BTC", 0.5), ("S&P 500", 0.75), ("7203", -0.25)]
+NAMES = [
+    "BTC",
+    "S&P 500",
+    "7203",
+    "T7203",
+    "a",
+    "b",
+    "c",
+    "Сбербанк",
+    "Лукойл",
+    "茅台",
+    "平安",
+]
+
+
+def read_weights(path, **options):
+    book = read_holdings(path, pd.DataFrame(1.0, [0], NAMES), **options)
+    assert book.unit == "weight"
+    return list(book.amounts.items())
 
 
 @pytest.mark.parametrize(
@@ -65,7 +86,7 @@ def test_a_doubtful_table_is_refused(tmp_path, text, message):
 )
 def test_names_in_a_guessed_code_page_point_to_the_option(write, names, codec):
     path = str(write(f"{names[0]},0.5\n{names[1]},0.5\n", encoding=codec))
-    with pytest.warns(DataWarning, match="--encoding"):
+    with pytest.warns(DataWarning, match="--encoding"), suppress(ValueError):
         read_weights(path)
     assert list(dict(read_weights(path, encoding=codec))) == names
     garbled = names[0].encode(codec).decode("cp949")
