@@ -140,7 +140,7 @@ def _models(pair: Pair, found: Findings) -> Section:
 
 def risk_table(figures: Sequence[Measure]) -> TableBlock:
     """Tabulate risk figures, with their Monte Carlo errors if any was simulated."""
-    table = pd.DataFrame({"value": {x.measure: f"{x.value:#.3g}" for x in figures}})
+    table = pd.DataFrame({"value": {x.measure: words.amount(x.value) for x in figures}})
     if any(x.std_error for x in figures):
         errors = [f"{x.std_error:.5f}" if x.std_error else "exact" for x in figures]
         table["Monte Carlo error"] = errors

@@ -114,9 +114,11 @@ def _risk(found: Portfolio, pictures: Sequence[Picture]) -> Section:
     """Give the risk figures, and their model's record."""
     risk = found.risk
     weights = found.assets["weight"]
+    total = round(weights.sum(), 9) + 0
+    shown = f"{total:,.2f}" if found.book.unit == "money" else f"{total:.6g}"
     scope = (
         f"One step after {found.end}, for weights that add up to "
-        f"{round(weights.sum(), 9) + 0:.6g}, under {words.risk_basis(found.risk)}"
+        f"{shown}, under {words.risk_basis(found.risk)}"
     )
     blocks = [
         Heading("Risk"),
@@ -160,9 +162,9 @@ def _contributions(found: Portfolio) -> Section:
     parts = assets["contribution"]
     table = pd.DataFrame(
         {
-            "weight": assets["weight"].map("{:.3g}".format),
+            "weight": assets["weight"].apply(words.amount, form=".3g"),
             "volatility": assets["volatility"].map("{:#.3g}".format),
-            "contribution": (parts + 0).map("{:#.3g}".format),
+            "contribution": parts.map(words.amount),
             "share": (parts / parts.sum() + 0).map("{:.1%}".format),
         }
     )
@@ -208,7 +210,7 @@ def _diversifiers(found: Portfolio) -> Section:
     best = found.assets.dropna().nsmallest(_SHORT_LIST, "crash_share")
     table = pd.DataFrame(
         {
-            "weight": best["weight"].map("{:.3g}".format),
+            "weight": best["weight"].apply(words.amount, form=".3g"),
             "crashes with the rest": _percent(best["crash_share"]),
         }
     )

@@ -74,6 +74,11 @@ def no_movement(pair: Findings) -> str:
     )
 
 
+def amount(value: float, form: str = "#.3g") -> str:
+    """Write a weight or a loss, in full if it is a sum of money."""
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e15 else format(value + 0, form)
+
+
 def risk_basis(risk: Risk) -> str:
     """Say which model the risk figures come from, and in which unit they are."""
     is_pool = risk.copula == "PooledCopula"

@@ -46,7 +46,9 @@ class TextSheet(Sheet):
 
     def _first_lines(self) -> list[str]:
         """Give the lines on which the delimiter is judged."""
-        return next(self._texts(0), (1, ""))[1].split("\n", HEAD_ROWS)[:HEAD_ROWS]
+        # A short file comes whole, with a last line that has no line feed.
+        _, text = next(self._texts(2**10), (1, ""))
+        return text.split("\n", HEAD_ROWS)[:HEAD_ROWS]
 
     def _texts(self, size: int) -> Iterator[tuple[int, str]]:
         """Go through whole rows, at least `size` characters of them at a time.

@@ -69,6 +69,8 @@ def find_columns(table: Table, assets: Assets, given: dict[str, str]) -> Columns
     if product := _product_at_last_price(table, numeric, names, assets):
         return product
     if quantity is not None:
+        if any(words.SHORT.search(plain(table.label(i))) for i in quantities):
+            raise _undecided(table, quantities, "net quantity")
         return Columns(names, quantity, "quantity", quantity, price)
     return Columns(names, _only_number(table, numeric, names[0]), "weight", None, None)
 
@@ -133,7 +135,9 @@ def _are_fractions(table: Table, place: int) -> bool:
     """Tell whether weights stand under a vague label, such as "Value"."""
     if table.roles[place] not in (Role.VALUE, Role.POSITION):
         return False
-    return bool(np.nanmax(np.abs(table.numbers(place)), initial=0) <= 1)
+    numbers = table.numbers(place)
+    largest = np.nanmax(np.abs(numbers), initial=0)
+    return bool(largest <= 1 or (largest < 5 and abs(np.nansum(numbers) - 1) < 0.01))
 
 
 def _agree(first: FloatArray, second: FloatArray) -> bool:

@@ -81,6 +81,9 @@ class RowReader:
                 if follows_gap and self._heads_a_table(row):
                     self.notes.append(f"skipped the table from {self._line(row)} on")
                     return
+                text = padded[self.columns.amount]
+                if names and text and is_missing(text):
+                    self.notes.append(f"skipped {self._line(row)}, which has no amount")
                 if len(cells) == 1:
                     is_short = says_only(words.SHORT, cells[0])
                     self._group = len(self._sums) - 1
@@ -168,7 +171,8 @@ class RowReader:
             is_named = bool(words.TOTAL.fullmatch(plain(asset)))
             return is_named and is_sum and not has_price
         texts = [cell for cell in (*names, *cells[:2]) if cell]
-        if not has_price and any(says_only(words.TOTAL, text) for text in texts):
+        is_named = any(says_only(words.TOTAL, text) for text in texts)
+        if is_named and (is_sum or not has_price):
             return True
         is_uncounted = self.columns.quantity is not None and not (
             has_price or np.isfinite(self._quantities[row])
@@ -244,7 +248,12 @@ class RowReader:
 
     def _is_short(self, row: int, cells: list[str]) -> bool:
         """Tell whether a row is a short position or a sale, whatever its sign."""
-        sides = [plain(cells[place]) for place in self._sides]
+        # A single letter under "Type" may mean anything.
+        sides = [
+            plain(cells[place])
+            for place in self._sides
+            if len(cells[place]) > 1 or self.table.roles[place] is not Role.KIND
+        ]
         if any(words.SHORT.fullmatch(x) or words.SALE.fullmatch(x) for x in sides):
             return True
         if Role.TRADE in self.table.roles and self.columns.measure == "quantity":

@@ -71,6 +71,8 @@ def read_statement(
         reader = RowReader(table, columns, assets)
         found = list(reader.positions())
         notes += reader.notes
+        if measure != "quantity":
+            _warn_of_dates(table, found)
         if measure == "weight":
             found = _as_fractions(table, columns, found, notes)
         else:
@@ -162,6 +164,20 @@ def _choose_parts(
 def _same_labels(table: Table, other: Table) -> bool:
     """Tell whether two tables have one header, as those of two accounts do."""
     return table.header == other.header
+
+
+def _warn_of_dates(table: Table, positions: list[Position]) -> None:
+    """Warn if an asset's rows may be its history, and not its lots."""
+    for place, label in enumerate(table.header):
+        if not words.AS_OF.fullmatch(plain(label)):
+            continue
+        dates = table.cells(place)
+        seen = {(x.asset, dates[x.row]) for x in positions if x.asset}
+        if len(seen) > len({asset for asset, _ in seen}):
+            warn(
+                f"{table.page.where}: an asset has rows of several dates, which were "
+                "summed as lots. If they are its history, keep the rows of one date."
+            )
 
 
 def _scaled(positions: list[Position], factor: float) -> list[Position]:

@@ -156,6 +156,7 @@ _ROLES = (
 
 # Words in a label.
 LOCAL = _terms("local* lokal* notional 外貨")
+AS_OF = _terms("date as_of as_of_date report_date datum stichtag fecha data")
 BASE = _terms("base reporting")
 THOUSANDS = _terms("000 000s x_1000 thousands")
 FUND = _terms("fund* etf fonds index holdings constituents")

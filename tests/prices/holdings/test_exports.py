@@ -39,6 +39,8 @@ SHAPES = {
     "short section": "Symbol,Quantity,Value\nAAA,150,1500\nShort positions\nBB-B,20,400",
     "cost is no value": "Symbol,Shares,Avg cost,Amount\nAAA,150,8,1200\nBB-B,-20,21,-420",
     "a value is lacking": "Symbol,Shares,Market Value\nAAA,150,1500\nBB-B,-20,--",
+    "every column summed": "Symbol,Price,Shares\nAAA,10,150\nBB-B,20,-20\nTotal,30,130",
+    "a letter for a type": "Symbol,Type,Value\nAAA,S,1500\nBB-B,S,-400",
     "later table": "Symbol,Shares,Price,Value\nAAA,150,10,1500\nBB-B,-20,20,-400\n\nQa,Qb,Qc,Qd\nAAA,1,2,3",
 }
 ENCODINGS = {"japanese": "cp932", "two accounts": "cp932", "nordic": "utf-16"}
@@ -95,6 +97,7 @@ def test_other_shapes_and_languages(write, shape):
         ("AAA,0.5\nTotal Bond Market,0.3\nCash Cows,0.2", "Bond Market.*Cows.* 50.0%"),
         ("Symbol,Type,Value\nAAA,Stock,90\nAAA,Option,10", r"'AAA' \(10.0%"),
         ("Symbol,Shares\nAAA,9\nZZ,1", "'ZZ' .of unknown value"),
+        ("Symbol,Long Qty,Short Qty\nAAA,5,0\nBB-B,0,6", "net quantity"),
         ("Symbol,Value\nAAA,9\n7203.HK,1", "'7203.HK'"),
         ("Symbol,Trans Code,Quantity\nAAA,Buy,9\nAAA,SPL,1", "list of transactions"),
     ],
@@ -140,6 +143,16 @@ def test_a_book_is_frozen_and_shows_names_as_text_and_no_account(write):
     assert "<b>x" not in book._repr_html_()
     with pytest.raises(dataclasses.FrozenInstanceError):
         book.cash = 1
+
+
+def test_a_history_is_not_summed_in_silence(write):
+    path = write("Date,Symbol,Value\n2024-01-31,AAA,5\n2024-02-29,AAA,6")
+    with pytest.warns(sk.DataWarning, match="several dates"):
+        sk.read_holdings(path, PRICES)
+
+
+def test_one_holding_needs_no_final_line_feed(write):
+    assert sk.read_holdings(write("ticker,shares\nAAA,5"), PRICES).amounts["AAA"] == 50
 
 
 def test_too_many_rows_are_refused(write):
