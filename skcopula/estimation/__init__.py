@@ -1,16 +1,7 @@
 """The weighted, censored likelihood and its global maximum, for any family."""
 
 from skcopula.estimation._ascent import Peak, ascend
-from skcopula.estimation._law import Law, TailLimit, graded_rule, limit, toward
 from skcopula.estimation._objective import Objective, Surrogate
-from skcopula.estimation._parameters import (
-    ASINH,
-    BELOW_ONE,
-    LOG,
-    Parameter,
-    Scale,
-    Space,
-)
 from skcopula.estimation._rows import criteria, merged
 from skcopula.estimation._sandwich import (
     rank_effects,
@@ -20,6 +11,15 @@ from skcopula.estimation._sandwich import (
 )
 from skcopula.estimation._search import REACH, climb_all, find_peaks
 from skcopula.estimation._uncertainty import Interval, Uncertainty
+from skcopula.estimation.law import Law, TailLimit, graded_rule, limit, toward
+from skcopula.estimation.parameters import (
+    ASINH,
+    BELOW_ONE,
+    LOG,
+    Parameter,
+    Scale,
+    Space,
+)
 
 __all__ = [
     "ASINH",

@@ -13,7 +13,7 @@ import numpy as np
 
 from skcopula._kernels.numerics.log_gradients import moments
 from skcopula._typing import FloatArray
-from skcopula.estimation._parameters import Space
+from skcopula.estimation.parameters import Space
 
 # The steps of the differences that give first and second derivatives.
 _STEP = 1e-6

@@ -40,7 +40,7 @@ def test_inverse_takes_bare_draws_and_ends_at_the_extremes(returns):
 
 @pytest.mark.parametrize(
     ("scores", "message"),
-    [([[0.5, np.inf]], "inf"), ([[0.5]], "1 columns")],
+    [([[0.5, 1.2]], r"\[0, 1\]"), ([[np.inf, 0.5]], "inf"), ([[0.5]], "1 columns")],
 )
 def test_inverse_refuses_bad_scores(returns, scores, message):
     with pytest.raises(ValueError, match=message):

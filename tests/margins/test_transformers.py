@@ -86,8 +86,13 @@ def test_a_missing_cell_is_named(transformer, returns, value):
     X = returns.astype("Float64")
     X.loc["2020-01-05", "B"] = value
     transformer.fit(returns)
+    takes_gaps = isinstance(transformer, PseudoObservations)
+    if takes_gaps and value is not np.inf:
+        assert transformer.transform(X).isna().sum().tolist() == [0, 1]
+        return
+    remedy = "mark a gap" if takes_gaps else "dropna"
     for method in transformer.transform, transformer.fit:
-        with pytest.raises(ValueError, match=r"'B'.*row 2020-01-05.*dropna"):
+        with pytest.raises(ValueError, match=f"'B'.*row 2020-01-05.*{remedy}"):
             method(X)
 
 
