@@ -10,7 +10,7 @@ from sklearn.utils import get_tags
 from skcopula._typing import FloatArray, Seed
 from skcopula.core import CopulaState, Model, check
 from skcopula.core.tables import reject_cells
-from skcopula.dynamic import PooledCopula
+from skcopula.dynamic import PooledCopula, fast_members
 from skcopula.margins import ArchMargins, MarginModel, SharedVolatility, is_arch_model
 from skcopula.risk._coverage import Coverage
 from skcopula.risk._crashes import crash_chance
@@ -120,7 +120,9 @@ class RiskForecaster(RiskModel):
         return margins
 
     def _default_copula(self, n_assets: int) -> Model:
-        return SingleColumn() if n_assets == 1 else PooledCopula()
+        if n_assets == 1:
+            return SingleColumn()
+        return PooledCopula(None if n_assets == 2 else fast_members(n_assets))
 
     def _check_training_rows(self, returns: pd.DataFrame) -> None:
         n_rows = returns.notna().any(axis=1).sum()
