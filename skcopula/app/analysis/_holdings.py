@@ -8,14 +8,7 @@ import pandas as pd
 
 from skcopula.app._amounts import EQUAL, Amounts
 from skcopula.app.analysis._risk import FEWEST_ROWS
-from skcopula.app.inputs import (
-    Margins,
-    Prepared,
-    Settings,
-    load_selection,
-    load_table,
-    prepare,
-)
+from skcopula.app.inputs import Settings, load_selection, load_table, prepare
 from skcopula.app.results import BookSummary, LeftOut, ShortHistory
 from skcopula.core import warn
 from skcopula.core.tables import format_label
@@ -41,9 +34,10 @@ _ABSURD = 10
 class Holdings:
     """All that a portfolio's analysis starts from."""
 
-    data: Prepared
-    margins: Margins
-    weights: pd.Series  #: by the columns of the data
+    returns: pd.DataFrame  #: what the risk model is fitted to, NaN where there is none
+    n_unmatched: int  #: rows left out because too few assets had a value
+    n_filled: int  #: rows left out because no asset moved
+    weights: pd.Series  #: by the columns of the returns
     stresses: tuple[dict[str, float], ...]
     short_histories: tuple[ShortHistory, ...]
     notes: tuple[str, ...]
@@ -209,8 +203,16 @@ def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
     assert data.margins is not None
     weights = pd.Series(0.0 if given else 1 / frame.shape[1], frame.columns)
     weights.iloc[: len(given)] = [weight for _, weight in given]
-    stresses = tuple(_checked_stress(s, data.margins.returns) for s in settings.stress)
+    returns = data.margins.returns
+    stresses = tuple(_checked_stress(s, returns) for s in settings.stress)
     summary = _as_result(book, weights)
     return Holdings(
-        data, data.margins, weights, stresses, tuple(short), tuple(notes), summary
+        returns=returns,
+        n_unmatched=data.n_unmatched,
+        n_filled=data.n_filled,
+        weights=weights,
+        stresses=stresses,
+        short_histories=tuple(short),
+        notes=tuple(notes),
+        book=summary,
     )

@@ -59,8 +59,7 @@ def analyse_portfolio(
     holdings: Holdings, settings: Settings
 ) -> tuple[Portfolio, TrackRecord | None]:
     """Fit the risk model to all the assets, and test it on earlier rows."""
-    data = holdings.data
-    returns = holdings.margins.returns
+    returns = holdings.returns
     weights = holdings.weights
     seed = settings.seed
     n_jobs = settings.jobs or -1
@@ -89,8 +88,8 @@ def analyse_portfolio(
         n_obs=len(scores),
         start=format_label(scores.index[0]),
         end=format_label(scores.index[-1]),
-        n_unmatched=data.n_unmatched,
-        n_filled=data.n_filled,
+        n_unmatched=holdings.n_unmatched,
+        n_filled=holdings.n_filled,
         book=holdings.book,
         short_histories=holdings.short_histories,
         risk=as_risk(returns, list(weights), None, measures, record),
