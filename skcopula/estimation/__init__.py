@@ -1,7 +1,7 @@
 """The weighted, censored likelihood and its global maximum, for any family."""
 
 from skcopula.estimation._ascent import Peak, ascend
-from skcopula.estimation._objective import Objective, Surrogate
+from skcopula.estimation._objective import Objective, Surrogate, Totals
 from skcopula.estimation._rows import criteria, merged
 from skcopula.estimation._sandwich import (
     rank_effects,
@@ -35,6 +35,7 @@ __all__ = [
     "Space",
     "Surrogate",
     "TailLimit",
+    "Totals",
     "Uncertainty",
     "ascend",
     "climb_all",

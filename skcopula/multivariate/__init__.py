@@ -10,16 +10,14 @@ from skcopula.multivariate.laws import (
     whitener,
 )
 from skcopula.multivariate.matrix import (
-    AveragePairLikelihood,
     MatrixUncertainty,
     MultivariateCopula,
     correlations,
-    pattern_of,
+    objective_of,
 )
 from skcopula.multivariate.vine import VineCopula
 
 __all__ = [
-    "AveragePairLikelihood",
     "Elliptical",
     "Laplace",
     "LaplaceT",
@@ -30,7 +28,7 @@ __all__ = [
     "blocks",
     "correlations",
     "lookup_for",
-    "pattern_of",
+    "objective_of",
     "readings_of",
     "whitener",
 ]

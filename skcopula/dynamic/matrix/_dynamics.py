@@ -72,7 +72,7 @@ class MatrixDynamics(Dynamics):
         n_moving = len(constants(fixed).free)
         static = static_fit(estimator, u, weights, names)
         law, corr = static.law_and_matrix()
-        objective = DccLikelihood(law, corr, fixed, u, weights)
+        objective = DccLikelihood(law, corr, fixed, u, weights, estimator.tail_level)
         space = objective.space
         theta = static.params_.to_numpy()
         converged = True
@@ -165,6 +165,9 @@ class MatrixDynamics(Dynamics):
     ) -> Uncertainty:
         """Return how sure the constants are, given the rows of their fit."""
         target = self._recursion.target
-        objective = DccLikelihood(self._recursion.law, target, self._fixed, u, weights)
+        level = self._estimator.tail_level
+        objective = DccLikelihood(
+            self._recursion.law, target, self._fixed, u, weights, level
+        )
         theta = objective.space.theta(objective.space.point(self.params.to_numpy()))
         return MatrixUncertainty(objective, theta[None], known_margins, target)

@@ -10,7 +10,7 @@ from skcopula._typing import FloatArray
 from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
 from skcopula.dynamic.pair import CONSTANTS
 from skcopula.estimation import Objective, Space, climb_all
-from skcopula.multivariate import AveragePairLikelihood, Latent, pattern_of
+from skcopula.multivariate import Latent, objective_of
 
 _LARGEST_GAIN = 0.3
 _SHORTEST_MEMORY = 0.5
@@ -63,7 +63,8 @@ class DccLikelihood(Objective):
 
     The parameters are those of the average pair of S, then the gain and the memory.
     ``law`` gives the family, and ``corr`` the pattern. The scores ``u`` have shape
-    (n_rows, n_columns), and the ``weights`` (n_rows,).
+    (n_rows, n_columns), and the ``weights`` (n_rows,). With a ``tail_level``, the
+    static model's score of the tails is added.
     """
 
     def __init__(
@@ -73,8 +74,9 @@ class DccLikelihood(Objective):
         fixed: Mapping[str, float] | None,
         u: FloatArray,
         weights: FloatArray,
+        tail_level: float | None,
     ):
-        average_pair = AveragePairLikelihood(type(law), pattern_of(corr), u, weights)
+        average_pair = objective_of(law, corr, u, weights, tail_level)
         self.average_pair = average_pair
         self.weights = weights
         self._margins = _MarginCache()
@@ -96,13 +98,14 @@ class DccLikelihood(Objective):
         return recursion_of(law, self.average_pair.corr(rho), theta[-2], theta[-1])
 
     def values(self, theta: FloatArray) -> FloatArray:
-        """Return each row's log density, or the static one if that gave the fit."""
+        """Return each row's term, or the static one if that gave the fit."""
         if self._is_static:
             return self.average_pair.values(theta[self._places])
         recursion = self.recursion(theta)
         x, log_margins = self._margins.of(recursion.law, self.average_pair.u)
         run = recursion.run(recursion.initial, x, densities=True)
-        return run.log_joint - log_margins
+        added = self.average_pair.added(theta[self._places])
+        return run.log_joint - log_margins + added
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return each row's log density and its gradient, (n_rows, 1 + n_free).

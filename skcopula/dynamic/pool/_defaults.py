@@ -18,11 +18,18 @@ _MATRICES = {
     "Student-t": ("student-t", 2.0, 0.99),
     "Student-t, fast": ("student-t", 4.0, 0.97),
 }
+# These three forecast crashes as well as any larger set did, on training rows alone.
 _FOR_CRASHES = {
-    "Laplace-t, slow": ("laplace-t", 0.5, 0.9995),
-    "Laplace-t": ("laplace-t", 1.0, 0.99),
+    "Laplace-t, slowest": ("laplace-t", 0.5, 0.9995),
+    "Laplace-t, slow": ("laplace-t", 1.0, 0.9995),
     "Laplace-t, fast": ("laplace-t", 4.0, 0.97),
 }
+# With these, every Student-t has a rival at its own speed, and wins no weight by speed.
+_OTHER_SPEEDS = {
+    "Laplace-t, calm": ("laplace-t", 1.0, 0.99),
+    "Laplace-t": ("laplace-t", 2.0, 0.99),
+}
+_TAIL_LEVEL = 0.05
 # A few assets can change their dependence for good, which the next members can follow.
 # They add about a second to a fit of 600 rows. The cut-off is not a sensitive one: on
 # 4, 7, 11 and 13 stocks, they moved the held-out score by under 1.5 standard errors.
@@ -40,13 +47,19 @@ def _at_speed(estimator: Model, **constants: float) -> Model:
     return DynamicCopula(estimator, fixed=constants)
 
 
+def _static(family: str) -> Model:
+    """Return a family of many columns, fitted to the tails too if it can be."""
+    level = _TAIL_LEVEL if family == "laplace-t" else None
+    return MultivariateCopula(family, tail_level=level)
+
+
 def _moving_matrices(
     chosen: Mapping[str, tuple[str, float, float]], n_columns: int
 ) -> dict[str, Model]:
     """Return members that have one matrix, from their families and speeds."""
     unit = 0.08 / n_columns**0.85
     return {
-        name: _at_speed(MultivariateCopula(family), gain=units * unit, memory=memory)
+        name: _at_speed(_static(family), gain=units * unit, memory=memory)
         for name, (family, units, memory) in chosen.items()
     }
 
@@ -64,7 +77,9 @@ def default_members(n_columns: int) -> dict[str, Model]:
     chosen on training rows alone, by examples/studies/pool_choice.py.
     """
     if n_columns > 2:
-        chosen = _MATRICES | (_MORE_MATRICES if n_columns <= _FEW_COLUMNS else {})
+        chosen = _MATRICES | _FOR_CRASHES | _OTHER_SPEEDS
+        if n_columns <= _FEW_COLUMNS:
+            chosen |= _MORE_MATRICES
         return _moving_matrices(chosen, n_columns) | vine_members(n_columns)
     laplace = AsymLaplaceCopula()
     student = StudentTCopula()

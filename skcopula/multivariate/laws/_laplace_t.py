@@ -117,6 +117,14 @@ class LaplaceT(Latent):
         own = laplace_log_pdf(v[:, 1], *self._scales)
         return np.column_stack([self._student.common_log_pdf(v[:, 0]), own])
 
+    def cdf_of_r(self, r: FloatArray) -> FloatArray:
+        """Return the cdf of R."""
+        scale_l, scale_u = self._scales
+        scales = np.where(r < 0, scale_l, -scale_u)
+        # The floor keeps subnormal numbers, which are slow, away.
+        tails = np.exp(np.maximum(r / scales, -100.0))
+        return (r >= 0) + scales * tails / (scale_l + scale_u)
+
     def _grid_of_r(self, x: FloatArray) -> FloatArray:
         """Return a sorted grid that covers R, given X near the 1-d values ``x``."""
         scale_l, scale_u = self._scales

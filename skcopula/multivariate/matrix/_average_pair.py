@@ -50,6 +50,12 @@ def common_variance(matrix: FloatArray) -> tuple[float, FloatArray]:
     return float(1 / weights.sum()), weights / weights.sum()
 
 
+def symmetric_root(matrix: FloatArray, shift: float = 0.0) -> FloatArray:
+    """Return the symmetric root, which ignores the order of the columns."""
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * np.sqrt(np.maximum(values, 0) + shift)) @ vectors.T
+
+
 class AveragePairLikelihood(Objective):
     """The log-likelihood of weighted rows, in the shape and the mean correlation rho.
 
@@ -76,14 +82,22 @@ class AveragePairLikelihood(Objective):
         rho = Parameter("rho", self.least, 1 - FLOOR, BELOW_ONE)
         self.space = Space((*law_type.shape_parameters(), rho), None)
 
+    def stretch(self, rho: float) -> float:
+        """Return the factor on one minus the pattern that gives this mean."""
+        return (1 - rho / (1 - FLOOR)) / max(1 - self.mean, 1e-12)
+
     def corr(self, rho: float) -> FloatArray:
         """Return the matrix with this mean correlation."""
-        stretch = (1 - rho / (1 - FLOOR)) / max(1 - self.mean, 1e-12)
-        return floored(1 - stretch * (1 - self.pattern))
+        return floored(1 - self.stretch(rho) * (1 - self.pattern))
+
+    def added(self, theta: FloatArray) -> FloatArray:
+        """Return what each row's term has beside its log density, which is nothing."""
+        return np.zeros(len(self.u))
 
     def values(self, theta: FloatArray) -> FloatArray:
-        """Return each row's log density."""
-        return self.law_type(theta[:-1]).log_pdf(self.u, self.corr(theta[-1]))
+        """Return each row's term."""
+        log_density = self.law_type(theta[:-1]).log_pdf(self.u, self.corr(theta[-1]))
+        return log_density + self.added(theta)
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return each row's log density and its gradient, (n_rows, 1 + n_params)."""

@@ -22,7 +22,7 @@ from skcopula.multivariate.matrix._screen import (
     check_corr,
     warn_of_weak_columns,
 )
-from skcopula.multivariate.matrix._search import Estimate, search
+from skcopula.multivariate.matrix._search import Estimate, refit_for_tails, search
 from skcopula.multivariate.matrix._shrinkage import mean_correlation
 
 _LAW_TYPES: dict[str, type[Latent]] = {
@@ -55,6 +55,23 @@ def _read_shrinkage(shrinkage: float | str) -> float | None:
             f"shrinkage must be 'auto' or a number from 0 to 1, not {shrinkage!r}."
         )
     return float(shrinkage)
+
+
+def _read_tail_level(level: float | None, family: str) -> float | None:
+    """Return the tail_level that the user or a file gave."""
+    if level is None:
+        return None
+    if family != "laplace-t":
+        raise ValueError(
+            f"tail_level fits the two scales of 'laplace-t', which {family!r} does not "
+            "have. Choose that family, or leave tail_level out."
+        )
+    if not (isinstance(level, Real) and 0.001 <= level <= 0.25):
+        raise ValueError(
+            "tail_level is the probability of each tail, from 0.001 to 0.25, such as "
+            f"0.05, not {level!r}."
+        )
+    return float(level)
 
 
 def _read_law(
@@ -95,6 +112,11 @@ class MultivariateCopula(EstimatedMatrix):
         constant correlation or a few factors, and keeps strong pairs. "auto" chooses
         the share by cross-validation, and works with more columns than rows. With 0, or
         with two columns, the fit is by plain maximum likelihood.
+    tail_level : float, optional
+        For "laplace-t", a tail probability such as 0.05. The fit then adds to the
+        likelihood a proper score of how many columns are in their lower, and their
+        upper, tail on each row. That lets crashes, and not ordinary days, choose the
+        two scales and the mean correlation.
 
     Attributes
     ----------
@@ -136,10 +158,15 @@ class MultivariateCopula(EstimatedMatrix):
     """
 
     def __init__(
-        self, family: str = "asym-laplace", *, shrinkage: float | str = "auto"
+        self,
+        family: str = "asym-laplace",
+        *,
+        shrinkage: float | str = "auto",
+        tail_level: float | None = None,
     ):
         self.family = family
         self.shrinkage = shrinkage
+        self.tail_level = tail_level
 
     @classmethod
     def from_params(
@@ -205,6 +232,7 @@ class MultivariateCopula(EstimatedMatrix):
         """
         law_type = _law_type(self.family)
         amount = _read_shrinkage(self.shrinkage)
+        level = _read_tail_level(self.tail_level, self.family)
         with check.unchanged_on_failure(self):
             X = as_pandas(X)
             u = check.validate_scores(self, X, reset=True, n_columns=None)
@@ -213,7 +241,11 @@ class MultivariateCopula(EstimatedMatrix):
             names = list(getattr(X, "columns", range(u.shape[1])))
             check_columns(u, weights, names)
             warn_of_weak_columns(u, weights, names)
-            self._with_fit(search(law_type, u, weights, amount), u, weights, names)
+            estimate = search(law_type, u, weights, amount)
+            if level is not None:
+                estimate = refit_for_tails(estimate, u, weights, level)
+            self._tail_level = level
+            self._with_fit(estimate, u, weights, names)
         if not self.converged_:
             warn(
                 f"The fit of {self.display_name} did not converge. The data may not "
@@ -272,6 +304,8 @@ class MultivariateCopula(EstimatedMatrix):
                 "scores": self._u.tolist(),
                 "weights": self._weights.tolist(),
             }
+            if self._tail_level is not None:
+                record["fit"]["tail_level"] = self._tail_level
         return record
 
     def from_record(self, record: Record, store: Store) -> Self:
@@ -288,6 +322,7 @@ class MultivariateCopula(EstimatedMatrix):
         shrinkage = float(fit["shrinkage"])
         n_params = float(fit["n_params"])
         converged = bool(fit["converged"])
+        self._tail_level = _read_tail_level(fit.get("tail_level"), record["family"])
         estimate = Estimate(law, corr, shrinkage, n_params, converged, rivals)
         return self._with_fit(estimate, u, weights, record["labels"])
 

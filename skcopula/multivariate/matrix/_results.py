@@ -15,9 +15,10 @@ from skcopula.families.base import (
     tail_class,
 )
 from skcopula.families.likelihood import classified
-from skcopula.multivariate.matrix._average_pair import AveragePairLikelihood, pattern_of
+from skcopula.multivariate.matrix._average_pair import AveragePairLikelihood
 from skcopula.multivariate.matrix._distribution import MatrixCopula
 from skcopula.multivariate.matrix._search import Estimate
+from skcopula.multivariate.matrix._tail_counts import objective_of
 from skcopula.multivariate.matrix._uncertainty import MatrixUncertainty
 
 if TYPE_CHECKING:
@@ -30,18 +31,18 @@ class EstimatedMatrix(MatrixCopula):
     _estimate: Estimate
     _u: FloatArray  #: the distinct rows of the fit
     _weights: FloatArray
+    _tail_level: float | None  #: that of the fit
     shrinkage_: float
 
     def _average_pair_likelihood(self) -> AveragePairLikelihood:
-        """Return the likelihood of `params_`, with the matrix's pattern held."""
+        """Return what the fit maximised in `params_`, with the pattern held."""
         law, corr = self.law_and_matrix()
         if not hasattr(self, "_estimate"):
             raise ValueError(
                 "This model's parameters were given, not estimated, so it has no data "
                 "to say how sure they are. Call fit first."
             )
-        pattern = pattern_of(corr)
-        return AveragePairLikelihood(type(law), pattern, self._u, self._weights)
+        return objective_of(law, corr, self._u, self._weights, self._tail_level)
 
     def _uncertainty(self, known_margins: bool) -> tuple[pd.Series, Uncertainty]:
         """Return `params_` in the order of their likelihood, and how sure they are."""
@@ -49,7 +50,7 @@ class EstimatedMatrix(MatrixCopula):
         family = self._law.family()
         rivals = pd.DataFrame(self._estimate.rivals, columns=average_pair.space.names)
         objective: Objective = average_pair
-        if self.n_features_in_ == 2:
+        if self.n_features_in_ == 2 and self._tail_level is None:
             objective = family.likelihood().on(classified(self._u, self._weights, None))
         space = objective.space
         params = self.params_[space.names]

@@ -24,6 +24,7 @@ from skcopula.multivariate.matrix._average_pair import (
     AveragePairLikelihood,
     common_variance,
     floored,
+    symmetric_root,
 )
 from skcopula.multivariate.matrix._quasi_newton import Ascent
 from skcopula.multivariate.matrix._shrinkage import (
@@ -32,6 +33,7 @@ from skcopula.multivariate.matrix._shrinkage import (
     correlations,
     mean_correlation,
 )
+from skcopula.multivariate.matrix._tail_counts import objective_of
 
 _MOST_RIVALS = 4
 # Peaks that are no further apart than this, in any coordinate, are the same.
@@ -51,12 +53,6 @@ class Estimate(NamedTuple):
     converged: bool
     #: The shape and the mean correlation at lower maxima, a row for each.
     rivals: FloatArray
-
-
-def _symmetric_root(matrix: FloatArray, shift: float = 0.0) -> FloatArray:
-    """Return the symmetric root, which ignores the order of the columns."""
-    values, vectors = np.linalg.eigh(matrix)
-    return (vectors * np.sqrt(np.maximum(values, 0) + shift)) @ vectors.T
 
 
 class _MatrixFit:
@@ -82,10 +78,10 @@ class _MatrixFit:
         amount = shrinkage.amount
         self.prior_rows = self.total * amount / (1 - amount) if amount < 1 else 0.0
         self.common, shares = common_variance(average_pair.pattern)
-        root = _symmetric_root(average_pair.pattern)
+        root = symmetric_root(average_pair.pattern)
         self.root = root - shares @ root
         scale = np.sqrt((1 - amount) / 2 / self.total)
-        self.basis = _symmetric_root(average_pair.pattern, FLOOR) * scale
+        self.basis = symmetric_root(average_pair.pattern, FLOOR) * scale
         curvature = peak.curvature + 1e-3 * self.total * np.eye(len(peak.point))
         start = np.r_[peak.point, np.zeros(self.root.size)]
         box = average_pair.space.lower, average_pair.space.upper
@@ -220,3 +216,24 @@ def search(
     n_params = len(law.shape) + shrinkage.n_params
     table = np.reshape(rivals, (-1, len(law.shape) + 1))
     return Estimate(law, corr, shrinkage.amount, n_params, converged[best], table)
+
+
+def refit_for_tails(
+    estimate: Estimate, u: FloatArray, weights: FloatArray, level: float
+) -> Estimate:
+    """Climb on in the average pair, with the score of the tails' counts added."""
+    weights = weights / min(1.0, weights.mean())
+    objective = objective_of(estimate.law, estimate.corr, u, weights, level)
+    space = objective.space
+    start = space.point(np.r_[estimate.law.shape, mean_correlation(estimate.corr)])
+    tolerance = max(1e-3, 2e-7 * weights.sum() * u.shape[1])
+    peaks = climb_all(objective, [start], tolerance, prune=False)
+    if not peaks:
+        return estimate._replace(converged=False)
+    theta = space.theta(peaks[0].point)
+    return estimate._replace(
+        law=objective.law_type(theta[:-1]),
+        corr=objective.corr(theta[-1]),
+        converged=estimate.converged and peaks[0].converged,
+        rivals=estimate.rivals[:0],
+    )

@@ -1,0 +1,172 @@
+"""The likelihood of R + T, plus a proper score of how many columns are in a tail.
+
+Let N be the number of a row's columns that are in one tail, and p[k] the model's chance
+that N >= k. The row's ranked log score is the sum over k of log p[k] if N >= k, and of
+log(1 - p[k]) if not. Both tails are scored, and divided by the tail's probability, so
+that extreme days have as much say as ordinary ones. Like the likelihood, each term has
+its highest mean under the true model, and so their sum does.
+"""
+
+import numpy as np
+from scipy import special
+
+from skcopula._kernels.numerics.log_gradients import moments
+from skcopula._typing import FloatArray
+from skcopula.estimation import Totals
+from skcopula.multivariate.laws import LaplaceT, Latent, Student
+from skcopula.multivariate.matrix._average_pair import (
+    FLOOR,
+    AveragePairLikelihood,
+    common_variance,
+    pattern_of,
+    symmetric_root,
+)
+
+_N_POINTS = 2**11
+# T's scale and its common factor are drawn this much too widely, to reach rare counts.
+_SPREAD = 1.8
+_LEAST_CHANCE = 1e-12
+_STEP = 1e-5
+
+
+def _normal_points(n_dims: int) -> FloatArray:
+    """Return evenly spread standard normal points, which are the same on every call."""
+    from scipy.stats import qmc
+
+    lattice = qmc.Sobol(n_dims, scramble=False).random(_N_POINTS)
+    shift = np.random.default_rng(0).random(n_dims)
+    return special.ndtri((lattice + shift) % 1)
+
+
+class CountLaw:
+    """The chances that at least 1, 2, ... columns of R + T are in their lower tail.
+
+    At least k are below x if R is below x less the k-th smallest entry of T. So a
+    chance is the mean of R's cdf over fixed draws of T, and is smooth in the
+    parameters. A common normal factor leaves the order of T alone, so one sort serves.
+    """
+
+    def __init__(self, pattern: FloatArray, nu: float):
+        self.nu = nu
+        # One order of the columns for all, so that theirs does not matter.
+        order = np.argsort(pattern.sum(axis=0).round(9), kind="stable")
+        common = common_variance(pattern)[0]
+        root = symmetric_root(pattern[np.ix_(order, order)] - common)
+        self._own_variance = 1 - common
+        points = _normal_points(2 + len(pattern))
+        wide = _SPREAD * points[:, :2]
+        log_weights = (points[:, :2] ** 2 - wide**2).sum(axis=1) / 2
+        scales = np.exp(-Student(np.array([nu])).common_from_normal(wide[:, :1]))
+        # Each point is used with both signs of the factor.
+        self._weights = special.softmax(np.tile(log_weights, 2))
+        self._factor = np.vstack([scales * wide[:, 1:], -scales * wide[:, 1:]])
+        self._own = np.tile(scales * np.sort(points[:, 2:] @ root), (2, 1))
+
+    def chances(
+        self, scale_l: float, scale_u: float, stretch: float, level: float
+    ) -> FloatArray:
+        """Return the chances (n_columns,), with 1 - pattern scaled by ``stretch``."""
+        loading = np.sqrt(max(1 - stretch * self._own_variance, 0.0))
+        law = LaplaceT(np.array([scale_l, scale_u, self.nu]))
+        edge = law.margin(np.array([level]))[0]
+        room = edge - loading * self._factor - np.sqrt(stretch) * self._own
+        chances = self._weights @ law.cdf_of_r(room)
+        chances = chances.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE)
+        # Their sum is the mean count, which is known.
+        error = chances.sum() - level * len(chances)
+        shift = error / (chances @ (1 - chances))
+        return special.expit(special.logit(chances) - shift)
+
+
+class TailLikelihood(AveragePairLikelihood):
+    """The average pair's likelihood, with the score of the counts added to each row.
+
+    Counts say little about nu, and would trade it against the scales. So their law is
+    that at the given ``nu``, and only the likelihood moves that parameter.
+    """
+
+    def __init__(
+        self,
+        pattern: FloatArray,
+        u: FloatArray,
+        weights: FloatArray,
+        level: float,
+        nu: float,
+    ):
+        super().__init__(LaplaceT, pattern, u, weights)
+        self._level = level
+        self._count_law = CountLaw(pattern, nu)
+        #: Each row's counts in the lower and the upper tail, (2, n_rows).
+        self._counts = np.array([u < level, 1 - u < level]).sum(axis=2)
+
+    def _chances(self, theta: FloatArray, level: float) -> FloatArray:
+        """Return the chances of each count or more in both tails, (2, n_columns)."""
+        scale_l, scale_u, _, rho = theta
+        stretch = (1 - FLOOR) * self.stretch(rho)
+        lower = self._count_law.chances(scale_l, scale_u, stretch, level)
+        upper = self._count_law.chances(scale_u, scale_l, stretch, level)
+        return np.array([lower, upper])
+
+    def _by_count(self, theta: FloatArray) -> FloatArray:
+        """Return the score of each count from 0 up, (2, 1 + n_columns)."""
+        chances = self._chances(theta, self._level)
+        none = np.log1p(-chances).sum(axis=1, keepdims=True)
+        gains = np.hstack([none, special.logit(chances)])
+        return gains.cumsum(axis=1) / self._level
+
+    def _slopes_by_count(self, point: FloatArray) -> FloatArray:
+        """Return `_by_count` and its gradient, (2, 1 + n_columns, 1 + n_free)."""
+        theta = self.space.theta(point)
+        scores = self._by_count(theta)
+        table = np.zeros((*scores.shape, 1 + len(point)))
+        table[:, :, 0] = scores
+        for k, step in enumerate(np.diag(self.space.steps(point, _STEP))):
+            if self.space.names[self.space.free[k]] != "nu":
+                moved = self._by_count(self.space.theta(point + step))
+                table[:, :, 1 + k] = (moved - scores) / step[k]
+        return table
+
+    def _of_rows(self, table: FloatArray) -> FloatArray:
+        """Return each row's sum over both tails, from a table by tail and count."""
+        return table[0, self._counts[0]] + table[1, self._counts[1]]
+
+    def added(self, theta: FloatArray) -> FloatArray:
+        return self._of_rows(self._by_count(theta))
+
+    def terms_and_gradients(self, point: FloatArray) -> FloatArray:
+        added = self._of_rows(self._slopes_by_count(point))
+        return super().terms_and_gradients(point) + added
+
+    def totals(self, point: FloatArray) -> Totals:
+        plain = Totals(*moments(super().terms_and_gradients(point), self.weights))
+        added = self._of_rows(self._slopes_by_count(point))
+        tails = Totals(*moments(added, self.weights))
+        # The score's weight is squared in its outer products, but not in its curvature.
+        information = plain.information + self._level * tails.information
+        gradient = plain.gradient + tails.gradient
+        return Totals(plain.value + tails.value, gradient, information)
+
+    def rank_effects(self, point: FloatArray) -> FloatArray:
+        # A row with many columns in a tail moves its edge out for all the others.
+        theta = self.space.theta(point)
+        step = 0.01 * self._level
+        wider = self._chances(theta, self._level + step)
+        narrower = self._chances(theta, self._level - step)
+        gains = np.diff(self._slopes_by_count(point)[:, :, 1:], axis=1)
+        by_level = np.einsum("tk,tkp->tp", wider - narrower, gains) / (2 * step)
+        excess = self._counts.T / len(self.pattern) - self._level
+        return super().rank_effects(point) - excess @ by_level
+
+
+def objective_of(
+    law: Latent,
+    corr: FloatArray,
+    u: FloatArray,
+    weights: FloatArray,
+    tail_level: float | None,
+) -> AveragePairLikelihood:
+    """Return what a fit maximises in the average pair, around a law and its matrix."""
+    if tail_level is None:
+        return AveragePairLikelihood(type(law), pattern_of(corr), u, weights)
+    assert isinstance(law, LaplaceT)
+    return TailLikelihood(pattern_of(corr), u, weights, tail_level, law.nu)
