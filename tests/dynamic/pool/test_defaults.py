@@ -42,5 +42,5 @@ def test_it_follows_a_jump_that_its_training_rows_did_not_show(n_columns):
 
 def test_the_members_at_each_size():
     sizes = [2, 3, 5, 6, 7, 10, 11, 12, 13, 20, 105]
-    counts = [7, 14, 14, 14, 12, 12, 10, 10, 6, 6, 6]
+    counts = [7, 19, 19, 19, 17, 17, 15, 15, 11, 11, 11]
     assert [len(default_members(n)) for n in sizes] == counts
