@@ -78,6 +78,15 @@ def test_the_study_of_hedges_runs(data_dir, monkeypatch, capsys):
     assert "long-short JPM-BAC" in capsys.readouterr().out
 
 
+def test_the_risk_league_runs(tmp_path, monkeypatch, capsys):
+    prices = np.exp(garch_returns(LAPLACE, 221).cumsum())
+    prices.to_csv(tmp_path / "crypto_2014_2025.csv")
+    options = [str(tmp_path), "--markets", "coins", "--start", "200"]
+    monkeypatch.setattr(sys, "argv", ["studies/risk_league.py", *options])
+    runpy.run_path(str(EXAMPLES / "studies/risk_league.py"), run_name="__main__")
+    assert "coins, stresses" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("name", ["pair", "portfolio", "against_vix", "extremes"])
 def test_a_script_to_copy_draws_its_figure(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -99,6 +99,8 @@ def test_a_failure_is_listed_and_does_not_stop_the_others():
         ModelComparison([broken]).fit(X)
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("forked_workers")
 def test_a_workers_warning_reaches_the_caller_once():
     with pytest.warns(sk.DataWarning, match="Only 30 rows") as caught:
         ModelComparison(["gaussian", "student-t"], n_jobs=2).fit(X[:30])

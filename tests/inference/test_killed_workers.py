@@ -17,6 +17,8 @@ import skcopula as sk
 from skcopula.core.parallel import attempt, run, spawn_seeds
 from skcopula.inference._resampling import run_replicates
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("forked_workers")]
+
 
 @pytest.fixture
 def die():
@@ -30,7 +32,6 @@ def die():
     return die
 
 
-@pytest.mark.slow
 def test_a_pair_that_kills_its_worker_fails_alone(die):
     def deadly(pair):
         if list(pair) == ["b", "e"]:
@@ -53,7 +54,6 @@ def test_a_pair_that_kills_its_worker_fails_alone(die):
     )
 
 
-@pytest.mark.slow
 def test_a_worker_that_is_killed_once_changes_no_replicate(die, tmp_path):
     def draw(seed):
         if seed.spawn_key == (7,):
@@ -69,13 +69,11 @@ def test_a_worker_that_is_killed_once_changes_no_replicate(die, tmp_path):
     assert list(values.values()) == [np.random.default_rng(s).random() for s in seeds]
 
 
-@pytest.mark.slow
 def test_a_task_that_may_not_fail_says_why_its_worker_died(die):
     with pytest.raises(TerminatedWorkerError, match="ran this task alone"):
         run(die, [()], n_jobs=2)
 
 
-@pytest.mark.slow
 def test_workers_that_cannot_start_are_not_tried_for_every_task():
     with (
         joblib.parallel_config("loky", initializer=os._exit, initargs=(1,)),

@@ -12,10 +12,11 @@ import pytest
 import skcopula
 from skcopula._kernels.jit import kernel
 
-FIT = """
-import skcopula
-X = skcopula.GaussianCopula.from_params(rho=0.5).sample(500, 0)
-assert abs(skcopula.GaussianCopula().fit(X).params_["rho"] - 0.5) < 0.1
+# All kernels are cached alike, and this one is the quickest to compile.
+COUNT = """
+import numpy as np
+from skcopula._kernels.dominance import _count_earlier
+assert list(_count_earlier(np.array([2, 0, 3, 1]))) == [1, 1, 3, 2]
 """
 # Even root cannot write once Numba is left with no place for its cache.
 NO_CACHE = """
@@ -30,7 +31,7 @@ caching._CacheLocator.ensure_cache_path = refuse
 def test_two_processes_compile_into_an_empty_cache_at_once(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     runs = [
-        subprocess.Popen([sys.executable, "-c", FIT], env=environment) for _ in "ab"
+        subprocess.Popen([sys.executable, "-c", COUNT], env=environment) for _ in "ab"
     ]
     assert [run.wait() for run in runs] == [0, 0]
     assert list(tmp_path.rglob("*.nbi"))
@@ -38,9 +39,8 @@ def test_two_processes_compile_into_an_empty_cache_at_once(tmp_path):
 
 @pytest.mark.slow
 def test_it_runs_where_no_cache_is_writable():
-    check = "from skcopula._kernels.numerics.trust_region import box_step as f\n"
-    check += "assert not f.stats.cache_path"
-    subprocess.run([sys.executable, "-c", NO_CACHE + FIT + check], check=True)
+    check = "assert not _count_earlier.stats.cache_path"
+    subprocess.run([sys.executable, "-c", NO_CACHE + COUNT + check], check=True)
 
 
 QUANTILE = """

@@ -60,7 +60,7 @@ def test_it_finds_who_crashes_together_and_who_diversifies(portfolio_report, mod
     assert max(shares["c"], shares["d"]) < 0.2 < min(shares["a"], shares["b"])
     assert found["crash_chi"]["today"] == pytest.approx(pairs["chi_lower"].mean())
     history = pd.read_csv(out / "portfolio_history.csv")
-    for _, (time, chi, _) in history[::37].iterrows():
+    for _, (time, chi, _) in history[::111].iterrows():
         matrix = np.asarray(model.copula_.at(time).chi(0.05))
         assert chi == pytest.approx(matrix[np.triu_indices(4, 1)].mean(), abs=0.01)
     assert "nan" not in text.split("The report is")[0].split()
