@@ -58,6 +58,10 @@ class CopulaState(ABC):
         """Return the state after one path's next rows, without their log densities."""
         return self.update_rows(u)[1] if len(u) else self
 
+    def members(self) -> list[tuple[float, "CopulaState"]]:
+        """Return the weights and the states of which a single path's is a mixture."""
+        return [(1.0, self)]
+
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         """Return a single path's next rows, each drawn given the ones before."""
         state = self

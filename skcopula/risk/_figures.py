@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Hashable
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,14 @@ from skcopula.risk._losses import Losses, SimulatedLosses, portfolio_losses
 from skcopula.risk._measures import Amounts, check_confidence
 from skcopula.risk._state import MarketState, Simulation, Stress
 
-PATHS = 200_000
+
+class _DefaultPaths(int):
+    """The number of paths when the user gave none."""
+
+
+PATHS: int = _DefaultPaths(200_000)
+# Beyond this level, too few of the paths that stop early would lie in the tail.
+_HIGHEST_EARLY = 0.999
 
 
 class RiskFigures(Storable):
@@ -26,6 +34,8 @@ class RiskFigures(Storable):
     random_state: Seed
     forecast_: pd.DataFrame
     _state: MarketState
+    #: Whether a figure takes only as many of the default paths as its error needs.
+    _stops_early: ClassVar[bool] = False
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "forecast_")
@@ -69,10 +79,14 @@ class RiskFigures(Storable):
         n_paths: int = PATHS,
         random_state: Seed = None,
         conditioning: Conditioning | None = None,
+        level: float = 0.99,
     ) -> Losses:
-        """Return the law of a portfolio's loss, for several figures at once."""
+        """Return the law of a portfolio's loss, for any figures up to a level."""
         exposure = self._weights(weights)
         simulation = self._simulation(horizon, n_paths, random_state, conditioning)
+        has_own_rows = simulation.stress and simulation.stress.low.ndim == 2
+        if self._stops_early and n_paths is PATHS and not has_own_rows:
+            simulation = simulation._replace(may_stop_early=level <= _HIGHEST_EARLY)
         return portfolio_losses(self._state, exposure, simulation)
 
     def _amounts(self, values: Amounts, name: str, absent: float = 0.0) -> FloatArray:
@@ -154,8 +168,11 @@ class RiskFigures(Storable):
             Beyond a pair they must be given. A dict may leave out those of zero.
         level : float, default=0.99
             The confidence.
-        horizon, n_paths, random_state, conditioning
+        horizon, random_state, conditioning
             As in `simulate`.
+        n_paths : int, default=200_000
+            The number of paths. Unless it is given, `RiskForecaster` stops once the
+            error of the 99% value at risk is below 2% of it.
 
         Returns
         -------
@@ -164,7 +181,7 @@ class RiskFigures(Storable):
         """
         level = check_confidence(level)
         losses = self.portfolio_losses(
-            weights, horizon, n_paths, random_state, conditioning
+            weights, horizon, n_paths, random_state, conditioning, level
         )
         return losses.value_at_risk(level)
 
@@ -182,9 +199,9 @@ class RiskFigures(Storable):
 
         Parameters
         ----------
-        weights, level
+        weights, level, n_paths
             As in `value_at_risk`.
-        horizon, n_paths, random_state, conditioning
+        horizon, random_state, conditioning
             As in `simulate`.
 
         Returns
@@ -194,7 +211,7 @@ class RiskFigures(Storable):
         """
         level = check_confidence(level)
         losses = self.portfolio_losses(
-            weights, horizon, n_paths, random_state, conditioning
+            weights, horizon, n_paths, random_state, conditioning, level
         )
         return losses.expected_shortfall(level)
 
@@ -216,9 +233,9 @@ class RiskFigures(Storable):
 
         Parameters
         ----------
-        weights, level
+        weights, level, n_paths
             As in `value_at_risk`.
-        horizon, n_paths, random_state, conditioning
+        horizon, random_state, conditioning
             As in `simulate`.
 
         Returns
@@ -228,7 +245,7 @@ class RiskFigures(Storable):
         """
         level = check_confidence(level)
         losses = self.portfolio_losses(
-            weights, horizon, n_paths, random_state, conditioning
+            weights, horizon, n_paths, random_state, conditioning, level
         )
         parts = losses.contributions(level)
         return pd.Series(parts, self.forecast_.index, name="contribution")

@@ -88,6 +88,7 @@ class RiskForecaster(RiskModel):
     _state: HeldState
     _state_settings = ("returns",)
     _fewest_assets = 1
+    _stops_early = True
 
     def __init__(
         self,

@@ -1,15 +1,17 @@
 """The market as one sees it who buys and holds: its losses are in money."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
+from skcopula.core import CopulaState
 from skcopula.risk._contagion import Contagion
 from skcopula.risk._coverage import Coverage
-from skcopula.risk._state import MarketState, Outcomes, Stress
+from skcopula.risk._state import MarketState, Outcomes, Simulation, Stress
 from skcopula.risk.calibration import FactorErrors
 
 # The copula is trusted with a stress as far as this quantile, in either tail.
@@ -33,6 +35,19 @@ class HeldState(MarketState):
     def update(self, returns: FloatArray) -> tuple[Outcomes, Self]:
         outcomes, state = super().update(returns)
         return outcomes, replace(state, coverage=self.coverage.after(returns))
+
+    def groups(self, simulation: Simulation) -> Iterator[tuple[IntArray, CopulaState]]:
+        """Give each path one member of a pool, by its weight, for all of its steps.
+
+        That spares moving every member along every path.
+        """
+        if simulation.horizon == 1:
+            yield from super().groups(simulation)
+            return
+        weights, members = zip(*self.copula.members(), strict=True)
+        chosen = simulation.rng.choice(len(members), simulation.n_paths, p=weights)
+        for k, member in enumerate(members):
+            yield np.flatnonzero(chosen == k), member
 
     def held_on(self, returns: FloatArray, weights: FloatArray) -> FloatArray:
         return weights * self.coverage.along(returns).exists[:-1]

@@ -16,6 +16,11 @@ from skcopula.risk.calibration import Calibration, NextLoss
 
 # Simulated paths are stretched until one step has the calibrated shortfall here.
 _STRETCH_LEVEL = 0.95
+# Paths that may stop early begin with so many, and stop at the largest relative error.
+# They aim lower, since the error of a few paths is itself a rough figure.
+_FIRST_PATHS = 12_000
+_LARGEST_ERROR = 0.019
+_AIMED_ERROR = 0.0175
 # Reversals take the variance over several steps no lower than this share.
 _LEAST_RATIO = 0.25
 
@@ -37,11 +42,55 @@ def portfolio_losses(
     state: MarketState, weights: FloatArray, simulation: Simulation
 ) -> Losses:
     """Return the best law that a state has of a portfolio's loss."""
-    if simulation.stress or state.errors is None:
-        return SimulatedLosses(state.gain(state.summed_returns(simulation)), weights)
-    if simulation.horizon == 1:
+    is_calibrated = state.errors is not None and not simulation.stress
+    if is_calibrated and simulation.horizon == 1:
         return _CalibratedLosses(state.calibration(weights))
-    return _StretchedLosses(state, weights, simulation)
+    draw = _first_and_summed if is_calibrated else _summed
+    n_paths = simulation.n_paths
+    if simulation.may_stop_early:
+        n_paths = min(n_paths, _FIRST_PATHS)
+    returns = draw(state, simulation._replace(n_paths=n_paths))
+    while True:
+        losses: Losses
+        if is_calibrated:
+            losses = _StretchedLosses(state, weights, simulation.horizon, *returns)
+        else:
+            losses = SimulatedLosses(state.gain(returns[0]), weights)
+        n_more = _paths_lacking(losses, n_paths, simulation.n_paths)
+        if not n_more:
+            return losses
+        more = draw(state, simulation._replace(n_paths=n_more))
+        returns = np.concatenate([returns, more], axis=1)
+        n_paths += n_more
+
+
+def _paths_lacking(losses: Losses, n_paths: int, most: int) -> int:
+    """Return how many more paths the 99% value at risk needs, whatever is asked for.
+
+    So all figures from one seed come from the same paths.
+    """
+    if n_paths >= most:
+        return 0
+    value, error = losses.value_at_risk(0.99)
+    if error <= _LARGEST_ERROR * abs(value):
+        return 0
+    ratio = error / max(_AIMED_ERROR * abs(value), 1e-9 * error)
+    return int(min(n_paths * ratio**2, most)) - n_paths
+
+
+def _summed(state: MarketState, simulation: Simulation) -> FloatArray:
+    """Return the returns over the horizon, in the shape (1, n_paths, n_assets)."""
+    return state.summed_returns(simulation)[None]
+
+
+def _first_and_summed(state: MarketState, simulation: Simulation) -> FloatArray:
+    """Return those of the first step and of the horizon, as (2, n_paths, n_assets)."""
+    first, summed = result = np.zeros((2, simulation.n_paths, len(state.laws)))
+    for paths, step, returns in state.paths(simulation):
+        summed[paths] += returns
+        if step == 0:
+            first[paths] = returns
+    return result
 
 
 class SimulatedLosses:
@@ -101,20 +150,21 @@ class _StretchedLosses:
     each other, k also has the root of the variance ratio that this gives.
     """
 
-    def __init__(self, state: MarketState, weights: FloatArray, simulation: Simulation):
+    def __init__(
+        self,
+        state: MarketState,
+        weights: FloatArray,
+        horizon: int,
+        first: FloatArray,
+        summed: FloatArray,
+    ):
         self._gain = state.gain
         self._weights = weights
-        self._wanted = partial(_excess_shortfall, horizon=simulation.horizon)
+        self._wanted = partial(_excess_shortfall, horizon=horizon)
         self._calibration = state.calibration(weights)
         self._law = self._calibration.forecast()
-        first, self._returns = np.zeros((2, simulation.n_paths, len(weights)))
-        for paths, step, returns in state.paths(simulation):
-            self._returns[paths] += returns
-            if step == 0:
-                first[paths] = returns
-        first -= first.mean(axis=0)
-        self._returns -= self._returns.mean(axis=0)
-        self._first = SimulatedLosses(state.gain(first), weights)
+        self._returns = summed - summed.mean(axis=0)
+        self._first = SimulatedLosses(state.gain(first - first.mean(axis=0)), weights)
         self._unit = measures.expected_shortfall(self._first.total, _STRETCH_LEVEL)
         self._stretch = 0.0
         if self._unit.value > 0:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
 from skcopula.core import CopulaState, check, inside
 from skcopula.core.conditions import Conditions
 from skcopula.margins import MarginState
@@ -27,7 +27,7 @@ class Stress(NamedTuple):
     low: FloatArray
     high: FloatArray
 
-    def take(self, paths: slice) -> "Stress":
+    def take(self, paths: IntArray) -> "Stress":
         """Return the stress of some paths."""
         return self if self.low.ndim == 1 else Stress(self.low[paths], self.high[paths])
 
@@ -39,6 +39,8 @@ class Simulation(NamedTuple):
     n_paths: int
     rng: np.random.Generator
     stress: Stress | None = None
+    #: Whether fewer paths may serve, if their error is small enough.
+    may_stop_early: bool = False
 
 
 class Outcomes(NamedTuple):
@@ -118,16 +120,26 @@ class MarketState:
         """Return simulated returns, with any that cannot happen made smaller."""
         return returns
 
-    def paths(self, simulation: Simulation) -> Iterator[tuple[slice, int, FloatArray]]:
-        """Yield which paths, which step and their returns, a chunk at a time."""
-        horizon, n_paths, rng, stress = simulation
+    def groups(self, simulation: Simulation) -> Iterator[tuple[IntArray, CopulaState]]:
+        """Yield some paths at a time, with the copula that they follow."""
+        yield np.arange(simulation.n_paths), self.copula
+
+    def _chunks(self, simulation: Simulation) -> Iterator[tuple[IntArray, CopulaState]]:
+        """Yield the `groups` in pieces of a bounded size."""
         # A pair is drawn whole, so that a seed gives the same paths in every release.
-        chunk = n_paths if len(self.laws) == 2 else _CHUNK // len(self.laws)
-        for start in range(0, n_paths, chunk):
-            size = min(chunk, n_paths - start)
-            paths = slice(start, start + size)
+        size = simulation.n_paths if len(self.laws) == 2 else _CHUNK // len(self.laws)
+        for paths, copula in self.groups(simulation):
+            for start in range(0, len(paths), size):
+                yield paths[start : start + size], copula
+
+    def paths(
+        self, simulation: Simulation
+    ) -> Iterator[tuple[IntArray, int, FloatArray]]:
+        """Yield which paths, which step and their returns, a chunk at a time."""
+        horizon, _, rng, stress, _ = simulation
+        for paths, copula in self._chunks(simulation):
+            size = len(paths)
             margins = self.margins
-            copula = self.copula
             for step in range(horizon):
                 if stress and step == 0:
                     scores, returns = self.stressed(stress.take(paths), size, rng)

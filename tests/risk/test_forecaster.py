@@ -10,6 +10,8 @@ from skfolio.prior import SyntheticData
 from sklearn.base import clone
 
 import skcopula as sk
+from skcopula.risk._held import HeldState
+from skcopula.risk._state import MarketState
 from tests.models import panel
 
 RETURNS, TRUTH = panel(2100, 6)
@@ -222,3 +224,31 @@ def test_periods_of_several_steps_do_not_overlap():
         table["loss"], wanted, check_names=False, check_freq=False
     )
     assert result.kupiec.pvalue > 0.05
+
+
+@pytest.fixture(scope="module")
+def pooled():
+    return sk.RiskForecaster().fit(RETURNS.iloc[:400, :3])
+
+
+def test_it_takes_as_many_paths_as_an_error_of_two_percent_needs(pooled):
+    options = {"weights": [1, 1, 1], "horizon": 2}
+    values, errors = np.transpose(
+        [pooled.value_at_risk(random_state=seed, **options) for seed in range(25)]
+    )
+    assert (errors / values).max() < 0.02
+    assert (errors / values).min() > 0.01
+    assert errors.mean() == pytest.approx(values.std(ddof=1), rel=0.3)
+    parts = pooled.risk_contributions(random_state=0, **options)
+    whole = pooled.expected_shortfall(random_state=0, **options)
+    assert parts.sum() == pytest.approx(whole.value, rel=1e-9)
+
+
+def test_one_member_for_each_path_gives_the_figure_of_the_whole_pool(
+    pooled, monkeypatch
+):
+    options = {"weights": [1, 1, -1], "level": 0.95, "horizon": 5, "n_paths": 30_000}
+    short, short_error = pooled.value_at_risk(random_state=0, **options)
+    monkeypatch.setattr(HeldState, "groups", MarketState.groups)
+    full, full_error = pooled.value_at_risk(random_state=1, **options)
+    assert short == pytest.approx(full, abs=2.5 * np.hypot(short_error, full_error))

@@ -53,6 +53,11 @@ class PoolState(CopulaState):
             u[chosen == k] = state.draw(n_paths, rng)[chosen == k]
         return u
 
+    def members(self) -> list[tuple[float, CopulaState]]:
+        """Return each member's weight and state."""
+        (weights,) = self.weights
+        return list(zip(weights, self.states.values(), strict=True))
+
     def _gather(
         self, updates: list[tuple[FloatArray, CopulaState]]
     ) -> tuple[FloatArray, dict[str, CopulaState]]:
