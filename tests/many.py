@@ -44,6 +44,24 @@ def scores(model, n, seed=0):
     return table.rank() / (n + 1)
 
 
+def with_gaps(table, share=0.15, seed=0):
+    """Remove cells at random, all of row 3, and all but one of row 5."""
+    missing = np.random.default_rng(seed).random(table.shape) < share
+    missing[3] = True
+    missing[5] = np.arange(table.shape[1]) != 1
+    return table.mask(missing)
+
+
+def sub_model_log_density(family, corr, row):
+    """One row's log density under the model of its observed columns alone."""
+    seen = ~np.isnan(row)
+    if seen.sum() < 2:
+        return 0.0
+    part = np.asarray(corr)[np.ix_(seen, seen)]
+    model = sk.MultivariateCopula.from_params(family, corr=part, **SHAPES[family])
+    return model.score_samples([row[seen]]).item()
+
+
 def _log_laplace(w, below, above):
     return np.minimum(w / below, -w / above) - np.log(below + above)
 

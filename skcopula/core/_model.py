@@ -67,6 +67,7 @@ HOOKS = frozenset(
         "sample_each",
         "sample_given",
         "share_censoring",
+        "takes_gaps",
         "to_record",
         "with_parameters",
     ]
@@ -283,6 +284,11 @@ class Model(DensityMixin, Storable, ABC):
     def display_name(self) -> str:
         """What tables call this model."""
         return type(self).__name__
+
+    @property
+    def takes_gaps(self) -> bool:
+        """Whether a row may hold NaN, and then has the density of its other columns."""
+        return False
 
     def describe(self) -> Description:
         """Return what a table shows of this model."""

@@ -12,6 +12,7 @@ from skcopula.core import check
 from skcopula.core._model import Model, Path, Replicator, Store
 from skcopula.core._state import CopulaState
 from skcopula.core._unit import inside
+from skcopula.core.gaps import with_nulls
 from skcopula.core.replicates import CloneReplicator
 from skcopula.core.tables import Clock, History, Timeline, read_times
 
@@ -121,7 +122,10 @@ class SequentialModel(Model):
         """
         timeline = self._merge(X)
         known = self._training_log_densities()
-        if known is not None and np.array_equal(timeline.values, self._history.values):
+        training = self._history.values
+        if known is not None and np.array_equal(
+            timeline.values, training, equal_nan=True
+        ):
             return known[timeline.rows]
         state, u, rows = self._resume(timeline)
         log_densities, _ = state.update_rows(u)
@@ -181,13 +185,15 @@ class SequentialModel(Model):
         check_is_fitted(self)
         clock, u = self._history
         times = None if clock.kind == "rows" else store.write_index(clock.labels)
-        return {"times": times, "scores": u.tolist()}
+        return {"times": times, "scores": with_nulls(u)}
 
     def _read_history(self, record: Record, store: Store) -> History:
         """Return the rows of `_write_history`, checked."""
         u = np.empty((0, self.n_features_in_))
         if record["scores"]:
-            u = check.check_scores(record["scores"], self.n_features_in_)
+            u = check.check_scores(
+                record["scores"], self.n_features_in_, gaps=self.takes_gaps
+            )
             u = check.off_the_edges(u)
         times = record["times"]
         table = u if times is None else pd.DataFrame(u, store.read_index(times))

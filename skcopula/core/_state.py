@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from skcopula._typing import FloatArray
+from skcopula.core.gaps import has_gaps, is_complete
 
 # So many draws estimate a correlation matrix.
 _DRAWS = 4000
@@ -25,7 +26,32 @@ class CopulaState(ABC):
     `update_rows`     one path's next n rows      `after_rows`
     `update_paths`    the next row of n paths     `after_paths`
     ================  ==========================  ==============================
+
+    A single path's rows may hold NaN. A state that `takes_gaps` gives such a row the
+    density of its other columns. Any other passes over it, with a density of 1.
     """
+
+    @property
+    def takes_gaps(self) -> bool:
+        """Whether a row with NaN gets the density of its other columns."""
+        return False
+
+    def _update_past_gaps(self, u: FloatArray) -> tuple[FloatArray, "CopulaState"]:
+        """Return `update_rows` of a state that passes over incomplete rows."""
+        complete = is_complete(u)
+        log_densities = np.zeros(len(u))
+        if not complete.any():
+            return log_densities, self
+        log_densities[complete], state = self.update_rows(u[complete])
+        return log_densities, state
+
+    def _correlations_past_gaps(self, u: FloatArray) -> FloatArray:
+        """Return `correlations` of a state that passes over incomplete rows."""
+        complete = is_complete(u)
+        matrices = self.after_rows(u).correlation()[None]
+        if complete.any():
+            matrices = np.concatenate([self.correlations(u[complete]), matrices])
+        return matrices[np.cumsum(complete) - complete]
 
     @abstractmethod
     def copula(self) -> Any:
@@ -48,6 +74,8 @@ class CopulaState(ABC):
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, "CopulaState"]:
         """Return the log densities of one path's next rows, and the state after."""
+        if has_gaps(u) and not self.takes_gaps:
+            return self._update_past_gaps(u)
         state = self
         log_densities = np.empty(len(u))
         for i in range(len(u)):
@@ -85,6 +113,8 @@ class CopulaState(ABC):
 
         The result has shape (n_rows, n_columns, n_columns).
         """
+        if has_gaps(u) and not self.takes_gaps:
+            return self._correlations_past_gaps(u)
         state = self
         matrices = []
         for i in range(len(u)):
@@ -143,6 +173,11 @@ class StaticState(CopulaState):
         self.model = model
         self._correlation = correlation
 
+    @property
+    def takes_gaps(self) -> bool:
+        """Whether the model does."""
+        return self.model.takes_gaps
+
     def copula(self) -> Any:
         """Return the model itself."""
         return self.model
@@ -161,6 +196,8 @@ class StaticState(CopulaState):
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the rows' log densities, and this same state."""
+        if has_gaps(u) and not self.takes_gaps:
+            return self._update_past_gaps(u)
         return self.model.score_samples(u), self
 
     def after_rows(self, u: FloatArray) -> CopulaState:

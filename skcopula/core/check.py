@@ -19,6 +19,10 @@ from skcopula.core.tables import as_pandas, reject_gaps
 
 #: A score of exactly 0 or 1 is moved this far inside, to where a density exists.
 EDGE = 1e-10
+_WHO_TAKES_GAPS = (
+    "Vines and families of pairs need complete rows. MultivariateCopula, its "
+    "DynamicCopula and PooledCopula take missing scores."
+)
 
 
 def _first_cell(X: TableLike, flags: BoolArray) -> str:
@@ -29,10 +33,13 @@ def _first_cell(X: TableLike, flags: BoolArray) -> str:
     return f"row {row}, column {column}"
 
 
-def check_scores(X: TableLike, n_columns: int | None = 2) -> FloatArray:
+def check_scores(
+    X: TableLike, n_columns: int | None = 2, *, gaps: bool = False
+) -> FloatArray:
     """Return uniform scores as C-ordered doubles, of shape (n_rows, n_columns).
 
-    With ``n_columns=None``, any two or more columns will do.
+    With ``n_columns=None``, any two or more columns will do. With ``gaps``, NaN stands
+    for a missing score.
     """
     if sparse.issparse(X):
         raise TypeError("A copula takes dense data, not sparse. Use X.toarray().")
@@ -63,19 +70,27 @@ def check_scores(X: TableLike, n_columns: int | None = 2) -> FloatArray:
     if not len(u):
         raise ValueError("X has no rows. Pass at least one point.")
     if not (u.min() >= 0 and u.max() <= 1):
-        reject_gaps(X, u)
+        _reject_bad_cells(X, u, gaps)
+    return u
+
+
+def _reject_bad_cells(X: TableLike, u: FloatArray, gaps: bool) -> None:
+    """Refuse any cell of ``X`` that is neither a score nor an allowed gap."""
+    if not gaps:
+        reject_gaps(X, u, _WHO_TAKES_GAPS)
         if not np.isfinite(u).all():
             raise ValueError(
                 f"X holds NaN or infinity, first at {_first_cell(X, ~np.isfinite(u))}. "
-                "Drop the rows that are not finite, for example with X.dropna()."
+                "Drop the rows that are not finite, for example with X.dropna(). "
+                f"{_WHO_TAKES_GAPS}"
             )
-        outside = (u < 0) | (u > 1)
+    outside = (u < 0) | (u > 1)
+    if outside.any():
         raise ValueError(
             f"X must lie in [0, 1], but {_first_cell(X, outside)} holds "
             f"{u[outside][0]:g}. Turn returns or residuals into uniform scores with "
             "PseudoObservations."
         )
-    return u
 
 
 def validate_scores(
@@ -83,7 +98,7 @@ def validate_scores(
 ) -> FloatArray:
     """Return checked scores, and record or compare the names of their columns."""
     X = as_pandas(X)
-    u = check_scores(X, n_columns)
+    u = check_scores(X, n_columns, gaps=getattr(estimator, "takes_gaps", False))
     if reset:
         vars(estimator).pop("inherited_names", None)
     # Bare points, such as a grid, are welcome after a fit to a DataFrame.

@@ -154,6 +154,13 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
     def display_name(self) -> str:
         return f"{type(self).__name__}({name_of(self._static())})"
 
+    @property
+    def takes_gaps(self) -> bool:
+        # The settings may have changed since the fit.
+        if hasattr(self, "_dynamics"):
+            return self._dynamics.takes_gaps
+        return dynamics_of(self._static()).takes_gaps
+
     def fit(
         self, X: TableLike, y: object = None, sample_weight: ArrayLike | None = None
     ) -> Self:
@@ -162,7 +169,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Uniform scores. Their times put them in order, and each row is one step.
+            Uniform scores. Their times put them in order, and each row is one step. A
+            `MultivariateCopula` takes NaN for a missing score.
         y : None
             Ignored.
         sample_weight : array-like of shape (n_samples,), optional
@@ -183,6 +191,7 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         static = self._static()
         kind = dynamics_of(static)
         with check.unchanged_on_failure(self):
+            vars(self).pop("_dynamics", None)
             clock, u = self._check_rows(X, reset=True, n_columns=kind.n_columns)
             weights = check.check_weights(sample_weight, len(u))[clock.order()]
             history = History.of(clock, u)
@@ -329,10 +338,11 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
     def from_record(self, record: Record, store: Store) -> Self:
         self._read_numbers(record)
         fit = record["fit"]
-        history = self._read_history(fit, store)
         static, fixed = store.read_setting(fit["settings"])
+        self._dynamics = dynamics_of(static).read(static, fixed, record)
+        history = self._read_history(fit, store)
         size = len(history.values)
         weights = check.check_weights(fit["weights"], size) if size else np.empty(0)
-        self._with(dynamics_of(static).read(static, fixed, record), history, weights)
+        self._with(self._dynamics, history, weights)
         self._fitted_as = static, fixed
         return self

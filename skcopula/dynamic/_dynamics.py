@@ -33,6 +33,8 @@ class Dynamics(ABC):
 
     #: How many columns it takes, or None for any number.
     n_columns: ClassVar[int | None]
+    #: Whether a fit takes rows with NaN.
+    takes_gaps: ClassVar[bool] = False
     #: The family that a `Trajectory` has the parameters of.
     family: Family
     #: The constants, with "gain" and "memory" last.

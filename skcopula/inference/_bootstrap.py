@@ -169,8 +169,13 @@ def _block_size(block_size: float | None, u: FloatArray) -> float:
         from arch.bootstrap import optimal_block_length
 
         z = special.ndtri(inside(u))
-        lengths = optimal_block_length(np.column_stack([z, z.prod(axis=1)]))
-        return float(np.nanmax([1.0, *lengths["stationary"]]))
+        series = [x[~np.isnan(x)] for x in (*z.T, np.nanprod(z, axis=1))]
+        lengths = [
+            optimal_block_length(x)["stationary"].item()
+            for x in series
+            if len(x) >= _FEWEST_TO_CHOOSE
+        ]
+        return float(np.nanmax([1.0, *lengths]))
     if not (isinstance(block_size, Real) and 1 <= float(block_size) < len(u)):
         raise ValueError(
             f"block_size must be from 1 to under the {len(u)} rows, not "
@@ -257,7 +262,7 @@ def bootstrap(
     levels = check.check_levels(t, "t").ravel().tolist() if np.size(t) else []
     seeds = replicate_seeds(n_resamples, random_state, least=2)
     model.fit(X)
-    u = check.check_scores(X, n_columns=None)
+    u = check.check_scores(X, n_columns=None, gaps=model.takes_gaps)
     if by_blocks:
         u = in_order(X, u)
         block_size = _block_size(block_size, u)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import FitFailedWarning
 
-from skcopula._typing import FloatArray, Seed
+from skcopula._typing import BoolArray, FloatArray, Seed
 from skcopula.core import check, warn
 from skcopula.core.parallel import attempt, run, spawn_seeds
 
@@ -19,20 +19,25 @@ Draw = Callable[[np.random.Generator], FloatArray]
 
 
 def ranked(u: FloatArray) -> FloatArray:
-    """Return each column's average ranks over n_rows + 1, in the shape of ``u``."""
-    return np.ascontiguousarray(pd.DataFrame(np.asarray(u)).rank() / (len(u) + 1))
+    """Return each column's average ranks over its count + 1, and NaN in its gaps."""
+    table = pd.DataFrame(np.asarray(u))
+    return np.ascontiguousarray(table.rank() / (table.count() + 1))
 
 
 def parametric_draw(sample: Sampler, u: FloatArray) -> Draw:
-    """Return a way to draw samples from a model, with the ranks and ties of ``u``."""
-    return partial(_draw_like, sample, np.sort(ranked(u), axis=0))
+    """Return a way to draw samples from a model, with the ranks and gaps of ``u``."""
+    return partial(_draw_like, sample, np.sort(ranked(u), axis=0), np.isnan(u))
 
 
 def _draw_like(
-    sample: Sampler, sorted_ranks: FloatArray, rng: np.random.Generator
+    sample: Sampler,
+    sorted_ranks: FloatArray,
+    missing: BoolArray,
+    rng: np.random.Generator,
 ) -> FloatArray:
-    """Draw a sample, and give it these ranks, of shape (n_rows, n_columns)."""
-    order = np.argsort(sample(len(sorted_ranks), rng), axis=0)
+    """Draw a sample, and give it these ranks and gaps, both (n_rows, n_columns)."""
+    # NaN sorts last, in the sample as among the ranks.
+    order = np.argsort(np.where(missing, np.nan, sample(len(missing), rng)), axis=0)
     replicate = np.empty_like(sorted_ranks)
     np.put_along_axis(replicate, order, sorted_ranks, axis=0)
     return replicate

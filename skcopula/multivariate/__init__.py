@@ -7,6 +7,7 @@ from skcopula.multivariate.laws import (
     LaplaceT,
     Latent,
     blocks,
+    observed_margin,
     whitener,
 )
 from skcopula.multivariate.matrix import (
@@ -29,6 +30,7 @@ __all__ = [
     "correlations",
     "lookup_for",
     "objective_of",
+    "observed_margin",
     "readings_of",
     "whitener",
 ]

@@ -47,7 +47,7 @@ def reject_cells(
     )
 
 
-def reject_gaps(X: TableLike, values: FloatArray) -> None:
+def reject_gaps(X: TableLike, values: FloatArray, advice: str = "") -> None:
     """Refuse missing values among many assets, and say which assets cost the rows."""
     missing = np.isnan(values)
     if values.shape[1] <= 2 or not missing.any():
@@ -65,7 +65,8 @@ def reject_gaps(X: TableLike, values: FloatArray) -> None:
         n_left = np.sum(~np.delete(missing, short, axis=1).any(axis=1))
         remedy += f", or drop those {len(short)} asset(s)"
         remedy += f", and {n_left} rows would remain"
-    raise ValueError(f"X holds NaN. Of its {len(values)} rows, {listed}. {remedy}.")
+    message = f"X holds NaN. Of its {len(values)} rows, {listed}. {remedy}. {advice}"
+    raise ValueError(message.strip())
 
 
 def reject_text(frame: pd.DataFrame) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from skcopula._typing import FloatArray, IntArray
+from skcopula._typing import BoolArray, FloatArray, IntArray
 from skcopula.core.tables._time import Clock
 
 # So many equal rows in a run are the same rows, not a coincidence.
@@ -45,6 +45,11 @@ class Timeline(NamedTuple):
     known: IntArray  #: the positions of the training rows, or of their replacements
 
 
+def _are_same(first: FloatArray, second: FloatArray) -> BoolArray:
+    """Compare values cell by cell. Two missing ones are the same."""
+    return (first == second) | (np.isnan(first) & np.isnan(second))
+
+
 def _place_rows(
     clock: Clock, values: FloatArray, known: Clock, known_values: FloatArray
 ) -> FloatArray:
@@ -67,7 +72,7 @@ def _place_rows(
         clock.kind == "numbers"
         and np.array_equal(clock.times, np.arange(len(values)))
         and known.times[0] == 0
-        and not np.array_equal(values[0], known_values[0])
+        and not _are_same(values[0], known_values[0]).all()
     )
     if clock.kind == known.kind and clock.kind != "rows" and not renumbered:
         return clock.times
@@ -89,12 +94,16 @@ def _find_run(values: FloatArray, known: FloatArray) -> int:
     """
     lead = values[:_RUN]
     # A first row that is the same in several columns is no coincidence either.
-    is_first = np.count_nonzero(lead[0]) > 1 and np.array_equal(lead[0], known[0])
-    if is_first or np.array_equal(lead, known[: len(lead)]):
+    n_telling = np.count_nonzero(np.nan_to_num(lead[0]))
+    if n_telling > 1 and _are_same(lead[0], known[0]).all():
+        return 0
+    if np.isnan(lead).all():
+        return len(known)
+    if np.array_equal(lead, known[: len(lead)], equal_nan=True):
         return 0
     if len(lead) == _RUN:
         runs = sliding_window_view(known, _RUN, axis=0)
-        matches = np.flatnonzero((runs == lead.T).all(axis=(1, 2)))
-        if len(matches) == 1 and np.ptp(lead, axis=0).any():
+        matches = np.flatnonzero(_are_same(runs, lead.T).all(axis=(1, 2)))
+        if len(matches) == 1 and not _are_same(lead, lead[0]).all():
             return int(matches[0])
     return len(known)

@@ -36,6 +36,7 @@ class MatrixDynamics(Dynamics):
     """Each row moves the matrix toward its own outer product, and back toward S."""
 
     n_columns = None
+    takes_gaps = True
     first: MatrixState
 
     def __init__(

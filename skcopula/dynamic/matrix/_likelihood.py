@@ -10,7 +10,7 @@ from skcopula._typing import FloatArray
 from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
 from skcopula.dynamic.pair import CONSTANTS
 from skcopula.estimation import Objective, Space, climb_all
-from skcopula.multivariate import Latent, objective_of
+from skcopula.multivariate import Latent, objective_of, observed_margin
 
 _LARGEST_GAIN = 0.3
 _SHORTEST_MEMORY = 0.5
@@ -49,7 +49,7 @@ class _MarginCache:
         """Return the quantiles (n_rows, n_columns), and each row's log margins."""
         key = law.shape.tobytes()
         if key not in self.margins:
-            x, log_margins = law.margin(u)
+            x, log_margins = observed_margin(law, u)
             self.margins[key] = x, log_margins.sum(axis=1)
         # The newest goes last, and the oldest of three is dropped.
         self.margins[key] = self.margins.pop(key)

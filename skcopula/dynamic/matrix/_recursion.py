@@ -6,11 +6,13 @@ With S the long-run matrix, a the gain and a + b the memory::
 
 D[t] holds the roots of Q[t]'s diagonal, and M[t] is the outer product of row t's
 standardised values. The copula of row t has Q[t] scaled to a unit diagonal. The
-quantiles ``x`` of the scores have shape (n_rows, n_columns) throughout.
+quantiles ``x`` of the scores have shape (n_rows, n_columns) throughout, with NaN in
+their gaps.
 """
 
 import math
 from abc import ABC, abstractmethod
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +26,9 @@ from skcopula._kernels.recursions.moving_matrix import (
     follow_elliptical,
     follow_laplace,
 )
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
+from skcopula.core.gaps import is_complete
+from skcopula.dynamic.matrix._gaps import PartialRow
 from skcopula.dynamic.matrix._paths import Forms, Paths
 from skcopula.multivariate import Elliptical, Laplace, LaplaceT, Latent, correlations
 
@@ -82,10 +86,57 @@ class DccRecursion(ABC):
         (n_paths, n_terms, n_columns) whose outer products add up to each path's M.
         """
 
+    @abstractmethod
+    def _observe_partly(
+        self, state: FloatArray, row: PartialRow
+    ) -> tuple[FloatArray, tuple]:
+        """Return a row's shock D M D, and the numbers that `_of_partial_rows` needs."""
+
+    @abstractmethod
+    def _of_partial_rows(
+        self, sizes: IntArray, rho: FloatArray, *numbers: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the log joint densities and the family's mean correlations.
+
+        The rows have ``sizes`` observed columns, and Q's mean correlations ``rho``.
+        All arrays are (n_rows,).
+        """
+
     def run(
         self, state: FloatArray, x: FloatArray, densities: bool, keep: bool = False
     ) -> Run:
         """Run through rows of quantiles, and perhaps ``keep`` the states."""
+        complete = is_complete(x)
+        if complete.all():
+            return self._run_complete(state, x, densities, keep)
+        log_joint, rho = np.zeros((2, len(x)))
+        states = np.empty((len(x) if keep else 0, *state.shape))
+        numbers = []
+        # A stretch is one row with gaps, or complete rows up to the next gap.
+        cuts = 1 + np.flatnonzero(~(complete[1:] & complete[:-1]))
+        for first, stop in pairwise([0, *cuts, len(x)]):
+            rows = slice(first, stop)
+            if complete[first]:
+                part, rho[rows], states[rows], state = self._run_complete(
+                    state, x[rows], densities, keep
+                )
+                log_joint[rows] = part if densities else 0.0
+                continue
+            row = PartialRow(state, x[first])
+            shock, own = self._observe_partly(state, row)
+            numbers.append((row.mean_correlation, *own))
+            states[rows] = state
+            state = self.intercept + self.decay * state + self.gain * shock
+        sizes = np.count_nonzero(~np.isnan(x[~complete]), axis=1)
+        log_joint[~complete], rho[~complete] = self._of_partial_rows(
+            sizes, *np.transpose(numbers)
+        )
+        return Run(log_joint if densities else np.empty(0), rho, states, state)
+
+    def _run_complete(
+        self, state: FloatArray, x: FloatArray, densities: bool, keep: bool
+    ) -> Run:
+        """Run a kernel through rows that have no gaps."""
         intercept = embedded(self.intercept)
         moving = embedded(state)
         factor, moment = aligned(2, *moving.shape)
@@ -143,6 +194,21 @@ class _EllipticalDcc(DccRecursion):
         log_joint = self._log_joint(paths.forms(x)) if densities else np.empty(0)
         return log_joint, self._unit * x[:, None]
 
+    def _observe_partly(
+        self, state: FloatArray, row: PartialRow
+    ) -> tuple[FloatArray, tuple]:
+        return row.shock_of_values(self._unit * row.x, self.law.nu), row.forms(0.0)
+
+    def _of_partial_rows(
+        self, sizes: IntArray, rho: FloatArray, *numbers: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        forms = Forms(*numbers)
+        log_joint = -forms.half_log_det
+        for size in np.unique(sizes[sizes > 0]).tolist():
+            rows = sizes == size
+            log_joint[rows] += self.law.log_radial(forms.distance[rows], size)
+        return log_joint, rho
+
 
 class _LaplaceDcc(DccRecursion):
     """M is the mean outer product of the normal scores of W, given the row."""
@@ -174,6 +240,22 @@ class _LaplaceDcc(DccRecursion):
             f, np.ascontiguousarray(x), paths.scales, corrections, log_joint, shocks
         )
         return log_joint - half_log_dets, shocks
+
+    def _observe_partly(
+        self, state: FloatArray, row: PartialRow
+    ) -> tuple[FloatArray, tuple]:
+        if not row.size:
+            return state, (0.0,)
+        # With a gain and a memory of 1, the next Q is the shock itself.
+        block = np.ix_(row.seen, row.seen)
+        alone = _LaplaceDcc(self.law, self.target[block], 1.0, 1.0)
+        run = alone.run(state[block], row.x[None], densities=True)
+        return row.shock_of_moment(run.end), tuple(run.log_joint)
+
+    def _of_partial_rows(
+        self, sizes: IntArray, rho: FloatArray, *numbers: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        return numbers[0], rho
 
 
 class _LaplaceTDcc(DccRecursion):
@@ -219,11 +301,16 @@ class _LaplaceTDcc(DccRecursion):
 
     def _log_joint(self, forms: Forms) -> FloatArray:
         """Return the log joint densities from the forms of centred rows."""
-        n_columns = len(self.target)
+        taken = self._taken(forms.precision)
+        return self._log_joint_less(taken, forms, len(self.target))
+
+    def _log_joint_less(
+        self, taken: FloatArray, forms: Forms, n_columns: int
+    ) -> FloatArray:
+        """Return `_log_joint` of so many columns, with these shares taken out."""
         centre = forms.product / forms.precision
         distance = np.maximum(forms.distance - centre * forms.product, 0.0)
         # By Sherman and Morrison, taking out a share leaves the centre as it is.
-        taken = self._taken(forms.precision)
         left = 1 - taken * forms.precision
         given = posteriors(
             self.law.rule(n_columns),
@@ -251,6 +338,25 @@ class _LaplaceTDcc(DccRecursion):
         centred = x - self._mean
         log_joint = self._log_joint(paths.forms(centred)) if densities else np.empty(0)
         return log_joint, self._unit * centred[:, None]
+
+    def _observe_partly(
+        self, state: FloatArray, row: PartialRow
+    ) -> tuple[FloatArray, tuple]:
+        # The missing values are predicted linearly, as if X were a Student-t.
+        shock = row.shock_of_values(self._unit * (row.x - self._mean), self.law.nu)
+        return shock, (row.precision, *row.forms(self._mean))
+
+    def _of_partial_rows(
+        self, sizes: IntArray, rho: FloatArray, *numbers: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        # The share that is taken out is that of the whole matrix.
+        taken = self._taken(numbers[0])
+        log_joint = np.zeros(len(sizes))
+        for size in np.unique(sizes[sizes > 0]).tolist():
+            rows = sizes == size
+            forms = Forms(*(values[rows] for values in numbers[1:]))
+            log_joint[rows] = self._log_joint_less(taken[rows], forms, size)
+        return log_joint, 1 - (1 - rho) / (1 - taken)
 
 
 def _check_variance(law: Latent) -> None:

@@ -6,9 +6,10 @@ import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState, Model
+from skcopula.core.gaps import has_a_pair
 from skcopula.dynamic.matrix._paths import Paths
 from skcopula.dynamic.matrix._recursion import DccRecursion, Run
-from skcopula.multivariate import blocks
+from skcopula.multivariate import blocks, observed_margin
 
 #: Makes the static model that has this matrix.
 Builder = Callable[[FloatArray], Model]
@@ -21,6 +22,11 @@ class MatrixState(CopulaState):
         self.recursion = recursion
         self.build = build
         self.state = state
+
+    @property
+    def takes_gaps(self) -> bool:
+        """True: a missing column's shock is its mean given the others."""
+        return True
 
     def copula(self) -> Model:
         """Return the family at this state's correlations."""
@@ -41,11 +47,14 @@ class MatrixState(CopulaState):
         """
         state = self.state
         for rows in parts:
-            x, log_margins = self.recursion.law.margin(u[rows])
+            x, log_margins = observed_margin(self.recursion.law, u[rows])
             run = self.recursion.run(state, x, densities, keep)
             state = run.end
-            log_margin = log_margins.sum(axis=1) if densities else 0.0
-            yield run.log_joint - log_margin, run
+            log_densities = run.log_joint
+            if densities:
+                log_densities = run.log_joint - log_margins.sum(axis=1)
+                log_densities[~has_a_pair(x)] = 0.0
+            yield log_densities, run
 
     def _run_rows(
         self, u: FloatArray, densities: bool

@@ -8,6 +8,7 @@ import numpy as np
 from skcopula._kernels.recursions.score_driven import LIMIT, REACH, SPACING, advance
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState, PairState, check, inside
+from skcopula.core.gaps import has_gaps, is_complete
 from skcopula.dynamic.pair._line import DependenceLine
 from skcopula.dynamic.pair._table import Table, at_knot, first_knots
 from skcopula.estimation import Law
@@ -172,10 +173,14 @@ class ScoreDrivenState(PairState):
 
     def after_paths(self, u: FloatArray) -> CopulaState:
         """Return the state after this one, given a row for each path."""
+        if len(u) == 1 and has_gaps(u):
+            return self
         return self._update(u)[1]
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return each path's log density, to within about 0.01, and the next state."""
+        if len(u) == 1 and has_gaps(u):
+            return self._update_past_gaps(u)
         values, after = self._update(u)
         family = self.recursion.line.family
         if family.regions is not None:
@@ -186,12 +191,15 @@ class ScoreDrivenState(PairState):
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the exact log densities of a path's next rows, and the state after."""
+        if has_gaps(u):
+            return self._update_past_gaps(u)
         law, after = self.laws(u)
         return law.log_pdf(u), after
 
     def after_rows(self, u: FloatArray) -> CopulaState:
         """Return the state after one path's next rows."""
-        return self.theta(u)[1]
+        u = u[is_complete(u)]
+        return self.theta(u)[1] if len(u) else self
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
         """Return a path's next rows. Each state's draws are made ahead, in batches."""
@@ -222,5 +230,7 @@ class ScoreDrivenState(PairState):
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return the `correlation` before each row, of shape (n_rows, 2, 2)."""
+        if has_gaps(u):
+            return self._correlations_past_gaps(u)
         states = self.recursion.states(self.states.item(), u)
         return self.recursion.correlations(states[:-1])

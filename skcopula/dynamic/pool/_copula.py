@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.validation import check_is_fitted
 
-from skcopula._kernels.recursions.pooling import weight_path
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import (
     Censor,
@@ -23,13 +22,15 @@ from skcopula.core import (
     tabulate,
     warn,
 )
+from skcopula.core.gaps import has_gaps
 from skcopula.core.parallel import attempt, relay_warnings, run
 from skcopula.core.tables import Clock, History
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 from skcopula.dynamic.matrix import sharing_static_fits
 from skcopula.dynamic.pool._defaults import default_members
+from skcopula.dynamic.pool._densities import pooled, terms_of, weight_path
 from skcopula.dynamic.pool._mixture import Mixture
-from skcopula.dynamic.pool._state import PoolState, pooled
+from skcopula.dynamic.pool._state import PoolState
 from skcopula.estimation import criteria
 from skcopula.families import Candidates, named_models
 from skcopula.families.base import fit_figures
@@ -99,6 +100,10 @@ class PooledCopula(Composite, SequentialModel):
         self.estimators = estimators
         self.n_jobs = n_jobs
 
+    @property
+    def takes_gaps(self) -> bool:
+        return True
+
     def _readings(self, name: str) -> Sequence[Sequence[Model]]:
         return readings_of(name)
 
@@ -110,7 +115,8 @@ class PooledCopula(Composite, SequentialModel):
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Uniform scores. Their times put them in order, and each row is one step.
+            Uniform scores. Their times put them in order, and each row is one step. NaN
+            marks a missing score, and leaves out the members that need complete rows.
         y : None
             Ignored.
         sample_weight : array-like of shape (n_samples,), optional
@@ -134,7 +140,7 @@ class PooledCopula(Composite, SequentialModel):
             self._history = History.of(clock, u)
             given = self.estimators
             if given is None:
-                given = default_members(u.shape[1])
+                given = default_members(u.shape[1], gaps=has_gaps(u))
             members = named_models(given, lookup_for(u.shape[1]))
             weights = None if sample_weight is None else counts
             table = self._table(*self._history)
@@ -209,12 +215,12 @@ class PooledCopula(Composite, SequentialModel):
         members = self.estimators_.values()
         log_densities = np.empty((len(timeline.times), len(members)))
         log_densities[timeline.known] = self._log_densities
-        terms = [member.score_samples(table) for member in members]
+        terms = [terms_of(member, table) for member in members]
         log_densities[timeline.rows] = np.column_stack(terms)
         # The weights follow the densities, even where the terms are censored.
         weights = weight_path(self.path_.to_numpy()[0].copy(), log_densities)
         if regions is not None:
-            terms = [member.log_contributions(table, regions) for member in members]
+            terms = [terms_of(member, table, regions) for member in members]
         mixed = pooled(np.column_stack(terms), weights[timeline.rows])
         return check.check_finite(mixed, self.display_name)
 

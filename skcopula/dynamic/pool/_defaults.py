@@ -69,18 +69,20 @@ def fast_members(n_columns: int) -> dict[str, Model]:
     return _moving_matrices(_FOR_CRASHES, n_columns)
 
 
-def default_members(n_columns: int) -> dict[str, Model]:
+def default_members(n_columns: int, *, gaps: bool = False) -> dict[str, Model]:
     """Return the best forecasters that we know of, for so many columns.
 
     A few years of rows say little about a gain and a memory, and forecasts are better
     for holding them at a spread of speeds and letting the weights choose. These were
-    chosen on training rows alone, by examples/studies/pool_choice.py.
+    chosen on training rows alone, by examples/studies/pool_choice.py. Only the
+    matrices take rows with ``gaps``.
     """
-    if n_columns > 2:
+    if n_columns > 2 or gaps:
         chosen = _MATRICES | _FOR_CRASHES | _OTHER_SPEEDS
         if n_columns <= _FEW_COLUMNS:
             chosen |= _MORE_MATRICES
-        return _moving_matrices(chosen, n_columns) | vine_members(n_columns)
+        vines = {} if gaps else vine_members(n_columns)
+        return _moving_matrices(chosen, n_columns) | vines
     laplace = AsymLaplaceCopula()
     student = StudentTCopula()
     return {

@@ -12,6 +12,7 @@ from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import Description, Model, Store, as_copula, check, tabulate
 from skcopula.core.conditions import Conditioned, Conditions, choose_by_weight
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
+from skcopula.dynamic.pool._densities import pooled, terms_of
 
 
 def mixed(draws: list[FloatArray], rng: np.random.Generator) -> FloatArray:
@@ -41,6 +42,10 @@ class Mixture(Model):
         """Refuse, since only a pool can find the weights."""
         raise TypeError("This is one day of a PooledCopula. Fit that instead.")
 
+    @property
+    def takes_gaps(self) -> bool:
+        return any(member.takes_gaps for member in self.members.values())
+
     def _each(self, method: str) -> list[Callable[..., Any]]:
         """Return a method of every member."""
         lacking = [
@@ -60,8 +65,8 @@ class Mixture(Model):
 
     def score_samples(self, X: TableLike) -> FloatArray:
         """Compute the log density at each row."""
-        log_densities = [member.score_samples(X) for member in self.members.values()]
-        return special.logsumexp(np.transpose(log_densities), axis=1, b=self.weights)
+        log_densities = [terms_of(member, X) for member in self.members.values()]
+        return pooled(np.transpose(log_densities), self.weights)
 
     def cdf(self, X: TableLike) -> FloatArray:
         """Compute P(U1 <= u1, U2 <= u2)."""

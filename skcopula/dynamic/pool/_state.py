@@ -3,17 +3,13 @@
 from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
-from scipy import special
 
-from skcopula._kernels.recursions.pooling import reweighted, weight_path
+from skcopula._kernels.recursions.pooling import reweighted
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState, Model
+from skcopula.core.gaps import has_gaps, is_partial
+from skcopula.dynamic.pool._densities import pooled, weight_path, with_stand_ins
 from skcopula.dynamic.pool._mixture import Mixture, mixed
-
-
-def pooled(log_densities: FloatArray, weights: FloatArray) -> FloatArray:
-    """Return the mixture's log density. Both arguments are (n_rows, n_members)."""
-    return special.logsumexp(log_densities, axis=1, b=weights)
 
 
 class PoolState(CopulaState):
@@ -32,6 +28,11 @@ class PoolState(CopulaState):
         self.states = states
         self.weights = weights
         self.columns = columns
+
+    @property
+    def takes_gaps(self) -> bool:
+        """Whether any member does."""
+        return any(state.takes_gaps for state in self.states.values())
 
     def copula(self) -> Model:
         """Return the mixture of the members' copulas."""
@@ -59,25 +60,32 @@ class PoolState(CopulaState):
         return list(zip(weights, self.states.values(), strict=True))
 
     def _gather(
-        self, updates: list[tuple[FloatArray, CopulaState]]
+        self, u: FloatArray, updates: list[tuple[FloatArray, CopulaState]]
     ) -> tuple[FloatArray, dict[str, CopulaState]]:
-        """Split the members' updates into log densities (n, n_members) and states."""
+        """Split the members' updates into log densities (n, n_members) and states.
+
+        A member has NaN at the rows of ``u`` that it passed over and cannot score.
+        """
         log_densities, states = zip(*updates, strict=True)
         by_name = dict(zip(self.states, states, strict=True))
-        return np.column_stack(log_densities), by_name
+        table = np.column_stack(log_densities)
+        if has_gaps(u):
+            table[np.ix_(is_partial(u), [not s.takes_gaps for s in states])] = np.nan
+        return table, by_name
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return each path's log density at its own row, and the state after it."""
         updates = [state.update_paths(u) for state in self.states.values()]
-        log_densities, states = self._gather(updates)
+        log_densities, states = self._gather(u, updates)
         weights = self.weights + np.zeros(log_densities.shape)
+        log_densities = with_stand_ins(log_densities, weights)
         after = PoolState(states, reweighted(weights, log_densities), self.columns)
         return pooled(log_densities, weights), after
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the log densities of one path's next rows, and the state after."""
         updates = [state.update_rows(u) for state in self.states.values()]
-        log_densities, states = self._gather(updates)
+        log_densities, states = self._gather(u, updates)
         weights = weight_path(self.weights[0], log_densities)
         after = PoolState(states, weights[-1:], self.columns)
         return pooled(log_densities, weights[:-1]), after
@@ -90,7 +98,7 @@ class PoolState(CopulaState):
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return the `correlation` before each row, (n_rows, n_columns, n_columns)."""
         states = self.states.values()
-        log_densities = np.column_stack([state.update_rows(u)[0] for state in states])
+        log_densities = self._gather(u, [state.update_rows(u) for state in states])[0]
         weights = weight_path(self.weights[0], log_densities)[:-1]
         total = np.zeros(())
         for weight, state in zip(weights.T, states, strict=True):

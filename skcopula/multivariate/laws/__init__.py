@@ -10,7 +10,13 @@ from skcopula.multivariate.laws._exceedance import at_least
 from skcopula.multivariate.laws._laplace import Laplace
 from skcopula.multivariate.laws._laplace_t import LaplaceT
 from skcopula.multivariate.laws._latent import Latent, blocks, whitener
+from skcopula.multivariate.laws._observed import (
+    observed_derivatives,
+    observed_log_pdf,
+    observed_margin,
+)
 from skcopula.multivariate.laws._per_draw import sample_each
+from skcopula.multivariate.laws._submatrices import complete
 
 __all__ = [
     "Elliptical",
@@ -21,6 +27,10 @@ __all__ = [
     "Student",
     "at_least",
     "blocks",
+    "complete",
+    "observed_derivatives",
+    "observed_log_pdf",
+    "observed_margin",
     "sample_each",
     "sample_given",
     "whitener",

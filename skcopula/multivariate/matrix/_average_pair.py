@@ -10,6 +10,7 @@ import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.core import inside
+from skcopula.core.gaps import has_gaps
 from skcopula.estimation import (
     BELOW_ONE,
     Objective,
@@ -18,7 +19,13 @@ from skcopula.estimation import (
     Surrogate,
     rank_effects,
 )
-from skcopula.multivariate.laws import Latent, blocks
+from skcopula.multivariate.laws import (
+    Latent,
+    blocks,
+    observed_derivatives,
+    observed_log_pdf,
+    observed_margin,
+)
 from skcopula.multivariate.matrix._shrinkage import mean_correlation, symmetric_order
 
 #: The least eigenvalue of a fitted matrix. For a pair, it keeps rho within 0.999.
@@ -96,7 +103,9 @@ class AveragePairLikelihood(Objective):
 
     def values(self, theta: FloatArray) -> FloatArray:
         """Return each row's term."""
-        log_density = self.law_type(theta[:-1]).log_pdf(self.u, self.corr(theta[-1]))
+        log_density = observed_log_pdf(
+            self.law_type(theta[:-1]), self.u, self.corr(theta[-1])
+        )
         return log_density + self.added(theta)
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
@@ -109,7 +118,7 @@ class AveragePairLikelihood(Objective):
         # The matrix moves in the direction (1 - FLOOR) 11' + FLOOR I - corr.
         offset = (1 - FLOOR) * inverse.sum() + FLOOR * inverse.trace() - len(corr)
         for rows in blocks(*self.u.shape):
-            part = law.derivatives(self.u[rows], corr)
+            part = observed_derivatives(law, self.u[rows], corr)
             quadratic = (1 - FLOOR) * part.squared_sum + FLOOR * part.squared_norm
             by_rho = quadratic - part.distance - offset
             by_rho /= 2 * max(1 - FLOOR - theta[-1], 1e-9)
@@ -136,9 +145,10 @@ class AveragePairLikelihood(Objective):
         u = self.u
         law = self.law_type(theta[:-1])
         step = _STEP * u * (1 - u)
-        rise = law.margin(inside(u + step))[1] - law.margin(inside(u - step))[1]
-        by_x = law.derivatives(u, self.corr(theta[-1])).by_x
-        return by_x * np.exp(-law.margin(u)[1]) - rise / (2 * step)
+        above = observed_margin(law, inside(u + step))[1]
+        rise = above - observed_margin(law, inside(u - step))[1]
+        by_x = observed_derivatives(law, u, self.corr(theta[-1])).by_x
+        return by_x * np.exp(-observed_margin(law, u)[1]) - rise / (2 * step)
 
     def rank_effects(self, point: FloatArray) -> FloatArray:
         """Return what each row adds to the gradient by moving the others' ranks."""
@@ -148,6 +158,30 @@ class AveragePairLikelihood(Objective):
             behind = np.maximum(point - step, self.space.lower)
             rise = self._by_scores(ahead) - self._by_scores(behind)
             mixed[k] = rise / (ahead[k] - behind[k])
-        return rank_effects(
-            lambda u: np.einsum("kij,ij->ik", mixed, u - self.u), self.u, self.weights
-        )
+        if has_gaps(self.u):
+            return _rank_effects_with_gaps(mixed, self.u, self.weights)
+        return _linear_rank_effects(mixed, self.u, self.weights)
+
+
+def _linear_rank_effects(
+    slopes: FloatArray, u: FloatArray, weights: FloatArray
+) -> FloatArray:
+    """Return the rank effects of terms with these slopes, (k, n_rows, n_columns)."""
+    return rank_effects(
+        lambda moved: np.einsum("kij,ij->ik", slopes, moved - u), u, weights
+    )
+
+
+def _rank_effects_with_gaps(
+    slopes: FloatArray, u: FloatArray, weights: FloatArray
+) -> FloatArray:
+    """Return `_linear_rank_effects`, where each column is ranked among its own rows."""
+    effects = np.zeros((len(u), len(slopes)))
+    for j, column in enumerate(u.T):
+        rows = ~np.isnan(column)
+        if weights[rows].any():
+            own = _linear_rank_effects(
+                slopes[:, rows, j, None], column[rows, None], weights[rows]
+            )
+            effects[rows] += own - np.average(own, axis=0, weights=weights[rows])
+    return effects

@@ -11,15 +11,24 @@ from sklearn.exceptions import ConvergenceWarning
 
 from skcopula._typing import FloatArray, Record, TableLike
 from skcopula.core import Description, Model, Replicator, Store, check, warn
+from skcopula.core.gaps import with_nulls
 from skcopula.core.replicates import CloneReplicator
 from skcopula.core.tables import as_pandas
-from skcopula.estimation import Space, criteria, merged
+from skcopula.estimation import Space, criteria
 from skcopula.families.base import read_parameters
-from skcopula.multivariate.laws import Gaussian, Laplace, LaplaceT, Latent, Student
+from skcopula.multivariate.laws import (
+    Gaussian,
+    Laplace,
+    LaplaceT,
+    Latent,
+    Student,
+    observed_log_pdf,
+)
 from skcopula.multivariate.matrix._results import EstimatedMatrix
 from skcopula.multivariate.matrix._screen import (
     check_columns,
     check_corr,
+    distinct_rows,
     warn_of_weak_columns,
 )
 from skcopula.multivariate.matrix._search import Estimate, refit_for_tails, search
@@ -212,7 +221,8 @@ class MultivariateCopula(EstimatedMatrix):
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Uniform scores in [0, 1], such as `PseudoObservations` gives.
+            Uniform scores in [0, 1], such as `PseudoObservations` gives. NaN marks a
+            missing one, and its row has the density of the other columns.
         y : None
             Ignored.
         sample_weight : array-like of shape (n_samples,), optional
@@ -226,7 +236,8 @@ class MultivariateCopula(EstimatedMatrix):
         Warns
         -----
         DataWarning
-            For few rows, heavy ties, scores of exactly 0 or 1, and near duplicates.
+            For few rows, heavy ties, scores of exactly 0 or 1, near duplicates, and
+            a column with no score.
         ConvergenceWarning
             If the search stopped short of a maximum.
         """
@@ -237,8 +248,8 @@ class MultivariateCopula(EstimatedMatrix):
             X = as_pandas(X)
             u = check.validate_scores(self, X, reset=True, n_columns=None)
             weights = check.check_weights(sample_weight, len(u))
-            u, weights = merged(check.off_the_edges(u), weights)
             names = list(getattr(X, "columns", range(u.shape[1])))
+            u, weights = distinct_rows(check.off_the_edges(u), weights, names)
             check_columns(u, weights, names)
             warn_of_weak_columns(u, weights, names)
             estimate = search(law_type, u, weights, amount)
@@ -270,7 +281,7 @@ class MultivariateCopula(EstimatedMatrix):
         self._estimate = estimate
         self._u = u
         self._weights = weights
-        values = check.check_finite(law.log_pdf(u, corr), self.display_name)
+        values = check.check_finite(observed_log_pdf(law, u, corr), self.display_name)
         self.loglik_ = float(weights @ values)
         self.aic_, self.bic_ = criteria(self.loglik_, self.n_params_, weights.sum())
         space = self._average_pair_likelihood().space
@@ -301,7 +312,7 @@ class MultivariateCopula(EstimatedMatrix):
                 "n_params": self.n_params_,
                 "converged": self.converged_,
                 "rivals": self._estimate.rivals.tolist(),
-                "scores": self._u.tolist(),
+                "scores": with_nulls(self._u),
                 "weights": self._weights.tolist(),
             }
             if self._tail_level is not None:
@@ -315,7 +326,7 @@ class MultivariateCopula(EstimatedMatrix):
         fit = record.get("fit")
         if fit is None:
             return self._with(law, corr, record["labels"])
-        u = check.off_the_edges(check.check_scores(fit["scores"], len(corr)))
+        u = check.off_the_edges(check.check_scores(fit["scores"], len(corr), gaps=True))
         weights = check.check_weights(fit["weights"], len(u))
         parameters = *law.shape_parameters(), law.family().parameters[law.rho_index()]
         rivals = read_parameters(parameters, fit["rivals"]).reshape(-1, len(parameters))

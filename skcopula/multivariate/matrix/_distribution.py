@@ -15,7 +15,13 @@ from skcopula.core.conditions import Conditioned, Conditions, column_of
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 from skcopula.estimation import limit
 from skcopula.families.base import BaseCopula, chi_at
-from skcopula.multivariate.laws import Latent, at_least, sample_each, sample_given
+from skcopula.multivariate.laws import (
+    Latent,
+    at_least,
+    observed_log_pdf,
+    sample_each,
+    sample_given,
+)
 from skcopula.multivariate.matrix._pairwise import pairwise
 from skcopula.multivariate.matrix._shrinkage import mean_correlation
 
@@ -50,6 +56,10 @@ class MatrixCopula(Model):
         )
         return self._law, self._corr
 
+    @property
+    def takes_gaps(self) -> bool:
+        return True
+
     def next_state(self) -> CopulaState:
         law, corr = self.law_and_matrix()
         return StaticState(self, partial(law.correlation, corr))
@@ -70,7 +80,7 @@ class MatrixCopula(Model):
         Parameters
         ----------
         X : array-like of shape (n_samples, n_features)
-            Points in [0, 1].
+            Points in [0, 1]. A row with NaN has the density of its other columns.
 
         Returns
         -------
@@ -79,7 +89,7 @@ class MatrixCopula(Model):
         """
         law, corr = self.law_and_matrix()
         u = check.validate_scores(self, X, reset=False, n_columns=len(corr))
-        log_density = law.log_pdf(check.off_the_edges(u), corr)
+        log_density = observed_log_pdf(law, check.off_the_edges(u), corr)
         return check.check_finite(log_density, self.display_name)
 
     def draw(self, n_rows: int, rng: np.random.Generator) -> FloatArray:

@@ -1,6 +1,7 @@
 """Whether scores can bear a fit of many columns, and whether a matrix is valid.
 
 The scores ``u`` are distinct rows (n_rows, n_columns), with ``weights`` (n_rows,).
+NaN marks a missing score.
 """
 
 from collections.abc import Hashable, Sequence
@@ -9,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from skcopula._typing import BoolArray, FloatArray
+from skcopula._typing import BoolArray, FloatArray, IntArray
 from skcopula.core import warn
-from skcopula.families.likelihood import check_fittable, warn_of_weak_data
-from skcopula.multivariate.matrix._shrinkage import correlations
+from skcopula.core.gaps import has_a_pair, has_gaps
+from skcopula.estimation import merged
+from skcopula.families.likelihood import MIN_ROWS, check_fittable, warn_of_weak_data
+from skcopula.multivariate.matrix._peers import pairwise_correlations
 
 _NEAR_DUPLICATE = 0.99
 _FEW_ROWS = 50
@@ -31,11 +34,41 @@ def _named(names: Sequence[Hashable], flags: BoolArray) -> str:
     return _listed([repr(names[k]) for k in np.flatnonzero(flags).tolist()])
 
 
+def _n_scores(u: FloatArray) -> IntArray:
+    """Return how many scores each column has."""
+    return np.count_nonzero(~np.isnan(u), axis=0)
+
+
+def _ranges(u: FloatArray) -> FloatArray:
+    """Return each column's range, or NaN if its gaps leave too few scores to judge."""
+    ranges = np.fmax.reduce(u, axis=0) - np.fmin.reduce(u, axis=0)
+    return np.where(_n_scores(u) < min(len(u), _FEW_ROWS), np.nan, ranges)
+
+
+def distinct_rows(
+    u: FloatArray, weights: FloatArray, names: Sequence[Hashable]
+) -> tuple[FloatArray, FloatArray]:
+    """Return the distinct ones of any rows that have a pair, and their weights."""
+    if not has_gaps(u):
+        return merged(u, weights)
+    weights = weights * has_a_pair(u)
+    count = max(np.count_nonzero(weights), weights.sum())
+    if count < MIN_ROWS:
+        raise ValueError(
+            f"The columns {_listed([repr(name) for name in names])} hardly overlap: "
+            f"{count:g} row(s) have two scores, and a copula needs {MIN_ROWS}. Give "
+            "histories that share dates, and check that their times are aligned."
+        )
+    # No score is zero, so that can mark a gap while equal rows are found.
+    u, weights = merged(np.nan_to_num(u), weights)
+    return np.where(u == 0, np.nan, u), weights
+
+
 def check_columns(
     u: FloatArray, weights: FloatArray, names: Sequence[Hashable]
 ) -> None:
     """Refuse distinct, weighted rows that say nothing about some column."""
-    constant = np.ptp(u, axis=0) == 0
+    constant = _ranges(u) == 0
     if len(u) > 1 and constant.any():
         raise ValueError(
             f"Column {_named(names, constant)} of X is constant, as a strictly pegged "
@@ -52,10 +85,17 @@ def warn_of_weak_columns(
         warn_of_weak_data(u, weights, None)
         return
     counts = weights / min(1.0, weights.mean())
-    n_values = 1 + np.count_nonzero(np.diff(np.sort(u, axis=0), axis=0), axis=0)
-    tied = n_values < 0.8 * len(u)
+    n_scores = _n_scores(u)
+    if not n_scores.all():
+        warn(
+            f"X has no score for {_named(names, n_scores == 0)} on any row with "
+            "another column, so it gets the typical correlations of the others. Fit "
+            "again once it has a history, or drop it."
+        )
+    n_values = 1 + (np.diff(np.sort(u, axis=0), axis=0) > 0).sum(axis=0)
+    tied = (n_values < 0.8 * n_scores) & (n_scores >= min(len(u), _FEW_ROWS))
     piled = counts.max() > max(10 * np.median(counts), 0.01 * counts.sum())
-    lopsided = np.ptp(u, axis=0) < 0.5
+    lopsided = _ranges(u) < 0.5
     if counts.sum() < _FEW_ROWS:
         warn(
             f"Only {counts.sum():.0f} rows: the fit says little about the tails. "
@@ -73,8 +113,9 @@ def warn_of_weak_columns(
             f"X is far from uniform in {_named(names, lopsided)}, so the fit will "
             "mislead. Turn it into scores with PseudoObservations."
         )
-    z = special.ndtri(u)
-    corr = correlations((z.T * counts) @ z)
+    corr, shared = pairwise_correlations(special.ndtri(u), counts)
+    # A few rows can agree by chance.
+    corr[shared < min(counts.sum() / 2, _FEW_ROWS)] = 0.0
     pairs = [
         f"{names[i]!r} and {names[j]!r} ({corr[i, j]:.3f})"
         for i, j in np.argwhere(np.abs(np.triu(corr, 1)) > _NEAR_DUPLICATE)

@@ -17,8 +17,9 @@ import numpy as np
 from scipy import special
 
 from skcopula._typing import FloatArray
+from skcopula.core.gaps import has_gaps
 from skcopula.estimation import Peak, climb_all, find_peaks
-from skcopula.multivariate.laws import Latent, blocks
+from skcopula.multivariate.laws import Latent, blocks, observed_derivatives
 from skcopula.multivariate.matrix._average_pair import (
     FLOOR,
     AveragePairLikelihood,
@@ -26,6 +27,7 @@ from skcopula.multivariate.matrix._average_pair import (
     floored,
     symmetric_root,
 )
+from skcopula.multivariate.matrix._peers import choose_with_gaps
 from skcopula.multivariate.matrix._quasi_newton import Ascent
 from skcopula.multivariate.matrix._shrinkage import (
     Shrinkage,
@@ -114,7 +116,7 @@ class _MatrixFit:
         moment = np.zeros(corr.shape)
         for rows in blocks(*self.average_pair.u.shape):
             weights = self.average_pair.weights[rows]
-            part = law.derivatives(self.average_pair.u[rows], corr, weights)
+            part = observed_derivatives(law, self.average_pair.u[rows], corr, weights)
             value += float(weights @ part.log_density)
             moment += part.moment
             by_shape += weights @ part.by_shape
@@ -189,7 +191,8 @@ def search(
         return _of_pair(law_type, u, weights)
     # Tolerances are in log units, so tiny weights would end every climb at once.
     weights = weights / min(1.0, weights.mean())
-    shrinkage = choose(special.ndtri(u), weights, amount)
+    chooser = choose_with_gaps if has_gaps(u) else choose
+    shrinkage = chooser(special.ndtri(u), weights, amount)
     rough_type = law_type.rough(u.shape[1])
     average_pair = AveragePairLikelihood(rough_type, shrinkage.matrix, u, weights)
     peaks = _starting_peaks(average_pair, is_rough=rough_type is not law_type)

@@ -19,7 +19,8 @@ _AMOUNTS = np.r_[0.0, 0.002, 0.005, np.arange(1, 101) / 100]
 _FACTORS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 30)
 # A residual correlation keeps half its size where its square is this over the rows.
 _NOISE = 35.0
-_ROBUST_NU = 20.0
+#: The degrees of freedom by which outliers are scaled down.
+ROBUST_NU = 20.0
 # So much of the identity keeps the matrices of duplicates, or of few rows, regular.
 _JITTER = 1e-4
 
@@ -49,7 +50,14 @@ def mean_correlation(corr: FloatArray) -> float:
 def symmetric_order(rows: FloatArray) -> IntArray:
     """Sort rows by their means, in a way that ignores the order of the columns."""
     cells = np.sort(rows, axis=1)
-    return np.lexsort([*cells.T, cells.sum(axis=1)])
+    shares = np.mean(~np.isnan(cells), axis=1)
+    return np.lexsort([*cells.T, np.nansum(cells, axis=1) / np.maximum(shares, 1e-9)])
+
+
+def folds_of(z: FloatArray) -> list[IntArray]:
+    """Split the rows of (n_rows, n_columns) into folds that are alike."""
+    order = symmetric_order(z)
+    return [order[k::_FOLDS] for k in range(min(_FOLDS, len(z)))]
 
 
 def _regular_correlations(scatter: FloatArray) -> FloatArray:
@@ -76,7 +84,7 @@ def _denoised(residual: FloatArray, n_rows: int) -> tuple[FloatArray, float]:
     return matrix, float(np.triu(slopes, 1).sum())
 
 
-def _targets(corr: FloatArray, n_rows: int) -> Iterator[tuple[FloatArray, float]]:
+def targets(corr: FloatArray, n_rows: int) -> Iterator[tuple[FloatArray, float]]:
     """Yield each candidate target, with its effective number of parameters."""
     n_columns = len(corr)
     values, vectors = np.linalg.eigh(corr)
@@ -104,7 +112,7 @@ def _downweighted(z: FloatArray, weights: FloatArray) -> FloatArray:
     )
     distances = (z @ np.linalg.inv(rough) * z).sum(axis=1)
     distances *= n_columns / np.average(distances, weights=weights)
-    z = z / np.sqrt(_ROBUST_NU + distances)[:, None]
+    z = z / np.sqrt(ROBUST_NU + distances)[:, None]
     return z / np.sqrt(np.average(z * z, axis=0, weights=weights))
 
 
@@ -116,7 +124,7 @@ def _losses(
     With C = (1 - amount) corr + amount target, it is log det C + trace(inv(C) test).
     """
     losses = []
-    for target, _ in _targets(corr, n_rows):
+    for target, _ in targets(corr, n_rows):
         values, vectors = linalg.eigh(corr, target)
         shrunk = amounts[:, None] + np.outer(1 - amounts, values)
         log_det = np.log(shrunk).sum(axis=1) + np.linalg.slogdet(target)[1]
@@ -129,22 +137,35 @@ def choose(z: FloatArray, weights: FloatArray, amount: float | None) -> Shrinkag
 
     ``z`` has distinct rows of normal scores (n_rows, n_columns), and each a weight.
     """
-    amounts = _AMOUNTS if amount is None else np.array([amount])
-    order = symmetric_order(z)
+    folds = folds_of(z)
+    z = _downweighted(z, weights)
+    scatters = [(z[rows].T * weights[rows]) @ z[rows] for rows in folds]
+    counts = [weights[rows].sum() for rows in folds]
+    return cross_validate(scatters, counts, len(z), amount, 0.0)
+
+
+def cross_validate(
+    scatters: list[FloatArray],
+    counts: list[float],
+    n_rows: int,
+    amount: float | None,
+    least: float,
+) -> Shrinkage:
+    """Choose the target, and an amount of at least ``least``.
+
+    Each fold has a sum of outer products (n_columns, n_columns), and a total weight.
+    """
+    amounts = np.maximum(_AMOUNTS if amount is None else np.array([amount]), least)
     # A fold trains on fewer rows than the fit has, and so needs more of the target.
     in_folds = amounts / (1 - (1 - amounts) / _FOLDS)
-    z = _downweighted(z, weights)
-    folds = [order[k::_FOLDS] for k in range(min(_FOLDS, len(z)))]
-    scatters = [(z[rows].T * weights[rows]) @ z[rows] for rows in folds]
     losses = []
-    for k, rows in enumerate(folds):
+    for k, count in enumerate(counts):
         train = _regular_correlations(np.delete(scatters, k, 0).sum(axis=0))
-        count = weights[rows].sum()
-        losses.append(count * _losses(train, len(z), scatters[k] / count, in_folds))
+        losses.append(count * _losses(train, n_rows, scatters[k] / count, in_folds))
     best, place = np.unravel_index(np.sum(losses, axis=0).argmin(), losses[0].shape)
     corr = _regular_correlations(np.sum(scatters, axis=0))
     share = float(amounts[place])
-    target, n_target = next(islice(_targets(corr, len(z)), best, None))
+    target, n_target = next(islice(targets(corr, n_rows), best, None))
     n_pairs = len(corr) * (len(corr) - 1) / 2
     n_params = (1 - share) * n_pairs + share * min(n_target, n_pairs)
     matrix = (1 - share) * corr + share * target

@@ -7,6 +7,7 @@ import numpy as np
 
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState, Model, PairLaw, PairState, StaticState, inside
+from skcopula.core.gaps import has_gaps, is_complete
 from skcopula.families.base import BaseCopula
 from skcopula.multivariate.vine._cascade import Cascade
 from skcopula.multivariate.vine._structure import Structure
@@ -77,6 +78,8 @@ class VineState(CopulaState):
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return about each path's log density at its own row, and the state after."""
+        if len(u) == 1 and has_gaps(u):
+            return self._update_past_gaps(u)
         cascade = Cascade(self.structure, self.laws(), u)
         states = list(self.states)
         total = np.zeros(len(u))
@@ -97,11 +100,14 @@ class VineState(CopulaState):
 
     def update_rows(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:
         """Return the exact log densities of a path's next rows, and the state after."""
+        if has_gaps(u):
+            return self._update_past_gaps(u)
         cascade, state = self._run(u)
         return cascade.log_pdf(range(len(self.states))), state
 
     def after_rows(self, u: FloatArray) -> "VineState":
         """Return the state after one path's next rows."""
+        u = u[is_complete(u)]
         return self._run(u)[1] if len(u) else self
 
     def simulate(self, n_rows: int, rng: np.random.Generator) -> FloatArray:
@@ -131,6 +137,8 @@ class VineState(CopulaState):
 
     def correlations(self, u: FloatArray) -> FloatArray:
         """Return the `correlation` before each row, (n_rows, n_columns, n_columns)."""
+        if has_gaps(u):
+            return self._correlations_past_gaps(u)
         partial = np.zeros((len(u), len(self.states)))
         if len(u):
             cascade = self._run(u)[0]
