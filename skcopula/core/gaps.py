@@ -15,7 +15,7 @@ def has_gaps(u: FloatArray) -> bool:
 
 def is_complete(u: FloatArray) -> BoolArray:
     """Return whether each row has all its scores."""
-    return ~np.isnan(u).any(axis=1)
+    return np.logical_not(np.isnan(u).any(axis=1))
 
 
 def has_a_pair(u: FloatArray) -> BoolArray:

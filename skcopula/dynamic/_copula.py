@@ -191,7 +191,8 @@ class DynamicCopula(Composite, SequentialModel, MovingPair):
         static = self._static()
         kind = dynamics_of(static)
         with check.unchanged_on_failure(self):
-            vars(self).pop("_dynamics", None)
+            # The settings now say what X may hold.
+            self.__dict__.pop("_dynamics", None)
             clock, u = self._check_rows(X, reset=True, n_columns=kind.n_columns)
             weights = check.check_weights(sample_weight, len(u))[clock.order()]
             history = History.of(clock, u)

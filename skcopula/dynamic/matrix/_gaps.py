@@ -73,7 +73,7 @@ class PartialRow:
         completed = np.empty(len(self._root))
         completed[self.seen] = values
         completed[self._unseen] = self._root[self.size :, : self.size] @ whitened
-        spread = 1 + (whitened @ whitened - self.size) / (nu - 2 + self.size)
+        spread = 1 + (float(whitened @ whitened) - self.size) / (nu - 2 + self.size)
         return self._finished(np.outer(completed, completed), spread)
 
     def shock_of_moment(self, observed: FloatArray) -> FloatArray:

@@ -70,7 +70,8 @@ class PoolState(CopulaState):
         by_name = dict(zip(self.states, states, strict=True))
         table = np.column_stack(log_densities)
         if has_gaps(u):
-            table[np.ix_(is_partial(u), [not s.takes_gaps for s in states])] = np.nan
+            unable = np.array([not state.takes_gaps for state in states])
+            table[np.ix_(is_partial(u), unable)] = np.nan
         return table, by_name
 
     def update_paths(self, u: FloatArray) -> tuple[FloatArray, CopulaState]:

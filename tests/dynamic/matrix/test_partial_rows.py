@@ -161,5 +161,5 @@ def test_a_file_and_the_bootstrap_take_gaps(fitted, U, tmp_path):
 
 
 def test_a_family_of_pairs_says_why_it_cannot(U):
-    with pytest.raises(ValueError, match="need complete rows. MultivariateCopula"):
+    with pytest.raises(ValueError, match="pairs need complete rows"):
         sk.DynamicCopula(sk.GaussianCopula()).fit(U[["a0", "a1"]])
