@@ -75,8 +75,9 @@ def _add_data_arguments(parser: argparse.ArgumentParser) -> None:
         "--input",
         choices=CHOICES["input"],
         default="prices",
-        help="what the files hold (default: prices); observations are any other "
-        "numbers, such as claims or rainfall",
+        help="what the files hold (default: prices); levels are yields or spreads, "
+        "whose changes count; observations are any other numbers, such as claims "
+        "or rainfall",
     )
     add("--date-column", metavar="NAME", help="its label, or its number from 1")
     add("--price-column", metavar="NAME", help="its label, or its number from 1")

@@ -10,6 +10,8 @@ def moves(tail: Tail, kind: Kind) -> str:
     """Name what the lower or the upper tail holds."""
     if kind == "observations":
         return "low values" if tail == LOWER else "high values"
+    if kind == "levels":
+        return "falls" if tail == LOWER else "rises"
     return "losses" if tail == LOWER else "gains"
 
 
@@ -34,6 +36,7 @@ def key(tail: Tail) -> str:
 def extremes(tail: Tail, kind: Kind) -> list[str]:
     """Name the rows beyond a corner's threshold, in each of the two columns."""
     is_plain = kind == "observations"
-    ends = ("lowest", "highest") if is_plain or tail.is_opposite else ("worst", "best")
+    is_neutral = is_plain or kind == "levels" or tail.is_opposite
+    ends = ("lowest", "highest") if is_neutral else ("worst", "best")
     noun = "values" if is_plain else "moves"
     return [f"{ends[high]} 5% of {noun}" for high in tail.high]

@@ -74,8 +74,8 @@ def report(data: Any, **options: Any) -> Report:
     **options
         Any of these, where None stands for the default.
 
-        input : {"prices", "returns", "observations", "uniform"}, default="prices"
-            What the data hold.
+        input : {"prices", "returns", "levels", "observations", "uniform"}
+            What the data hold, by default prices. Levels are yields or spreads.
         assets : list of str
             The columns to use, by default all.
         start, end : str, date or int

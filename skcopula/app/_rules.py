@@ -8,7 +8,7 @@ from skcopula.app._amounts import EQUAL, listed_weights
 
 #: The options that take one of a few values.
 CHOICES: dict[str, tuple[Any, ...]] = {
-    "input": ("prices", "returns", "uniform", "observations"),
+    "input": ("prices", "returns", "uniform", "observations", "levels"),
     "day_order": ("dmy", "mdy"),
     "decimal": (".", ","),
     "scheme": (1, 2, 3),

@@ -4,7 +4,11 @@ from skcopula.margins._gaps import LONGEST_CLOSURE, rows_missed
 from skcopula.margins._model import MarginModel
 from skcopula.margins._ranks import PseudoObservations
 from skcopula.margins._record import with_nulls
-from skcopula.margins._returns import log_returns, returns_without_suspensions
+from skcopula.margins._returns import (
+    changes_without_suspensions,
+    log_returns,
+    returns_without_suspensions,
+)
 from skcopula.margins._state import MarginState
 from skcopula.margins.from_arch import (
     ArchMargins,
@@ -24,6 +28,7 @@ __all__ = [
     "PseudoObservations",
     "SharedVolatility",
     "build_arch_model",
+    "changes_without_suspensions",
     "describe_arch_model",
     "is_arch_model",
     "log_returns",

@@ -1,4 +1,4 @@
-"""Log returns from prices."""
+"""Log returns from prices, and changes from levels."""
 
 from typing import Any
 
@@ -25,6 +25,8 @@ _LONGEST_HOLIDAY = 14
 # A gap is a suspension only if it is also this many times the usual step near it.
 _USUAL_STEPS = 5
 _NEIGHBOURS = 11
+# The digits of a level that are free of a float's rounding error.
+_DIGITS = 13
 
 
 def log_returns(prices: ArrayLike, *, gaps: str = "nan") -> Any:
@@ -94,13 +96,27 @@ def log_returns(prices: ArrayLike, *, gaps: str = "nan") -> Any:
 def returns_without_suspensions(prices: pd.DataFrame) -> pd.DataFrame:
     """Compute log returns, and leave out, with a warning, any over a suspension.
 
-    `prices` has no NaN. Its index holds dates, or else the numbers of a file's rows.
+    The index holds dates, or else the numbers of a file's rows. A return spans a short
+    run of NaN, as with ``gaps="span"``.
     """
-    returns, clock = _returns_and_clock(prices)
+    return _without_suspensions(*_returns_and_clock(prices, span=True))
+
+
+def changes_without_suspensions(levels: pd.DataFrame) -> pd.DataFrame:
+    """Compute the changes of sorted levels with no NaN, but none over a suspension."""
+    clock = read_times(levels, len(levels), distinct=True)
+    # Rounding error would set equal changes apart, and ranks would miss their ties.
+    largest = levels.abs().max().replace(0, 1)
+    decimals = _DIGITS - np.ceil(np.log10(largest)).astype(int)
+    return _without_suspensions(levels.diff().iloc[1:].round(decimals), clock)
+
+
+def _without_suspensions(moves: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+    """Leave out, with a warning, the moves between two times that are far apart."""
     suspended = _find_suspensions(np.diff(clock.times) / clock.unit)
     if suspended.any():
         warn(f"{_describe(suspended, clock)} Such returns were left out.")
-    return returns[~suspended]
+    return moves[~suspended]
 
 
 def _frame_returns(prices: pd.DataFrame, span: bool) -> pd.DataFrame:

@@ -67,19 +67,20 @@ def warn_if_stale(prices: pd.DataFrame) -> None:
             )
 
 
-def warn_if_lagged(returns: pd.DataFrame) -> None:
+def warn_if_lagged(returns: pd.DataFrame) -> bool:
     """Warn if two columns of returns correlate far more one row apart than in step.
 
     The correlations are of ranks, so that one crash cannot cause or hide a warning.
+    Return whether there was one.
     """
     ranks = returns.dropna().rank().to_numpy()
     if len(ranks) < 3:
-        return
+        return False
     ranks = ranks - ranks.mean(axis=0)
     x, y = ranks.T
     scale = np.sqrt((x @ x) * (y @ y))
     if scale == 0:
-        return
+        return False
     in_step = x @ y / scale
     lagged = np.array([x[:-1] @ y[1:], y[:-1] @ x[1:]]) / scale
     leader = int(np.abs(lagged).argmax())
@@ -96,3 +97,5 @@ def warn_if_lagged(returns: pd.DataFrame) -> None:
             "dates it a day later than Yahoo), which hides the dependence. Move the "
             f"dates of {late} back by one row, or take both from one source."
         )
+        return True
+    return False

@@ -10,7 +10,7 @@ import numpy as np
 
 NOT_PRICES = (
     "If the values are not prices, give the command --input returns or "
-    "--input observations"
+    "--input observations, or for yields and spreads --input levels"
 )
 RECALCULATE = "Open the workbook in a spreadsheet, let it recalculate, and save it"
 

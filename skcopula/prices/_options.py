@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple, get_args
 
-Kind = Literal["prices", "returns", "uniform", "observations"]
+Kind = Literal["prices", "returns", "uniform", "observations", "levels"]
 
 DATE_COLUMN = "date_column (--date-column)"
 PRICE_COLUMN = "price_column (--price-column)"

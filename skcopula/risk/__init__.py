@@ -1,6 +1,7 @@
 """Simulated returns, risk measures, and their backtests."""
 
 from skcopula.risk._copula_garch import CopulaGarch
+from skcopula.risk._coverage import FEWEST_RETURNS
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._forecaster import RiskForecaster
 from skcopula.risk._holdings import crash_shares, scenario
@@ -17,6 +18,7 @@ from skcopula.risk.backtesting import (
 
 __all__ = [
     "FEWEST_FOR_RECORD",
+    "FEWEST_RETURNS",
     "BacktestResult",
     "CopulaGarch",
     "Losses",

@@ -10,7 +10,7 @@ from skcopula.core import warn
 from skcopula.margins import LONGEST_CLOSURE, rows_missed
 
 # A holding needs so many returns for a figure, and is young until it has the second.
-_FEWEST_RETURNS = 20
+FEWEST_RETURNS = 20
 _YOUNG = 100
 _MOST_NAMED = 10
 
@@ -52,14 +52,14 @@ class Coverage(NamedTuple):
     @property
     def exists(self) -> BoolArray:
         """Which assets have enough returns for a figure, and have not stopped."""
-        return (self.n_returns >= _FEWEST_RETURNS) & (self.n_missed <= LONGEST_CLOSURE)
+        return (self.n_returns >= FEWEST_RETURNS) & (self.n_missed <= LONGEST_CLOSURE)
 
     def check_holdings(self, names: pd.Index, held: BoolArray) -> None:
         """Refuse holdings with too short a history for a figure, and warn of others."""
-        too_young = held & (self.n_returns < _FEWEST_RETURNS)
+        too_young = held & (self.n_returns < FEWEST_RETURNS)
         if too_young.any():
             raise ValueError(
-                f"A holding needs {_FEWEST_RETURNS} returns, and these have fewer: "
+                f"A holding needs {FEWEST_RETURNS} returns, and these have fewer: "
                 f"{_listed(names, self.n_returns, too_young)}. Give them no weight, or "
                 "hold a similar asset in their place."
             )

@@ -1,14 +1,16 @@
-"""A portfolio's assets: their weights, their scenarios and the rows that they share."""
+"""A portfolio's assets: their weights, their scenarios and their returns."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from skcopula.app._amounts import EQUAL, Amounts
 from skcopula.app.analysis._risk import FEWEST_ROWS
-from skcopula.app.inputs import Settings, load_selection, load_table, prepare
+from skcopula.app.analysis._set_aside import SetAside, check_stressed, set_aside
+from skcopula.app.inputs import Settings, load_selection, prepare_panel
 from skcopula.app.results import BookSummary, LeftOut, ShortHistory
 from skcopula.core import warn
 from skcopula.core.tables import format_label
@@ -58,48 +60,33 @@ def _assets_to_read(held: list[str], stresses: tuple[Amounts, ...]) -> tuple[str
     for name in (name for stress in stresses for name, _ in stress):
         if find_name(name, names) is None:
             names.append(name)
-    if len(names) < 2:
-        raise ValueError(
-            f"--portfolio names only {names[0]!r}, and a joint model needs two assets. "
-            "Add another, with a weight of 0 if it is not held."
-        )
     return tuple(names)
 
 
-def _short_histories(frame: pd.DataFrame) -> list[ShortHistory]:
-    """List the assets that cost the others rows, those that cost most first."""
-    known = frame.notna()
-    known = known[known.any(axis=1)]
+def _short_histories(frame: pd.DataFrame, absent: pd.DataFrame) -> list[ShortHistory]:
+    """List the assets that did not always exist, those that lack most rows first."""
+    known = frame.loc[absent.index].notna()
     missing = (~known).sum().sort_values(ascending=False, kind="stable")
-    # Rows that even the longest history lacks are nobody's fault.
-    short = missing[missing - missing.min() > _SHORT * len(known)]
+    # Holidays do not count, nor do rows that even the longest history lacks.
+    is_short = absent.sum() - absent.sum().min() > _SHORT * len(absent)
     found = []
-    for place, name in enumerate(short.index, start=1):
-        times = known.index[known[name]]
-        start = format_label(times[0])
-        end = format_label(times[-1])
-        shared = known[missing.index[place:]].all(axis=1).sum()
-        found.append(ShortHistory(name, start, end, int(short[name]), int(shared)))
+    others = known
+    for name in missing.index[is_short[missing.index]]:
+        start = format_label(frame[name].first_valid_index())
+        end = format_label(frame[name].last_valid_index())
+        others = others.drop(columns=name)
+        shared = int(others.all(axis=1).sum())
+        found.append(ShortHistory(name, start, end, int(missing[name]), shared))
     return found
 
 
-def _check_rows(count: int, short: list[ShortHistory]) -> None:
-    """Refuse too few shared rows, and name the assets that are in the way."""
-    if count >= FEWEST_ROWS:
-        return
-    remedy = "Give a longer period."
-    for place, asset in enumerate(short, start=1):
-        if asset.rows_without > FEWEST_ROWS:
-            names = listing([other.asset for other in short[:place]])
-            remedy = (
-                f"Without {names}, whose history is short, {asset.rows_without:,} rows "
-                "would remain: list the others in --portfolio."
-            )
-            break
-    raise ValueError(
-        f"The assets share {max(count, 0)} returns, and a portfolio needs "
-        f"{FEWEST_ROWS}. {remedy}"
-    )
+def _check_rows(count: int) -> None:
+    """Refuse a panel that has too few rows."""
+    if count < FEWEST_ROWS:
+        raise ValueError(
+            f"The assets have {max(count, 0)} rows of returns, and a portfolio needs "
+            f"{FEWEST_ROWS}. Give a longer period."
+        )
 
 
 def _checked_stress(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
@@ -132,13 +119,20 @@ def _checked_stress(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
 
 def _load_listed(settings: Settings, table: pd.DataFrame | None) -> Loaded:
     """Read the assets that are listed, in their order, or else all."""
-    given = settings.amounts
-    if not given:
-        return load_table(settings.data, table)
-    _check_some_weight(given)
-    names = _assets_to_read([name for name, _ in given], settings.stress)
-    flag = "--portfolio or --stress" if len(names) > len(given) else "--portfolio"
-    return load_table(replace(settings.data, assets=names), table, flag)
+    data = settings.data
+    names = data.assets
+    flag = "--assets"
+    if given := settings.amounts:
+        _check_some_weight(given)
+        names = _assets_to_read([name for name, _ in given], settings.stress)
+        flag = "--portfolio or --stress" if len(names) > len(given) else "--portfolio"
+    return load_selection(data, table, Selection(names, data.start, data.end, flag))
+
+
+def _notes_without(notes: list[str], names: Iterable[str]) -> list[str]:
+    """Drop the reader's notes on where some assets come from."""
+    starts = tuple(f"{name}: " for name in names)
+    return [note for note in notes if not note.startswith(starts)]
 
 
 def _load_book(settings: Settings, table: pd.DataFrame | None) -> tuple[Book, Loaded]:
@@ -160,10 +154,8 @@ def _load_book(settings: Settings, table: pd.DataFrame | None) -> tuple[Book, Lo
     names = _assets_to_read(list(book.amounts.index), settings.stress)
     places = Selection(names, flag="--portfolio or --stress").choose(list(frame))
     # A cell may only happen to spell an asset, whose note is then of no use.
-    unused = tuple(f"{name}: " for name in frame.columns.delete(places))
-    notes = [note for note in notes if not note.startswith(unused)]
-    frame = frame.iloc[:, places]
-    return book, Loaded(frame.dropna(how="all") if unused else frame, notes)
+    notes = _notes_without(notes, frame.columns.delete(places))
+    return book, Loaded(frame.iloc[:, places], notes)
 
 
 def _pairs_of(book: Book) -> Amounts:
@@ -171,23 +163,34 @@ def _pairs_of(book: Book) -> Amounts:
     return tuple((str(name), amount) for name, amount in book.amounts.items())
 
 
-def _as_result(book: Book | None, weights: pd.Series) -> BookSummary:
-    """Return what the report says of the book. Mere weights have no cash."""
-    if book is None:
-        return BookSummary("weight", float(weights.sum()), 0.0, (), ())
-    sizes = np.abs([*book.amounts, book.cash, *book.left_out])
-    gross = float(np.nansum(sizes))
-    left_out = tuple(
-        LeftOut(str(name), amount, abs(amount) / gross)
-        for name, amount in book.left_out.items()
+def _as_result(book: Book | None, weights: pd.Series, aside: SetAside) -> BookSummary:
+    """Return what the report says of the book, given the weights that are modelled."""
+    cash = float(aside.as_cash.sum()) + (book.cash if book else 0.0)
+    unpriced = [*(book.left_out.items() if book else ()), *aside.left_out.items()]
+    sizes = [*weights, *aside.as_cash, *(amount for _, amount in unpriced)]
+    gross = float(np.nansum(np.abs(sizes))) + (abs(book.cash) if book else 0.0)
+    return BookSummary(
+        unit=book.unit if book else "weight",
+        total=float(weights.sum()) + cash,
+        cash=cash,
+        left_out=tuple(LeftOut(str(name), x, abs(x) / gross) for name, x in unpriced),
+        notes=book.notes if book else (),
     )
-    total = float(book.amounts.sum() + book.cash)
-    return BookSummary(book.unit, total, book.cash, left_out, book.notes)
+
+
+def _weights(given: Amounts, names: pd.Index, modelled: pd.Index) -> pd.Series:
+    """Return the amounts of the first assets, or else equal ones of those modelled."""
+    weights = pd.Series(0.0, names)
+    if given:
+        weights.iloc[: len(given)] = [weight for _, weight in given]
+    elif len(modelled):
+        weights[modelled] = 1 / len(modelled)
+    return weights
 
 
 def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
-    """Read a portfolio's assets, and filter them on the rows that they share."""
-    options = settings.data
+    """Read a portfolio's assets, and give each the returns of its own history."""
+    kind = settings.data.input
     book = settings.book
     given = settings.amounts
     if given or settings.portfolio == EQUAL:
@@ -195,24 +198,22 @@ def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
     else:
         book, (frame, notes) = _load_book(settings, table)
         given = _pairs_of(book)
-    short = _short_histories(frame)
-    n_shared = len(frame.dropna())
-    _check_rows(n_shared - 1 if options.input == "prices" else n_shared, short)
-    data = prepare(frame, options.input)
-    _check_rows(len(data.scores), short)
-    assert data.margins is not None
-    weights = pd.Series(0.0 if given else 1 / frame.shape[1], frame.columns)
-    weights.iloc[: len(given)] = [weight for _, weight in given]
-    returns = data.margins.returns
-    stresses = tuple(_checked_stress(s, returns) for s in settings.stress)
-    summary = _as_result(book, weights)
+    frame = frame.dropna(how="all")
+    _check_rows(len(frame) - 1 if kind == "prices" else len(frame))
+    panel = prepare_panel(frame, kind)
+    returns = panel.returns
+    weights = _weights(given, frame.columns, returns.columns)
+    aside = set_aside(panel, weights, bool(settings.skip_unpriced))
+    _check_rows(len(returns))
+    check_stressed(panel, [name for stress in settings.stress for name, _ in stress])
+    notes = _notes_without(notes, frame.columns.difference(returns.columns))
     return Holdings(
         returns=returns,
-        n_unmatched=data.n_unmatched,
-        n_filled=data.n_filled,
-        weights=weights,
-        stresses=stresses,
-        short_histories=tuple(short),
-        notes=tuple(notes),
-        book=summary,
+        n_unmatched=panel.n_unmatched,
+        n_filled=panel.n_filled,
+        weights=weights[returns.columns],
+        stresses=tuple(_checked_stress(s, returns) for s in settings.stress),
+        short_histories=tuple(_short_histories(frame, panel.absent)),
+        notes=(*notes, *aside.notes, *panel.notes),
+        book=_as_result(book, weights[returns.columns], aside),
     )

@@ -139,7 +139,8 @@ def _data_drawings(data: Prepared, key: str) -> Iterator[Drawing]:
         yield caption + key, partial(plotting.plot_prices, data.prices)
     if margins := data.margins:
         residuals = partial(plotting.plot_residuals, margins.residuals)
-        yield "The returns." + key, partial(plotting.plot_returns, margins.returns)
+        caption = "The changes." if data.kind == "levels" else "The returns."
+        yield caption + key, partial(plotting.plot_returns, margins.returns)
         caption = "The residuals against a normal law. Ranks make heavy tails harmless."
         yield caption + key, residuals
         caption = "Volatility that the filter left. Most points should lie in the band."

@@ -128,7 +128,7 @@ def pair_risk_jobs(
     They are those of a chosen copula, or else of the pool.
     """
     margins = data.margins
-    if margins is None:
+    if margins is None or not settings.data.has_losses:
         return Job(list), Job(lambda: None)
     unfitted = chosen and clone(chosen)
     if isinstance(chosen, BaseLocalCopula):

@@ -35,15 +35,12 @@ class DataOptions:
         return self.input in ("prices", "returns")
 
 
-def load_table(
-    options: DataOptions, frame: pd.DataFrame | None = None, flag: str = "--assets"
-) -> Loaded:
-    """Return the assets and the dates that were asked for.
+def load_table(options: DataOptions, frame: pd.DataFrame | None = None) -> Loaded:
+    """Return the assets, at least a pair, and the dates that were asked for.
 
-    They come from `frame`, or else the files, or else the built-in prices. `flag` is
-    what an error calls the source of the assets' names.
+    They come from `frame`, or else the files, or else the built-in prices.
     """
-    selection = Selection(options.assets, options.start, options.end, flag)
+    selection = Selection(options.assets, options.start, options.end, "--assets")
     table = load_selection(options, frame, selection)
     if table.frame.shape[1] < 2:
         within = " between --start and --end" if selection.has_range else ""
@@ -77,7 +74,10 @@ def _select(frame: pd.DataFrame, selection: Selection, kind: Kind) -> Loaded:
     values = frame.to_numpy()
     reject_cells(frame, values, np.isinf(values), "it is not finite", "Make it NaN")
     if kind == "prices":
-        remedy = "Make it NaN if it is a gap, or pass input='returns' or 'observations'"
+        remedy = (
+            "Make it NaN if it is a gap, or pass input='returns' or 'observations', or "
+            "for yields and spreads input='levels'"
+        )
         reject_cells(frame, values, values <= 0, "a price must be positive", remedy)
     empty = list(frame.columns[frame.isna().all()])
     if not empty:

@@ -129,8 +129,8 @@ def find_timing(layout: Layout, options: Options) -> Timing | None:
             return Timing(parts, "parts", clock)
     if not candidates:
         first = layout.columns[0]
-        # No returns or uniform scores climb by one a row, whatever their label.
-        climbs = options.kind in ("returns", "uniform") and _climbs(first)
+        # No returns, levels or uniform scores climb by one a row, whatever their label.
+        climbs = options.kind in ("returns", "levels", "uniform") and _climbs(first)
         counts = (is_counter(first) or climbs) and len(layout.columns) > 1
         unique = len(set(first.sample)) == len(first.sample)
         if options.kind == "observations":

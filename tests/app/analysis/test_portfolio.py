@@ -99,24 +99,6 @@ def test_a_file_of_weights_may_leave_out_assets_that_a_stress_names(
     assert found["portfolio"]["risk"]["record"] is None
 
 
-@pytest.mark.slow
-def test_short_histories_are_named_with_the_rows_that_they_cost(
-    run, command, market, file
-):
-    ragged = market[["a", "b", "c"]].copy()
-    ragged.iloc[:280, 2] = ragged.iloc[-10:, 1] = ragged.iloc[7, 0] = np.nan
-    ragged.to_csv(file)
-    found = run(file, "--portfolio", "Equal")["portfolio"]
-    assert (found["n_obs"], found["rows_left_out"]) == (110, 290)
-    assert [tuple(x.values()) for x in found["short_histories"]] == [
-        ("c", "2020-10-07", "2021-02-04", 280, 390),
-        ("b", "2020-01-01", "2021-01-25", 10, 400),
-    ]
-    assert found["risk"]["weights"] == [1 / 3] * 3
-    (error,) = command(file, "--portfolio=equal", "--end=2020-11", models=None)[2]
-    assert "Without 'c', whose history is short, 334 rows would remain" in error
-
-
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
@@ -127,12 +109,11 @@ def test_short_histories_are_named_with_the_rows_that_they_cost(
         ("--portfolio a=1,a=2", 2, "'a' twice"),
         ("--portfolio a=1,A=2", 1, "--portfolio names 'a' twice"),
         ("--portfolio a=1,z=2", 1, "no asset 'z'. Choose --portfolio among 'a', "),
-        ("--portfolio a=1", 1, "needs two assets"),
         ("--portfolio a=0,b=0", 1, "no weight but zero"),
         (
             "--portfolio equal --end 2020-02",
             1,
-            "share 59 returns, and a portfolio needs 100",
+            "have 59 rows of returns, and a portfolio needs 100",
         ),
         ("--portfolio equal --input uniform", 2, "no losses"),
         ("--portfolio equal --bandwidth cv", 2, "--bandwidth is for pairs"),

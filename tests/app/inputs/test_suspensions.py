@@ -22,16 +22,15 @@ def suspended(market):
 @pytest.mark.parametrize(
     "shape",
     [
-        lambda prices: prices[["a", "b"]],
         lambda prices: prices,
         lambda prices: prices.dropna(),
         lambda prices: prices.reset_index(drop=True),
         lambda prices: prices.mask(prices["a"].isna(), axis=0).ffill(),
     ],
-    ids=["pair", "portfolio", "no rows", "row numbers", "all filled"],
+    ids=["pair", "no rows", "row numbers", "all filled"],
 )
 def test_the_return_is_left_out(suspended, shape):
-    prices = shape(suspended)
+    prices = shape(suspended[["a", "b"]])
     with pytest.warns(DataWarning, match="1 return.* suspension.* left out"):
         returns = prepare(prices, "prices").margins.returns
     expected = np.log(suspended).diff().dropna().iloc[:, : prices.shape[1]]
@@ -39,7 +38,7 @@ def test_the_return_is_left_out(suspended, shape):
 
 
 def test_a_week_of_holidays_keeps_its_return(market):
-    prices = market.copy()
+    prices = market[["a", "b"]].copy()
     prices.iloc[200:210, 0] = np.nan
     returns = prepare(prices, "prices").margins.returns
     np.testing.assert_allclose(returns, np.log(prices.dropna()).diff()[1:], atol=1e-12)
