@@ -109,7 +109,7 @@ def _keeping(frame: pd.DataFrame, kept: BoolArray, kind: Kind) -> pd.DataFrame:
     """Keep some rows. The log returns of the others are added to the next kept row."""
     if kind != "returns":
         return frame[kept]
-    next_kept = np.cumsum(kept) - kept
+    next_kept = kept.cumsum() - kept
     sums = frame.groupby(next_kept).sum(min_count=1)
     return sums.iloc[: kept.sum()].set_axis(frame.index[kept])
 

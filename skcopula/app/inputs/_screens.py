@@ -16,8 +16,8 @@ _HUGE_RETURN = 0.5
 # so many times higher move about so many times more.
 _WIDE_RANGE = 5
 _ALIKE = 2
-# Floating currencies move by 3% a year or more, and the krone against the euro by 0.2%.
-_PEGGED = 0.01
+# Floating currencies move by over 2% a year, and Hong Kong's dollar by up to 1.2%.
+_PEGGED = 0.015
 _RECENT_ROWS = 250
 _FEWEST_FOR_PEG = 20
 _ROWS_A_YEAR = 252
@@ -103,15 +103,15 @@ def describe_pegs(returns: pd.DataFrame) -> list[str]:
     sentences = []
     if is_peg.any():
         sentences.append(
-            f"Moving by under {_PEGGED:.0%} a year, as a peg or a cash fund does: "
+            f"Moving by under {_PEGGED:.1%} a year, as a peg or a cash fund does: "
             f"{listing(list(names[is_peg]))}. A peg's history shows none of its risk, "
             "which is that it breaks, and no figure here includes that."
         )
     pairs = [f"{names[i]} to {names[j]}" for i, j in np.argwhere(np.triu(tied, 1))]
     if pairs:
         sentences.append(
-            f"Tied to within {_PEGGED:.0%} a year, as by a peg or as copies of one "
-            f"column: {listing(pairs)}. "
-            "Their history shows none of the risk that they part."
+            f"Tied to within {_PEGGED:.1%} a year, as by a peg or as copies of one "
+            f"column: {listing(pairs)}. Their history shows none of the risk that "
+            "they part."
         )
     return sentences
