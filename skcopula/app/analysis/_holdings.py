@@ -10,7 +10,7 @@ import pandas as pd
 from skcopula.app._amounts import EQUAL, Amounts
 from skcopula.app.analysis._risk import FEWEST_ROWS
 from skcopula.app.analysis._set_aside import SetAside, check_stressed, set_aside
-from skcopula.app.inputs import Settings, load_selection, prepare_panel
+from skcopula.app.inputs import Settings, is_absent, load_selection, prepare_panel
 from skcopula.app.results import BookSummary, LeftOut, ShortHistory
 from skcopula.core import warn
 from skcopula.core.tables import format_label
@@ -63,12 +63,13 @@ def _assets_to_read(held: list[str], stresses: tuple[Amounts, ...]) -> tuple[str
     return tuple(names)
 
 
-def _short_histories(frame: pd.DataFrame, absent: pd.DataFrame) -> list[ShortHistory]:
+def _short_histories(frame: pd.DataFrame) -> list[ShortHistory]:
     """List the assets that did not always exist, those that lack most rows first."""
-    known = frame.loc[absent.index].notna()
+    known = frame.notna()
     missing = (~known).sum().sort_values(ascending=False, kind="stable")
     # Holidays do not count, nor do rows that even the longest history lacks.
-    is_short = absent.sum() - absent.sum().min() > _SHORT * len(absent)
+    n_absent = pd.Series(is_absent(frame).sum(axis=0), frame.columns)
+    is_short = n_absent - n_absent.min() > _SHORT * len(frame)
     found = []
     others = known
     for name in missing.index[is_short[missing.index]]:
@@ -213,7 +214,7 @@ def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
         n_filled=panel.n_filled,
         weights=weights[returns.columns],
         stresses=tuple(_checked_stress(s, returns) for s in settings.stress),
-        short_histories=tuple(_short_histories(frame, panel.absent)),
+        short_histories=tuple(_short_histories(panel.values)),
         notes=(*notes, *aside.notes, *panel.notes),
         book=_as_result(book, weights[returns.columns], aside),
     )

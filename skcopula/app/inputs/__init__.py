@@ -1,5 +1,6 @@
 """What a run starts from: its settings, its table, and the scores of that table."""
 
+from skcopula.app.inputs._calendar import is_absent
 from skcopula.app.inputs._keywords import read_keywords
 from skcopula.app.inputs._panel import Panel, prepare_panel
 from skcopula.app.inputs._scores import Prepared, prepare
@@ -11,6 +12,7 @@ __all__ = [
     "Prepared",
     "Settings",
     "Workers",
+    "is_absent",
     "load_selection",
     "load_table",
     "prepare",

@@ -9,10 +9,11 @@ from skcopula.app.inputs._calendar import Calendar, is_absent, on_one_calendar
 from skcopula.app.inputs._filled import moves_of, without_filled_rows
 from skcopula.app.inputs._lags import warn_of_closing_hours
 from skcopula.app.inputs._screens import (
-    describe_pegs,
+    warn_of_pegs,
     warn_unless_prices,
     warn_unless_returns,
 )
+from skcopula.core import warn
 from skcopula.core.tables import format_label
 from skcopula.margins import LONGEST_CLOSURE, returns_without_suspensions
 from skcopula.prices import Kind, align, listing, warn_if_stale
@@ -35,7 +36,7 @@ class Panel:
     returns: pd.DataFrame  #: NaN where an asset has none
     n_unmatched: int  #: rows left out because too few assets had a value
     n_filled: int  #: rows left out because no asset moved
-    absent: pd.DataFrame  #: for every asset and kept row, whether it did not exist
+    values: pd.DataFrame  #: those assets' prices or returns, in the rows that were kept
     stopped: dict[str, str]  #: the last date of each asset that stopped for good
     constant: list[str]  #: the assets that never moved
     too_young: dict[str, int]  #: the count of each asset that has too few returns
@@ -83,20 +84,20 @@ def _without(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     return frame.drop(columns=names).dropna(how="all")
 
 
-def _late_assets(frame: pd.DataFrame) -> list[str]:
+def _warn_of_late_assets(frame: pd.DataFrame) -> None:
     """Name the assets that have no value in the last row, with their last dates."""
     late = frame.loc[:, frame.iloc[-1].isna()]
     if late.empty:
-        return []
+        return
     last_times = late.apply(pd.Series.last_valid_index)
     groups = [
         f"{', '.join(map(repr, names))} on {format_label(time)}"
         for time, names in last_times.groupby(last_times).groups.items()
     ]
-    return [
+    warn(
         f"Today is {format_label(frame.index[-1])}. Last priced earlier, and forecast "
         f"as if they still traded: {'; '.join(groups)}."
-    ]
+    )
 
 
 def _suspended_assets(frame: pd.DataFrame) -> list[str]:
@@ -148,22 +149,21 @@ def prepare_panel(table: pd.DataFrame, kind: Kind) -> Panel:
     constant = [x for x in frame if x not in stopped and not moves[x].dropna().any()]
     frame = _without(frame, [*stopped, *constant])
     if frame.empty:
-        absent = table.isna()
-        return Panel(frame, 0, 0, absent, stopped, constant, too_young, [])
+        return Panel(frame, 0, 0, frame, stopped, constant, too_young, [])
 
     _check_overlap(frame)
     moving = without_filled_rows(frame, kind)
     kept, notes = on_one_calendar(moving, kind)
-    absent = pd.DataFrame(is_absent(table.loc[kept.index]), kept.index, table.columns)
     if kind == "returns" and not holds_fractions(kept):
         kept, more_notes = _for_linear_model(kept)
         notes += more_notes
     returns = _returns_of(kept, kind)
     too_young |= _too_young(returns)
     returns = _without(returns, [name for name in returns if name in too_young])
+    kept = kept[returns.columns]
     if not returns.empty:
-        kept = kept[returns.columns]
-        notes += _late_assets(returns) + describe_pegs(returns)
+        _warn_of_late_assets(returns)
+        notes += warn_of_pegs(returns)
         if kind == "prices":
             notes += _suspended_assets(kept)
             warn_if_stale(kept)
@@ -173,7 +173,7 @@ def prepare_panel(table: pd.DataFrame, kind: Kind) -> Panel:
         returns=returns,
         n_unmatched=len(moving) - len(kept),
         n_filled=len(frame) - len(moving),
-        absent=absent,
+        values=kept,
         stopped=stopped,
         constant=constant,
         too_young=too_young,

@@ -8,11 +8,11 @@ from skcopula import ArmaGarchFilter, PseudoObservations
 from skcopula.app.inputs._filled import without_filled_rows
 from skcopula.app.inputs._lags import warn_of_closing_hours
 from skcopula.app.inputs._screens import (
-    describe_pegs,
+    warn_of_pegs,
     warn_unless_prices,
     warn_unless_returns,
 )
-from skcopula.core import collecting, warn
+from skcopula.core import collecting
 from skcopula.margins import changes_without_suspensions, returns_without_suspensions
 from skcopula.prices import Kind, align, warn_if_lagged, warn_if_stale
 
@@ -76,8 +76,7 @@ def prepare(frame: pd.DataFrame, kind: Kind) -> Prepared:
     moving = without_filled_rows(frame, kind)
     returns = _moves(moving, kind)
     if kind != "levels":
-        for sentence in describe_pegs(returns):
-            warn(sentence)
+        warn_of_pegs(returns)
     _warn_of_lags(returns)
     garch = ArmaGarchFilter()
     margins = Margins(returns, garch, garch.fit_transform(returns))

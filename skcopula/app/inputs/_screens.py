@@ -83,8 +83,11 @@ def _rows_a_year(times: pd.Index) -> float:
     return (len(times) - 1) * (pd.Timedelta(days=365.25) / (times[-1] - times[0]))
 
 
-def describe_pegs(returns: pd.DataFrame) -> list[str]:
-    """Name the assets that have hardly moved of late, alone or against each other."""
+def warn_of_pegs(returns: pd.DataFrame) -> list[str]:
+    """Warn of assets that have hardly moved of late, alone or against each other.
+
+    Return the warnings' words.
+    """
     recent = returns.tail(_RECENT_ROWS)
     if len(recent) < _FEWEST_FOR_PEG:
         return []
@@ -114,4 +117,6 @@ def describe_pegs(returns: pd.DataFrame) -> list[str]:
             f"column: {listing(pairs)}. Their history shows none of the risk that "
             "they part."
         )
+    for sentence in sentences:
+        warn(sentence)
     return sentences

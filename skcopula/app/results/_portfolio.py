@@ -16,7 +16,7 @@ OBSERVED_ROWS = 250
 
 @dataclass(frozen=True)
 class ShortHistory:
-    """An asset that costs the others rows. The fields are keys of the JSON."""
+    """An asset that did not always exist. The fields are keys of the JSON."""
 
     asset: str
     start: str

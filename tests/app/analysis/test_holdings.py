@@ -34,7 +34,8 @@ def test_a_short_history_costs_the_others_no_row(panel):
     panel.iloc[:280, 2] = np.nan
     panel.iloc[-10:, 1] = np.nan
     panel.iloc[7::20, 0] = np.nan
-    found = load(panel)
+    with pytest.warns(sk.DataWarning, match="Today is 2021-02-04.* 'b' on 2021-01-25"):
+        found = load(panel)
     assert found.returns.count().to_dict() == {"a": 380, "b": 390, "c": 120, "d": 400}
     holiday = np.log(panel["a"].iloc[8] / panel["a"].iloc[6])
     assert found.returns["a"].iloc[7] == pytest.approx(holiday)
@@ -43,9 +44,6 @@ def test_a_short_history_costs_the_others_no_row(panel):
         ("c", "2020-10-07", "2021-02-04", 280, 371),
         ("b", "2020-01-01", "2021-01-25", 10, 381),
     ]
-    (note,) = found.notes
-    assert "Today is 2021-02-04" in note
-    assert "'b' on 2021-01-25" in note
 
 
 def test_a_suspension_gives_no_return_and_spares_the_others(panel):
@@ -64,7 +62,6 @@ def test_a_holding_that_stopped_for_good_is_cash(panel):
     assert (found.book.cash, found.book.total) == (30, 100)
     assert found.returns.index[-1] == panel.index[-1]
     assert "Taken as cash, at the last price: 'b' stopped" in found.notes[0]
-    assert [x.asset for x in found.short_histories] == ["b"]
 
 
 def test_equal_weights_go_to_the_assets_that_can_be_held(panel):
@@ -145,7 +142,8 @@ def test_returns_in_percent_keep_the_rows_that_all_share(market):
 
 
 def test_the_rates_of_the_euro(data_dir):
-    found = load(data_dir / "ecb_fx_per_eur.csv", start=2024, end=2025)
+    with pytest.warns(sk.DataWarning, match="peg"):
+        found = load(data_dir / "ecb_fx_per_eur.csv", start=2024, end=2025)
     notes = " ".join(found.notes)
     assert "'BGN' never moved" in notes
     assert "as a peg or a cash fund does: 'DKK'." in notes

@@ -25,7 +25,7 @@ def test_coins_go_on_the_calendar_of_stocks(mixed):
     panel = prepare_panel(mixed, "prices")
     assert_same(panel.returns, np.log(mixed.dropna()).diff()[1:])
     assert panel.n_unmatched == len(mixed) - len(mixed.dropna())
-    assert not panel.absent.any(axis=None)
+    assert panel.values.notna().all(axis=None)
     assert "'a', 'b'. They were put on the other assets' calendar" in panel.notes[0]
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import skcopula as sk
 from skcopula.app import prepare
-from skcopula.app.inputs._screens import describe_pegs, warn_unless_prices
+from skcopula.app.inputs._screens import warn_of_pegs, warn_unless_prices
 
 
 @pytest.fixture
@@ -64,10 +64,11 @@ def test_a_yield_near_zero_is_told_from_a_price_that_collapsed(yields, market):
 
 def test_pegs_are_named(market):
     returns = sk.log_returns(market)
-    assert describe_pegs(returns) == []
+    assert warn_of_pegs(returns) == []
     returns["b"] = returns["a"] + returns["c"] / 100
     returns["d"] /= 100
-    alone, tied = describe_pegs(returns)
+    with pytest.warns(sk.DataWarning, match="peg"):
+        alone, tied = warn_of_pegs(returns)
     assert "does: 'd'. A peg's history shows none of its risk" in alone
     assert "one column: 'a to b'." in tied
     with pytest.warns(sk.DataWarning, match="does: 'd'"):
