@@ -5,13 +5,16 @@ that N >= k. The row's ranked log score is the sum over k of log p[k] if N >= k,
 log(1 - p[k]) if not. Both tails are scored, and divided by the tail's probability, so
 that extreme days have as much say as ordinary ones. Like the likelihood, each term has
 its highest mean under the true model, and so their sum does.
+
+A row with gaps counts its observed columns, which are taken as a random choice of all.
 """
 
 import numpy as np
 from scipy import special
 
 from skcopula._kernels.numerics.log_gradients import moments
-from skcopula._typing import FloatArray
+from skcopula._typing import FloatArray, IntArray
+from skcopula.core.gaps import has_a_pair
 from skcopula.estimation import Totals
 from skcopula.multivariate.laws import LaplaceT, Latent, Student
 from skcopula.multivariate.matrix._average_pair import (
@@ -78,6 +81,21 @@ class CountLaw:
         return special.expit(special.logit(chances) - shift)
 
 
+def _among_fewer(chances: FloatArray, sizes: IntArray) -> FloatArray:
+    """Return the chances of each count or more, among so many columns taken at random.
+
+    ``chances`` is (2, n_columns), and the result (2, n_sizes, n_columns). Once one of n
+    columns is dropped, p[k] becomes (1 - k / n) p[k] + (k / n) p[k + 1].
+    """
+    n_columns = chances.shape[1]
+    result = np.full((2, len(sizes), n_columns), _LEAST_CHANCE)
+    for size in range(n_columns, max(sizes.min(), 1) - 1, -1):
+        result[:, sizes == size, :size] = chances[:, None]
+        shares = np.arange(1, size) / size
+        chances = (1 - shares) * chances[:, :-1] + shares * chances[:, 1:]
+    return result
+
+
 class TailLikelihood(AveragePairLikelihood):
     """The average pair's likelihood, with the score of the counts added to each row.
 
@@ -97,38 +115,42 @@ class TailLikelihood(AveragePairLikelihood):
         self._level = level
         self._count_law = CountLaw(pattern, nu)
         #: Each row's counts in the lower and the upper tail, (2, n_rows).
-        self._counts = np.array([u < level, 1 - u < level]).sum(axis=2)
+        self._counts = np.array([u < level, 1 - u < level]).sum(axis=2) * has_a_pair(u)
+        sizes = np.count_nonzero(~np.isnan(u), axis=1) * has_a_pair(u)
+        #: The distinct numbers of observed columns, and the place of each row's.
+        self._sizes, self._places = np.unique(sizes, return_inverse=True)
 
     def _chances(self, theta: FloatArray, level: float) -> FloatArray:
-        """Return the chances of each count or more in both tails, (2, n_columns)."""
+        """Return the chances of each count or more, (2, n_sizes, n_columns)."""
         scale_l, scale_u, _, rho = theta
         stretch = (1 - FLOOR) * self.stretch(rho)
         lower = self._count_law.chances(scale_l, scale_u, stretch, level)
         upper = self._count_law.chances(scale_u, scale_l, stretch, level)
-        return np.array([lower, upper])
+        return _among_fewer(np.array([lower, upper]), self._sizes)
 
     def _by_count(self, theta: FloatArray) -> FloatArray:
-        """Return the score of each count from 0 up, (2, 1 + n_columns)."""
+        """Return the score of each count from 0 up, (2, n_sizes, 1 + n_columns)."""
         chances = self._chances(theta, self._level)
-        none = np.log1p(-chances).sum(axis=1, keepdims=True)
-        gains = np.hstack([none, special.logit(chances)])
-        return gains.cumsum(axis=1) / self._level
+        none = np.log1p(-chances).sum(axis=2, keepdims=True)
+        gains = np.dstack([none, special.logit(chances)])
+        return gains.cumsum(axis=2) / self._level
 
     def _slopes_by_count(self, point: FloatArray) -> FloatArray:
-        """Return `_by_count` and its gradient, (2, 1 + n_columns, 1 + n_free)."""
+        """Return `_by_count` and then its gradient, along a new last axis."""
         theta = self.space.theta(point)
         scores = self._by_count(theta)
         table = np.zeros((*scores.shape, 1 + len(point)))
-        table[:, :, 0] = scores
+        table[..., 0] = scores
         for k, step in enumerate(np.diag(self.space.steps(point, _STEP))):
             if self.space.names[self.space.free[k]] != "nu":
                 moved = self._by_count(self.space.theta(point + step))
-                table[:, :, 1 + k] = (moved - scores) / step[k]
+                table[..., 1 + k] = (moved - scores) / step[k]
         return table
 
     def _of_rows(self, table: FloatArray) -> FloatArray:
-        """Return each row's sum over both tails, from a table by tail and count."""
-        return table[0, self._counts[0]] + table[1, self._counts[1]]
+        """Return each row's sum over both tails, from a table like `_by_count`."""
+        lower, upper = self._counts
+        return table[0, self._places, lower] + table[1, self._places, upper]
 
     def added(self, theta: FloatArray) -> FloatArray:
         return self._of_rows(self._by_count(theta))
@@ -152,9 +174,14 @@ class TailLikelihood(AveragePairLikelihood):
         step = 0.01 * self._level
         wider = self._chances(theta, self._level + step)
         narrower = self._chances(theta, self._level - step)
-        gains = np.diff(self._slopes_by_count(point)[:, :, 1:], axis=1)
-        by_level = np.einsum("tk,tkp->tp", wider - narrower, gains) / (2 * step)
-        excess = self._counts.T / len(self.pattern) - self._level
+        gains = np.diff(self._slopes_by_count(point)[..., 1:], axis=2)
+        totals = np.bincount(self._places, self.weights)
+        shares = totals / totals.sum()
+        rise = (wider - narrower) * shares[:, None]
+        by_level = np.einsum("tsk,tskp->tp", rise, gains) / (2 * step)
+        mean_size = shares @ self._sizes
+        expected = self._level * (self._sizes / mean_size)[self._places, None]
+        excess = self._counts.T / mean_size - expected
         return super().rank_effects(point) - excess @ by_level
 
 

@@ -9,9 +9,11 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 import skcopula as sk
+from skcopula.multivariate import objective_of
 from skcopula.multivariate.laws import observed_derivatives, observed_log_pdf
 from skcopula.multivariate.matrix._average_pair import AveragePairLikelihood
 from tests.many import (
+    SHAPES,
     each_family,
     elliptical_twin,
     scores,
@@ -100,6 +102,42 @@ def test_a_fit_with_gaps_forecasts_nearly_as_well(family):
     ragged = sk.MultivariateCopula(family).fit(with_gaps(u))
     assert ragged.converged_
     assert ragged.score(test) > whole.score(test) - 0.02
+
+
+def test_the_tails_are_counted_among_the_observed_columns():
+    corr = 0.3 + 0.7 * np.eye(6)
+    true = sk.MultivariateCopula.from_params(
+        "laplace-t", corr=corr, **SHAPES["laplace-t"]
+    )
+    draws = true.sample(200_000, 0)
+    rows = np.full((4, 6), np.nan)
+    rows[0] = 0.5
+    rows[1, :4] = 0.01, 0.01, 0.01, 0.99
+    rows[2, 4:] = 0.01
+    rows[3, 0] = 0.01
+    expected = np.zeros(4)
+    for k, row in enumerate(rows[:3]):
+        seen = ~np.isnan(row)
+        sizes = 1 + np.arange(seen.sum())
+        for drawn, own in ((draws < 0.1, row < 0.1), (draws > 0.9, row > 0.9)):
+            chances = (drawn[:, seen].sum(axis=1)[:, None] >= sizes).mean(axis=0)
+            met = np.where(own.sum() >= sizes, chances, 1 - chances)
+            expected[k] += np.log(met).sum() / 0.1
+    objective = objective_of(*true.law_and_matrix(), rows, np.ones(4), 0.1)
+    theta = true.params_[objective.space.names].to_numpy()
+    assert_allclose(objective.added(theta), expected, rtol=0.02, atol=1e-8)
+
+
+@pytest.mark.slow
+def test_a_fit_to_the_tails_is_not_misled_by_short_histories():
+    true = truth("laplace-t", 8)
+    u = scores(true, 2000)
+    u.iloc[:1500, :4] = np.nan
+    fitted = sk.MultivariateCopula("laplace-t", tail_level=0.05).fit(u)
+    intervals = fitted.conf_int(0.01)
+    assert true.params_.between(intervals["lower"], intervals["upper"]).all()
+    expected = true.joint_exceedance(0.05, 4)
+    assert fitted.joint_exceedance(0.05, 4) == pytest.approx(expected, rel=0.2)
 
 
 def test_a_young_column_starts_from_its_peers_and_becomes_its_own():
