@@ -152,6 +152,7 @@ def test_rows_are_aligned_before_returns_and_a_bad_pair_stops_no_other(
         ("--colour", "unrecognized"),
     ],
 )
+@pytest.mark.slow
 def test_an_error_is_one_line(command, file, arguments, message):
     status, output, errors = command(file, *arguments.split())
     assert (status != 0, output, len(errors)) == (True, "", 1)

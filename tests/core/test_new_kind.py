@@ -96,6 +96,7 @@ def test_it_is_bootstrapped():
     assert low < result.estimate["start"] < high
 
 
+@pytest.mark.slow
 def test_its_state_moves_in_simulation_and_in_the_backtest():
     model = sk.CopulaGarch(Toy(), margins="normal").fit(RETURNS[:150])
     paths = model.simulate(2, 20_000, random_state=0)

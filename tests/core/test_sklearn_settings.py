@@ -58,6 +58,7 @@ def test_polars_output_does_not_drop_an_index_in_silence():
             model.fit(RETURNS)
 
 
+@pytest.mark.slow
 def test_a_frozen_copula_is_not_refitted():
     given = sk.GaussianCopula.from_params(rho=-0.5)
     model = sk.CopulaGarch(FrozenEstimator(given), margins="normal").fit(RETURNS)

@@ -8,6 +8,7 @@ import skcopula as sk
 from tests.models import CLASSIC, GAUSSIAN, LAPLACE, OWN, each, ranks
 
 
+@pytest.mark.slow
 def test_the_gaussian_variances_are_the_known_ones():
     X, n, rho = ranks(GAUSSIAN, 40_000), 40_000, 0.6
     model = sk.GaussianCopula().fit(X)
@@ -44,6 +45,7 @@ def test_intervals_cover_the_truth():
 
 
 @each(OWN + CLASSIC[::4])
+@pytest.mark.slow
 def test_every_family_has_intervals_around_its_estimate(model):
     fitted = clone(model).fit(ranks(model, 400))
     table = fitted.conf_int()

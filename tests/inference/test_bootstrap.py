@@ -38,6 +38,7 @@ def test_blocks_see_rows_that_repeat():
     assert spreads[1] > 1.4 * spreads[0]
 
 
+@pytest.mark.slow
 def test_the_intervals_are_scipys_percentiles_less_their_bias():
     result = sk.bootstrap(sk.GaussianCopula(), X[:60], n_resamples=199, random_state=0)
     draws = np.sort(result.draws["rho"])

@@ -35,6 +35,7 @@ def test_the_default_ranks_the_six_families():
     assert_array_equal(comparison.sample(4, 0), alone.sample(4, 0))
 
 
+@pytest.mark.slow
 def test_tawn_beats_ours_on_btc_and_eth(btc_eth):
     table = ModelComparison(["asym-laplace", "classic"]).fit(btc_eth[::2]).results_
     assert len(table) == 34
@@ -61,6 +62,7 @@ def test_names_groups_dicts_and_bic():
     assert list(twice.results_.index) == ["GaussianCopula", "GaussianCopula (2)"]
 
 
+@pytest.mark.slow
 def test_bootstrap_intervals_are_those_of_bootstrap():
     found = ModelComparison("gaussian").fit(X).conf_int(n_resamples=30, random_state=1)
     alone = sk.bootstrap(

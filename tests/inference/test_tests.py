@@ -16,6 +16,7 @@ def test_the_class_statistic_is_standard_normal_on_the_border():
     assert stats.kstest(z, "norm").pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_the_class_test_sees_both_classes():
     truth = sk.AsymLaplaceCopula.from_params(delta_l=0.75, delta_u=0.2, rho=0.0)
     X = ranks(truth, 1500)

@@ -115,6 +115,7 @@ DAMAGE = {
 
 @pytest.mark.parametrize("damage", DAMAGE)
 @pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+@pytest.mark.slow
 def test_a_damaged_file_is_compiled_again_and_mended(cache, files, damage):
     for path in cache.rglob(files):
         path.write_bytes(DAMAGE[damage](path.read_bytes()))
@@ -122,6 +123,7 @@ def test_a_damaged_file_is_compiled_again_and_mended(cache, files, damage):
     assert count_compilations() == 0
 
 
+@pytest.mark.slow
 def test_garbled_machine_code_is_never_run(cache):
     for path in cache.rglob("*.nbc"):
         content = path.read_bytes()

@@ -166,6 +166,7 @@ def test_it_chooses_as_a_grid_search_does(cv):
     assert_array_equal(ours.params_, search.best_estimator_.params_)
 
 
+@pytest.mark.slow
 def test_a_grid_search_inside_a_pipeline_keeps_the_times():
     pipeline = make_pipeline(sk.PseudoObservations(), LOCAL)
     search = GridSearchCV(

@@ -197,6 +197,7 @@ def test_a_huge_bandwidth_gives_the_static_fit(bandwidth):
 
 @first_days
 @each([OWN[0], OWN[4], CLASSIC[1]])
+@pytest.mark.slow
 def test_later_data_changes_no_earlier_causal_estimate(model):
     X = ranks(model, 150)
     local = sk.LocalCopula(clone(model), bandwidth=100, causal=True)

@@ -33,6 +33,7 @@ def test_inverse_undoes_transform_inside_the_training_range(returns, decimals):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_inverse_takes_bare_draws_and_ends_at_the_extremes(returns):
     ends = PseudoObservations().fit(returns).inverse_transform([[0, 0], [1, 1]])
     assert_array_equal(ends, [returns.min(), returns.max()])

@@ -137,6 +137,7 @@ def test_a_return_over_a_suspension_is_kept_with_a_warning(times):
         MONTHS.year * 100 + MONTHS.month,
     ],
 )
+@pytest.mark.slow
 def test_closures_and_long_bars_are_no_suspensions(times):
     assert log_returns(walk(times)).notna().sum() == len(times) - 1
 

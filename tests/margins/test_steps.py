@@ -27,12 +27,14 @@ def model(request, returns):
     return ArmaGarchFilter(**request.param).fit(returns[:400][::-1])
 
 
+@pytest.mark.slow
 def test_the_fitted_steps_give_the_training_residuals(model, returns):
     values, mean, volatility = fitted_steps(model)
     assert_array_equal(values, returns[:400])
     assert_array_equal((values - mean) / volatility, model.transform(returns[:400]))
 
 
+@pytest.mark.slow
 def test_following_rows_gives_their_residuals(model, returns):
     later = returns[400:].to_numpy()
     mean, volatility, _ = model.next_state().update_rows(later)
@@ -40,6 +42,7 @@ def test_following_rows_gives_their_residuals(model, returns):
     assert_allclose((later - mean) / volatility, expected, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_each_simulated_path_is_filtered_back_to_its_draws(model):
     draws = np.random.default_rng(0).normal(size=(6, 3, 2))
     state, steps = model.next_state(), []
@@ -54,6 +57,7 @@ def test_each_simulated_path_is_filtered_back_to_its_draws(model):
         assert_allclose(last.volatility[0], state.volatility[k])
 
 
+@pytest.mark.slow
 def test_a_state_survives_its_steps_and_pickling(model):
     state, z = model.next_state(), np.ones((4, 2))
     twin = pickle.loads(pickle.dumps(state))
@@ -63,6 +67,7 @@ def test_a_state_survives_its_steps_and_pickling(model):
     )
 
 
+@pytest.mark.slow
 def test_assets_with_different_orders_step_as_they_would_alone(simulate):
     X = np.column_stack([simulate(900, 1, ar=0, ma=0), simulate(900, 2, ar=0, ma=0)])
     X[2:, 1] += 0.6 * X[:-2, 1]
@@ -72,6 +77,7 @@ def test_assets_with_different_orders_step_as_they_would_alone(simulate):
     assert_allclose((X[800:] - mean) / volatility, model.transform(X[800:]), atol=1e-12)
 
 
+@pytest.mark.slow
 def test_writing_to_a_forecast_leaves_the_state(model):
     state = model.next_state()
     state.mean[:], state.volatility[:] = 7, 7
@@ -79,6 +85,7 @@ def test_writing_to_a_forecast_leaves_the_state(model):
     assert_array_equal(state.volatility, model.next_state().volatility)
 
 
+@pytest.mark.slow
 def test_unusable_steps_are_refused(model):
     state = model.next_state()
     for step in (state.update_paths, state.update_rows):
@@ -109,6 +116,7 @@ assert not {"arch", "scipy.signal"} & set(sys.modules)
 """
 
 
+@pytest.mark.slow
 def test_it_runs_uncompiled_and_without_arch():
     def run(disabled):
         environment = os.environ | {"NUMBA_DISABLE_JIT": disabled}

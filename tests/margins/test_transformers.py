@@ -38,6 +38,7 @@ def expected_failures(estimator):
 @estimator_checks.parametrize_with_checks(
     [PseudoObservations(), SMALL_FILTER], expected_failed_checks=expected_failures
 )
+@pytest.mark.slow
 def test_estimator_checks(estimator, check):
     check(estimator)
 
@@ -103,6 +104,7 @@ def test_a_constant_column_is_named(transformer, returns):
         transformer.transform(returns)
 
 
+@pytest.mark.slow
 def test_importing_leaves_arch_and_statsmodels_alone():
     code = "import sys, skcopula.margins; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -20,6 +20,7 @@ TWO_DAYS = "Date,Close\n2021-03-11,1.5\n2021-03-12,2.5\n"
 
 @pytest.mark.filterwarnings("ignore:.*SHIB-USD")
 @pytest.mark.parametrize("case", list(EXPECTED.itertuples()), ids=lambda c: c.file)
+@pytest.mark.slow
 def test_exports(data_dir, case):
     dayfirst = True if "monthly" in case.file else None
     frame = read_prices(data_dir / "exports" / case.file, dayfirst=dayfirst)

@@ -26,6 +26,7 @@ def select(*paths, kind="prices", **selection):
 
 
 @pytest.mark.parametrize("row", BAD_ROWS)
+@pytest.mark.slow
 def test_a_bad_row_blocks_only_a_range_that_holds_it(write, row):
     path = write(f"{EARLY}{row}\n{LATE}")
     assert select(path, start="2021")["A"].tolist() == [4.5, 7.5]
@@ -41,6 +42,7 @@ def test_a_bad_date_at_the_edge_of_the_range_may_be_in_it(write):
 
 
 @pytest.mark.parametrize("cell", [*BAD_CELLS, "0", "Eqp"])
+@pytest.mark.slow
 def test_a_bad_cell_of_another_asset_blocks_nothing(write, cell):
     wide = write(f"{EARLY}2020-04-20,{cell},2.5,3.5\n2020-04-20,9,2.5,3.5\n{LATE}")
     assert list(select(wide, assets=("c", "B"))) == ["C", "B"]
@@ -52,6 +54,7 @@ def test_a_bad_cell_of_another_asset_blocks_nothing(write, cell):
         select(long, assets=("A", "B"))
 
 
+@pytest.mark.slow
 def test_a_row_that_may_be_of_any_asset_blocks(write):
     rows = [f"2021-03-1{day},{name},{day}.5" for day in (1, 2, 3) for name in "ABC"]
     path = write("\n".join(["Date,Symbol,Close", "2021-03-10,,4.5", *rows]))
@@ -92,6 +95,7 @@ def test_a_range_of_undated_rows(write):
         select(path, kind="observations", start="2020-01")
 
 
+@pytest.mark.slow
 def test_a_range_of_claims_that_share_dates(write):
     path = write("date,a,b\n2020-05-04,1,2\n2021-03-11,3,4\n2021-03-11,5,6\n")
     assert select(path, kind="observations", start="2021")["a"].tolist() == [3, 5]
@@ -108,6 +112,7 @@ def test_a_range_with_no_values(write):
 
 @pytest.mark.parametrize("name", ["Nestlé", "삼성전자", "ソフトバンク"])
 @pytest.mark.parametrize(("stored", "typed"), [("NFD", "NFC"), ("NFC", "NFD")])
+@pytest.mark.slow
 def test_names_match_in_either_unicode_form(write, workbook, name, stored, typed):
     a, b = normalize(stored, name), normalize(typed, name)
     for text, file in [

@@ -88,5 +88,6 @@ def test_a_crash_a_gap_and_a_coarse_tick_are_not_splits(write, prices):
         "exports/wide_ragged_26coins.csv",
     ],
 )
+@pytest.mark.slow
 def test_real_markets_raise_no_alarm(data_dir, name):
     assert not warned(data_dir / name)

@@ -32,6 +32,7 @@ def test_dated_rows_count_once_after_a_fit_to_an_array():
         model.update(RETURNS[-1:])
 
 
+@pytest.mark.slow
 def test_a_frozen_copula_must_have_the_assets_for_columns():
     corr = pd.DataFrame(np.eye(3), list("abc"), list("abc"))
     frozen = FrozenEstimator(sk.MultivariateCopula.from_params("gaussian", corr=corr))
@@ -52,6 +53,7 @@ def test_a_frozen_copula_must_have_the_assets_for_columns():
         sk.PooledCopula(["gaussian", sk.VineCopula("gaussian")]),
     ],
 )
+@pytest.mark.slow
 def test_a_condition_finds_its_column_by_label(model, labels, tmp_path):
     mixed = (RETURNS + RETURNS[["a"]].to_numpy()).set_axis(labels, axis=1)
     sk.save(model.fit(mixed.rank() / 201), tmp_path / "model.json")

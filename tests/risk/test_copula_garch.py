@@ -25,6 +25,7 @@ def normal():
 
 
 @pytest.mark.parametrize("weights", [(0.5, 0.5), (2, -1)])
+@pytest.mark.slow
 def test_var_and_shortfall_match_their_closed_forms(normal, weights):
     model, law = normal
     mean, scale, z = (
@@ -65,6 +66,7 @@ def test_covar_and_the_joint_loss_match_their_closed_forms(normal):
     )
 
 
+@pytest.mark.slow
 def test_exact_figures_agree_with_the_paths_of_a_skew_copula():
     model = sk.CopulaGarch(sk.SkewTCopula(fixed=OWN[5].params_.to_dict())).fit(RETURNS)
     assert model.tails_["shape"].between(0, 0.45).sum() == 4
@@ -109,6 +111,7 @@ def test_longer_horizons_sum_the_steps(normal):
     )
 
 
+@pytest.mark.slow
 def test_a_local_copula_holds_its_last_parameters():
     local = sk.LocalCopula(sk.GaussianCopula(), bandwidth=200)
     model = sk.CopulaGarch(local).fit(RETURNS)

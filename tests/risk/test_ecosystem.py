@@ -14,6 +14,7 @@ from tests.models import GAUSSIAN, garch_returns
 RETURNS = garch_returns(GAUSSIAN, 450)
 
 
+@pytest.mark.slow
 def test_a_setting_of_a_default_part_can_be_searched():
     model = sk.CopulaGarch().set_params(filter__leverage=True)
     assert model.filter.leverage
@@ -25,6 +26,7 @@ def test_a_setting_of_a_default_part_can_be_searched():
     assert search.fit(RETURNS).best_params_["copula__fixed"] is None
 
 
+@pytest.mark.slow
 def test_the_score_is_the_log_score_of_the_backtest():
     model = sk.CopulaGarch(sk.DynamicCopula(GAUSSIAN))
     table = sk.backtest(model, RETURNS, start=400, n_paths=1000).forecasts
@@ -50,6 +52,7 @@ def test_the_training_rows_score_as_the_filter_forecast_them():
 
 
 @pytest.mark.parametrize("X", [RETURNS, RETURNS.to_numpy()])
+@pytest.mark.slow
 def test_shuffled_folds_score_like_later_rows(X):
     scores = cross_val_score(sk.CopulaGarch(GAUSSIAN), X, cv=3, error_score="raise")
     # The entropy of the simulated law, at its long-run variances.
@@ -57,6 +60,7 @@ def test_shuffled_folds_score_like_later_rows(X):
     assert_allclose(scores, -entropy, atol=0.6)
 
 
+@pytest.mark.slow
 def test_skfolio_draws_the_same_stress_from_the_models_seed():
     prior = SyntheticData(
         sk.CopulaGarch(GAUSSIAN, random_state=0),

@@ -25,6 +25,7 @@ def arch_fit(series, **options):
     return arch_model(series, o=1).fit(disp="off", tol=1e-10, **options)
 
 
+@pytest.mark.slow
 def test_simulated_variances_are_those_that_arch_expects(X, model):
     paths = model.fit(X).simulate(horizon=5, n_paths=200_000, random_state=0)
     for k, name in enumerate(X):
@@ -44,6 +45,7 @@ def test_a_simulated_fall_is_followed_by_more_variance(X, model):
         assert paths[rows, 1].var() == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_backtest_follows_the_variances_of_arch(X, model):
     result = sk.backtest(
         model, X, start=1000, weights=(1, 0), refit_every=50, random_state=0

@@ -34,6 +34,7 @@ def market():
     ("X", "calibrate"),
     [(HEAVY, False), (HEAVY, True), (JUMP, True), (HEAVY[:100], True)],
 )
+@pytest.mark.slow
 def test_the_measures_rise_with_the_level_and_never_jump(X, calibrate, horizon):
     model = sk.CopulaGarch(GAUSSIAN, calibrate=calibrate).fit(X)
     var, es = (
@@ -54,6 +55,7 @@ def test_the_measures_rise_with_the_level_and_never_jump(X, calibrate, horizon):
     level=st.floats(0.5, 0.98),
     rise=st.floats(1e-9, 0.01),
 )
+@pytest.mark.slow
 def test_that_holds_for_any_losses_even_tied_ones(seed, nu, digits, level, rise):
     losses = np.random.default_rng(seed).standard_t(nu, 1001).round(digits)
     ratios = RatioLaw(losses[:200])
@@ -80,6 +82,7 @@ def test_the_calibrated_tail_is_that_of_the_ratios(level):
     assert_allclose(found, (quantile, shortfall), rtol=0.02)
 
 
+@pytest.mark.slow
 def test_past_drift_is_no_forecast():
     flat = garch_returns(GAUSSIAN, 600)
     settings = {"filter": sk.ArmaGarchFilter(arma=(0, 0)), "calibrate": True}
@@ -106,6 +109,7 @@ def test_a_boom_leaves_the_risk_growing_with_the_horizon(data_dir):
 
 
 @pytest.mark.parametrize("measure", ["value_at_risk", "expected_shortfall"])
+@pytest.mark.slow
 def test_the_error_over_several_steps_is_the_spread_over_seeds(measure):
     model = sk.CopulaGarch(GAUSSIAN, calibrate=True).fit(HEAVY)
     options = {"level": 0.9, "horizon": 4, "n_paths": 2000}

@@ -127,6 +127,7 @@ def test_a_file_of_weights_may_leave_out_assets_that_a_stress_names(
         ("--portfolio equal --stress a=0,A=0", 1, "'a' twice"),
     ],
 )
+@pytest.mark.slow
 def test_an_error_is_one_line(command, market_file, arguments, status, message):
     found, output, (error,) = command(market_file, *arguments.split(), models=None)
     assert (found, output) == (status, "")

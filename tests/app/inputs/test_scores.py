@@ -25,6 +25,7 @@ PRICES = 100 * np.exp(RETURNS.cumsum())
         (RETURNS.asfreq("D").ffill(), "returns", RETURNS),
     ],
 )
+@pytest.mark.slow
 def test_interpolated_and_copied_weekends_are_left_out(filled, kind, clean):
     with pytest.warns(DataWarning, match="In 158 rows both"):
         data = prepare(filled, kind)

@@ -29,6 +29,7 @@ def suspended(market):
     ],
     ids=["pair", "no rows", "row numbers", "all filled"],
 )
+@pytest.mark.slow
 def test_the_return_is_left_out(suspended, shape):
     prices = shape(suspended[["a", "b"]])
     with pytest.warns(DataWarning, match="1 return.* suspension.* left out"):
@@ -37,6 +38,7 @@ def test_the_return_is_left_out(suspended, shape):
     np.testing.assert_allclose(returns, expected, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_week_of_holidays_keeps_its_return(market):
     prices = market[["a", "b"]].copy()
     prices.iloc[200:210, 0] = np.nan
@@ -44,6 +46,7 @@ def test_a_week_of_holidays_keeps_its_return(market):
     np.testing.assert_allclose(returns, np.log(prices.dropna()).diff()[1:], atol=1e-12)
 
 
+@pytest.mark.slow
 def test_only_the_pairs_of_that_asset_lose_it(suspended, command, tmp_path):
     suspended.iloc[150:290, :3].to_csv(path := tmp_path / "prices.csv")
     _, out, _ = command(path, "--json", models="gaussian")
@@ -53,6 +56,7 @@ def test_only_the_pairs_of_that_asset_lose_it(suspended, command, tmp_path):
     assert told == [True, True, False]
 
 
+@pytest.mark.slow
 def test_the_krona(data_dir):
     prices = read_prices(data_dir / "ecb_fx_per_eur.csv")[["ISK", "NOK"]]
     with pytest.warns(DataWarning, match="from 2008-12-09 to 2018-02-01"):

@@ -44,6 +44,7 @@ def test_series_that_cannot_be_spelled_are_numbered(plot):
     assert drawn(plot, scores(NAMES[:2])) >= {"series 1", "series 2 (7203)"}
 
 
+@pytest.mark.slow
 def test_other_names_are_kept_unless_they_look_alike():
     texts = drawn(plotting.plot_prices, scores(["Nestle\u0301", "Газпром"]))
     assert texts >= {"Nestl\u00e9", "Газпром"}
@@ -53,6 +54,7 @@ def test_other_names_are_kept_unless_they_look_alike():
     assert sum(text.startswith("series") for text in texts) == 2
 
 
+@pytest.mark.slow
 def test_a_font_that_has_the_letters_is_used():
     names = ["\u210a", "b"]
     assert "series 1" in drawn(plotting.plot_prices, scores(names))

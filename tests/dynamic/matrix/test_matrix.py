@@ -101,6 +101,7 @@ def test_simulated_constants_come_back(family):
 
 
 @each_family
+@pytest.mark.slow
 def test_each_day_is_a_static_copula(family):
     U = scores(moving(family), 301)
     model = estimator(family, HELD).fit(U[:300])
@@ -166,6 +167,7 @@ def test_a_matrix_that_is_too_sure_does_not_run_away():
 
 @each_family
 @pytest.mark.parametrize(("d", "n_steps"), [(3, 14), (20, 5)])
+@pytest.mark.slow
 def test_many_paths_move_as_each_would_alone(family, d, n_steps):
     first, rng = moving(family, d).initial_state(), np.random.default_rng(0)
     state, rows, values = first, [], []

@@ -114,6 +114,7 @@ def test_scheme_3_sees_a_rotation_as_the_family_itself(model):
     assert turned.loglik_ == pytest.approx(censored.fit(X).loglik_, abs=0.01)
 
 
+@pytest.mark.slow
 def test_tables_of_a_rotated_model_have_its_corners():
     X = turn(ranks(LAPLACE, 300), 90)
     comparison = sk.ModelComparison(["asym-laplace-90", "clayton"]).fit(X)

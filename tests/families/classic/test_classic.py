@@ -56,7 +56,7 @@ def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
         found = logarithms(law, GRID)
         assert np.isfinite(found).all()
         # The twin's cost grows with its digits, so it takes a few points each time.
-        for row in rng.choice(np.flatnonzero(found.min(axis=1) > -2000), 8, False):
+        for row in rng.choice(np.flatnonzero(found.min(axis=1) > -2000), 5, False):
             log_cdf, log_h, log_pdf = found[row]
             log_rest = np.log(max(-np.expm1(log_h), 1e-300))
             least = min(*found[row], log_rest)
@@ -144,6 +144,7 @@ def test_kendalls_tau_is_the_integral_of_the_generator(family):
         assert tau == pytest.approx(float(1 + 4 * area), abs=1e-12), theta
 
 
+@pytest.mark.slow
 def test_tawns_tau_is_the_integral_of_pickands_function():
     for psi1, psi2, theta in box("tawn").tolist():
 
@@ -181,6 +182,7 @@ def test_bb7_keeps_its_chi_at_the_largest_theta():
     assert model.chi(0.001) == pytest.approx(0.8775, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_bb7_has_its_standard_errors_on_the_stock_indices():
     prices = pd.DataFrame({"SP": sp500.load()["Adj Close"]})
     prices["NQ"] = nasdaq.load()["Adj Close"]

@@ -63,6 +63,7 @@ def test_the_band_of_a_flat_path_is_the_static_interval():
         assert point.tail_class == "dependent"
 
 
+@pytest.mark.slow
 def test_a_window_of_few_rows_has_no_band_and_no_class():
     local = sk.LocalCopula(bandwidth=25).fit(dated(ranks(LAPLACE, 60)))
     for point in local_paths(local, FAMILY)[UPPER].at_times.values():

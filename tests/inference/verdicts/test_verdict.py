@@ -101,6 +101,7 @@ def test_a_hedge_has_the_verdicts_of_its_mirror_image():
         assert hedge[corner].observed == pytest.approx(counted["estimate"].item())
 
 
+@pytest.mark.slow
 def test_chance_alone_seldom_makes_a_hedge():
     hedges = sum(is_hedge(normal_pairs(0, 100, seed)) for seed in range(400))
     assert 2 <= hedges <= 20

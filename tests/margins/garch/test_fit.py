@@ -109,6 +109,7 @@ def test_no_random_start_on_the_ridge_does_better(simulate, seed):
 
 
 @pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.slow
 def test_the_fit_is_stationary_and_invertible_when_the_data_is_not(order):
     noise = np.random.default_rng(5).normal(size=401)
     growing = noise[1:] * 1.01 ** np.arange(400)
@@ -119,6 +120,7 @@ def test_the_fit_is_stationary_and_invertible_when_the_data_is_not(order):
         assert params["alpha[1]"] + params["beta[1]"] < 1
 
 
+@pytest.mark.slow
 def test_bic_finds_the_orders_of_each_column(simulate):
     X = pd.DataFrame(
         {
@@ -134,6 +136,7 @@ def test_bic_finds_the_orders_of_each_column(simulate):
 
 @pytest.mark.parametrize("dist", ["normal", "t"])
 @pytest.mark.parametrize("source", ["2016_2020", "2014_2025", sp500, nasdaq])
+@pytest.mark.slow
 def test_real_returns_converge(request, source, dist):
     if isinstance(source, str):
         path = request.getfixturevalue("data_dir") / f"crypto_{source}.csv"

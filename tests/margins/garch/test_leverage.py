@@ -25,6 +25,7 @@ def arch_fit(X, garch=(1, 1), dist="normal"):
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("dist", ["normal", "t"])
 @pytest.mark.parametrize("garch", [(1, 1), (2, 1), (1, 0)])
+@pytest.mark.slow
 def test_the_fit_agrees_with_arch(X, garch, dist, sign):
     model = gjr(garch=garch, dist=dist).fit(sign * X)
     ours, reference = model.params_["A"], arch_fit(sign * X, garch, dist)
@@ -56,6 +57,7 @@ def test_a_window_agrees_with_arch(X, causal, window):
 
 
 @pytest.mark.parametrize("rows", [slice(None), slice(1000, 2000)])
+@pytest.mark.slow
 def test_bic_chooses_as_arch_would(X, rows):
     choices = [(1, 0), (1, 1), (1, 2), (2, 1), (2, 2)]
     best = min(choices, key=lambda garch: arch_fit(X[rows], garch).bic)
@@ -90,6 +92,7 @@ def test_the_fit_is_stationary_when_the_data_is_not(sign):
     assert 0.99 < alpha + gamma / 2 + beta < 1
 
 
+@pytest.mark.slow
 def test_real_returns_converge(data_dir):
     path = data_dir / "us_105_2020_2026.csv"
     X = log_returns(pd.read_csv(path, index_col=0, parse_dates=True).iloc[:, :20])

@@ -49,6 +49,7 @@ def assert_comes_back_whole(model, X):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_any_settings_come_back_whole(returns, settings):
     assert_comes_back_whole(ArmaGarchFilter(**settings).fit(returns[:400]), returns)
 
@@ -67,6 +68,7 @@ def test_any_settings_come_back_whole(returns, settings):
         lambda X: pl.from_pandas(X),
     ],
 )
+@pytest.mark.slow
 def test_any_table_comes_back_whole(returns, dress):
     X = dress(returns)
     assert_comes_back_whole(ArmaGarchFilter(arma=(1, 0), window=300).fit(X[:400]), X)

@@ -60,12 +60,14 @@ def test_the_path_follows_a_change_of_regime(simulate):
         (None, 150),
     ],
 )
+@pytest.mark.slow
 def test_the_window_is_in_the_units_of_the_index(X, centred, index, window):
     data = X.to_numpy() if index is None else X.set_axis(index)
     residuals = ArmaGarchFilter(window=window).fit_transform(data)
     assert_array_equal(residuals, centred.transform(X))
 
 
+@pytest.mark.slow
 def test_the_unit_of_the_returns_does_not_matter(X, centred):
     residuals = ArmaGarchFilter(window=150).fit_transform(1e-4 * X)
     assert_allclose(residuals, centred.transform(X), atol=1e-4)
@@ -128,12 +130,14 @@ def test_a_duration_needs_dates(X):
         ArmaGarchFilter(window=pd.Timedelta(days=150)).fit(X.to_numpy())
 
 
+@pytest.mark.slow
 def test_progress_counts_the_fits(X, capsys):
     model = ArmaGarchFilter(arma="bic", window=380, progress=True).fit(X)
     assert "20/20" in capsys.readouterr().err
     assert not model.params_.isna().any(axis=None)
 
 
+@pytest.mark.slow
 def test_real_returns_converge_in_every_window(data_dir):
     path = data_dir / "crypto_2016_2020.csv"
     X = log_returns(pd.read_csv(path, index_col=0, parse_dates=True)[["ETH"]])

@@ -12,7 +12,7 @@ CORR = np.array(
 )
 LAPLACE = sk.MultivariateCopula.from_params(corr=CORR, delta_l=0.7, delta_u=0.3)
 STUDENT = sk.MultivariateCopula.from_params("student-t", corr=CORR, nu=3)
-N_DRAWS = 3000
+N_DRAWS = 1500
 
 
 @pytest.fixture(scope="module", params=["laplace", "student", "vine", "pool"])

@@ -163,6 +163,7 @@ def test_two_columns_are_the_chosen_pair():
     assert vine.chi().loc[0, 1] == pair.chi()
 
 
+@pytest.mark.slow
 def test_weights_are_counts(data):
     counts = np.random.default_rng(0).integers(0, 4, 200)
     u, vine = data.to_numpy()[:200], sk.VineCopula(["gumbel", "gaussian"])

@@ -57,6 +57,7 @@ def test_memory_grows_by_less_than_three_times_the_file(write, monkeypatch, layo
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.slow
 def test_a_block_may_end_anywhere(write, monkeypatch, end, encoding):
     monkeypatch.setattr(_text, "_CHARACTERS_PER_COLUMN", 1)
     frame = walk(60, 1, "D")

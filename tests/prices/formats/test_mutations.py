@@ -88,6 +88,7 @@ def mutants(form, workbook, rng):
 @pytest.mark.parametrize(
     "form", [*TEXTS, "gz", "bz2", "xz", "zip", "xlsx", "sheet", "xls", "parquet"]
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_by_name(write, workbook, capfd, form):
     rng = random.Random(form)
     mutant = mutants(form, workbook, rng)

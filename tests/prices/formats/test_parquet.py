@@ -38,6 +38,7 @@ def test_files_are_matched_by_their_range_index(write, name, start, step):
     assert frame.dropna().to_dict() == {"A": expected, "B": expected}
 
 
+@pytest.mark.slow
 def test_a_range_index_runs_on_through_the_batches(write):
     table = pd.DataFrame({"A": 1.5 + np.arange(70_000)}).iloc[7:]
     prices = read_prices(write(table.to_parquet()))

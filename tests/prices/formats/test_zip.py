@@ -58,6 +58,7 @@ def test_each_method_is_read_and_checked(write, parts, method):
         (zipfile.ZIP_BZIP2, "xl/styles.xml"),
     ],
 )
+@pytest.mark.slow
 def test_a_false_size_is_found_in_little_memory(write, parts, method, name):
     members = {k: v for k, v in parts.items() if k != name and name in parts}
     members[name] = b" " * 2**24

@@ -27,6 +27,7 @@ YEAR_SIZED = [[1700 + 13 * i, 7 * i % 5] for i in range(6)]
     ],
 )
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_every_row_is_kept_in_its_place(write, header, row, values):
     rows = [row.format(few=2 - i % 2, a=a, b=b) for i, (a, b) in enumerate(values)]
     text = "\n".join([header, *rows]).strip()
@@ -73,6 +74,7 @@ def test_many_zeros_get_the_option(write):
     ],
 )
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_a_table_under_an_undated_one_is_left_out(write, n_rows, second):
     path = write("A,B\n" + "1.5,2.5\n" * n_rows + second)
     frame, notes = read_table([path], kind="observations")

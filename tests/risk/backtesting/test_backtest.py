@@ -11,6 +11,7 @@ OPTIONS = {"n_paths": 4000, "random_state": 0}
 FORECASTS = ["var", "var_std_error", "es"]
 
 
+@pytest.mark.slow
 def test_it_holds_its_level_on_the_models_own_paths():
     model = sk.CopulaGarch().fit(garch_returns(LAPLACE, 1000))
     X = dated(model.simulate(4000, n_paths=1, random_state=0)[0])
@@ -30,6 +31,7 @@ def test_it_holds_its_level_on_the_models_own_paths():
 
 
 @pytest.mark.parametrize("copula", [GAUSSIAN, sk.LocalCopula(GAUSSIAN, bandwidth=150)])
+@pytest.mark.slow
 def test_later_data_changes_no_earlier_forecast(copula):
     X = garch_returns(GAUSSIAN, 400)
     options = {"start": "2020-09-07", "refit_every": 50, **OPTIONS}
