@@ -166,6 +166,7 @@ def test_a_figure_is_still_a_pair():
     assert figure in {(0.02, 0.001)}
 
 
+@pytest.mark.slow
 def test_a_dict_may_name_one_asset_of_a_pair(market):
     assert market.value_at_risk({"a": 1}) == market.value_at_risk((1, 0))
     simulated = market.covar(given="a", weights={"b": 1}, random_state=0)

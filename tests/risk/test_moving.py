@@ -27,6 +27,7 @@ def market():
 
 
 @pytest.mark.parametrize("calibrate", [False, True])
+@pytest.mark.slow
 def test_an_update_has_the_state_of_the_backtest(calibrate):
     model = sk.CopulaGarch(POOL, calibrate=calibrate)
     options = {"weights": (1, -1), "level": 0.95}
@@ -60,6 +61,7 @@ def test_a_bad_update_is_refused_and_loses_nothing(market, rows, message):
     assert market.value_at_risk() == before
 
 
+@pytest.mark.slow
 def test_calibration_uses_earlier_days_only():
     X, model = (
         RETURNS.copy(),
@@ -72,6 +74,7 @@ def test_calibration_uses_earlier_days_only():
     assert (after["var"][31:] != before["var"][31:]).all()
 
 
+@pytest.mark.slow
 def test_calibration_mends_a_hedge_under_a_wrong_copula():
     X = garch_returns(sk.GaussianCopula.from_params(rho=0.9), 3000)
     options = {"weights": (2, -1), "level": 0.95, "refit_every": 1000, "n_paths": 5000}
@@ -91,6 +94,7 @@ def test_calibration_mends_a_hedge_under_a_wrong_copula():
     "options", [{}, {"horizon": 3}, {"conditioning": {"a": -0.03}}]
 )
 @pytest.mark.parametrize("calibrate", [False, True])
+@pytest.mark.slow
 def test_contributions_add_up_to_the_shortfall(calibrate, options):
     model = sk.CopulaGarch(LAPLACE, calibrate=calibrate).fit(RETURNS)
     options = {
@@ -103,6 +107,7 @@ def test_contributions_add_up_to_the_shortfall(calibrate, options):
     assert parts.sum() == pytest.approx(model.expected_shortfall(**options).value, 1e-9)
 
 
+@pytest.mark.slow
 def test_calibration_leaves_simulation_alone_and_scales_longer_horizons(market):
     plain = clone(market).set_params(calibrate=False).fit(RETURNS[:650])
     assert_array_equal(market.simulate(2, 50, 0), plain.simulate(2, 50, 0))
@@ -152,6 +157,7 @@ def test_a_stress_beyond_any_data_is_pointed_out(market, recwarn):
             market.sample(5, {"b": stress})
 
 
+@pytest.mark.slow
 def test_a_pair_takes_its_paths_from_one_draw_of_the_copula():
     model = sk.CopulaGarch(GAUSSIAN, margins="normal").fit(RETURNS)
     mean, scale = model.forecast_.to_numpy().T
@@ -159,6 +165,7 @@ def test_a_pair_takes_its_paths_from_one_draw_of_the_copula():
     assert_allclose(drawn, model.copula_.sample(400_000, 0), atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_copula_moves_along_simulated_paths():
     model = sk.CopulaGarch(FrozenEstimator(MOVING), margins="normal").fit(RETURNS)
     crash = -2.5 * model.forecast_["volatility"]
@@ -172,6 +179,7 @@ def test_the_copula_moves_along_simulated_paths():
 
 
 @pytest.mark.parametrize("wrap", [lambda X: X, np.asarray])
+@pytest.mark.slow
 def test_a_saved_model_is_updated_tomorrow(wrap, tmp_path):
     X, margins = wrap(RETURNS), sk.ArmaGarchFilter(arma=(1, 0), leverage=True)
     model = (
@@ -204,6 +212,7 @@ def forecasts(losses, scale=1.0, scores=0.0):
     return with_tests(pd.DataFrame(columns), 0.95)
 
 
+@pytest.mark.slow
 def test_the_shortfall_test_holds_its_level_and_has_power():
     samples = np.random.default_rng(0).standard_t(5, (300, 1000))
     right, low = (
@@ -220,6 +229,7 @@ def test_the_shortfall_test_holds_its_level_and_has_power():
 
 
 @pytest.mark.parametrize(("n_days", "level"), [(250, 0.95), (500, 0.99)])
+@pytest.mark.slow
 def test_the_shortfall_test_holds_its_level_under_heavy_tails(n_days, level):
     law = stats.t(3)
     var = law.ppf(level)
@@ -232,6 +242,7 @@ def test_the_shortfall_test_holds_its_level_under_heavy_tails(n_days, level):
 
 
 @pytest.mark.parametrize("n_rows", [20, 30, 60])
+@pytest.mark.slow
 def test_the_comparison_holds_its_level_on_few_rows(n_rows):
     rng = np.random.default_rng(0)
     other = forecasts(rng.standard_t(5, n_rows))
@@ -242,6 +253,7 @@ def test_the_comparison_holds_its_level_on_few_rows(n_rows):
     assert 0.03 < np.mean(rejected) <= 0.07
 
 
+@pytest.mark.slow
 def test_the_comparison_allows_for_serial_dependence():
     rng = np.random.default_rng(0)
     losses, rejected = rng.standard_t(5, 1000), []

@@ -38,6 +38,7 @@ def near(estimate, wanted):
     return abs(estimate.value - wanted) < 4 * estimate.std_error < 0.05 * abs(wanted)
 
 
+@pytest.mark.slow
 def test_the_figures_have_their_closed_forms(normal):
     model, mean, cov = normal
     spread, z = np.sqrt(WEIGHTS @ cov @ WEIGHTS), special.ndtri(0.99)
@@ -51,6 +52,7 @@ def test_the_figures_have_their_closed_forms(normal):
     assert near(model.joint_loss_probability({"a": 0.01, "b": 0.02}, **SEEDED), both)
 
 
+@pytest.mark.slow
 def test_stresses_and_covar_have_their_closed_forms(normal):
     model, mean, cov = normal
 
@@ -87,6 +89,7 @@ def test_stresses_and_covar_have_their_closed_forms(normal):
         ),
     ],
 )
+@pytest.mark.slow
 def test_what_a_pair_may_leave_out_must_be_given(normal, call, message):
     with pytest.raises(ValueError, match=message):
         call(normal[0])
@@ -109,6 +112,7 @@ def test_short_histories_are_named_with_what_they_cost(model):
         model.fit(X)
 
 
+@pytest.mark.slow
 def test_the_defaults_take_many_columns(tmp_path):
     U = RETURNS.rank() / 601
     comparison = sk.ModelComparison().fit(U)
@@ -130,6 +134,7 @@ def test_the_defaults_take_many_columns(tmp_path):
         assert_allclose(found, wanted, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_paths_are_simulated_in_chunks():
     model = sk.CopulaGarch(FrozenEstimator(TRUTH), margins="normal").fit(RETURNS)
     tracemalloc.start()
@@ -140,6 +145,7 @@ def test_paths_are_simulated_in_chunks():
     assert peak < 150e6
 
 
+@pytest.mark.slow
 def test_skfolio_minimises_the_shortfall_on_our_scenarios(normal):
     def optimal(**arguments):
         prior = SyntheticData(normal[0], n_samples=4000, sample_args=arguments | SEEDED)

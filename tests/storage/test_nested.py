@@ -82,6 +82,7 @@ def test_a_damaged_mixture_is_refused(key, value, cause, path):
         sk.load(path)
 
 
+@pytest.mark.slow
 def test_a_comparison_comes_back_whole(path):
     broken = sk.GaussianCopula(fixed={"colour": 1})
     model = sk.ModelComparison(
@@ -123,6 +124,7 @@ def test_a_pool_that_holds_a_comparison_is_saved(members, X, freeze, path):
         lambda U: sk.ModelComparison([FrozenEstimator(sk.GaussianCopula().fit(U))]),
     ],
 )
+@pytest.mark.slow
 def test_a_risk_model_is_saved_whatever_it_holds(build, path):
     returns = garch_returns(LAPLACE, 300)
     model = sk.CopulaGarch(build(returns.rank() / 301), margins="normal").fit(returns)
