@@ -105,6 +105,7 @@ def backtest(
 
     Examples
     --------
+    >>> import numpy as np
     >>> from skcopula import CopulaGarch
     >>> returns = np.random.default_rng(0).normal(0, 0.01, (600, 2))
     >>> result = backtest(CopulaGarch(calibrate=True), returns, refit_every=100)
