@@ -56,7 +56,7 @@ def test_the_whole_box_agrees_with_the_textbook_cdf(family, rotation):
         found = logarithms(law, GRID)
         assert np.isfinite(found).all()
         # The twin's cost grows with its digits, so it takes a few points each time.
-        for row in rng.choice(np.flatnonzero(found.min(axis=1) > -2000), 5, False):
+        for row in rng.choice(np.flatnonzero(found.min(axis=1) > -2000), 8, False):
             log_cdf, log_h, log_pdf = found[row]
             log_rest = np.log(max(-np.expm1(log_h), 1e-300))
             least = min(*found[row], log_rest)

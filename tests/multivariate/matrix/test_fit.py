@@ -153,7 +153,7 @@ def test_a_model_is_saved_and_summarised(family, tmp_path):
 @pytest.mark.parametrize("family", ["asym-laplace", "student-t"])
 @pytest.mark.slow
 def test_both_kinds_of_interval_agree(family):
-    U = scores(true := truth(family, 4), 400)
+    U = scores(true := truth(family, 7), 400)
     plain = Many(family).fit(U).conf_int()
     resampled = sk.bootstrap(Many(family), U, n_resamples=20, random_state=0)
     assert ((plain.mean(axis=1) - true.params_).abs() < np.ptp(plain, axis=1)).all()
