@@ -34,6 +34,7 @@ pytestmark = pytest.mark.slow
         ("studies/path_accuracy.py scores.csv --step 100", "largest shortfall"),
         ("studies/class_test_level.py --replicates 2 --rows 200", "bootstrap"),
         ("studies/portfolios.py prices.csv --no-stocks --start 280", "long-short"),
+        ("studies/crashes.py prices.csv --start 250", "Laplace-t"),
         ("studies/matrix_choice.py .", "the default pool"),
         ("benchmarks/many.py --parts fits --rows 120 --columns 3 4", "moving R + W"),
         ("benchmarks/run.py --parts density", "a million draws"),
@@ -50,7 +51,9 @@ def test_it_runs(line, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [script, *arguments])
     runpy.run_path(str(EXAMPLES / script), run_name="__main__")
     assert printed in capsys.readouterr().out
-    assert bool(list(tmp_path.rglob("*.png"))) == script.startswith("studies/paper_")
+    assert bool(list(tmp_path.rglob("*.png"))) == script.startswith(
+        ("studies/paper_", "studies/crashes")
+    )
 
 
 @pytest.mark.parametrize(
