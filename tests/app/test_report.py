@@ -52,18 +52,16 @@ def test_a_pair_has_the_commands_json_and_text(command, market_file):
 
 
 @pytest.mark.slow
-def test_a_portfolio_has_the_commands_json(command, market_file):
-    line = "--portfolio A=0.5,c=-20% --stress a=-0.04 --stress C=0.02,a=0 --json"
-    document = json.loads(command(market_file, *line.split(), models=None)[1])
+def test_a_portfolio_has_the_commands_json(portfolio_report, market_file):
+    document = portfolio_report[0]
     found = sk.report(
         sk.read_prices(market_file),
-        portfolio=pd.Series({"A": 0.5, "c": -0.2}),
-        stress=[{"a": -0.04}, {"C": 0.02, "a": 0}],
-        jobs=1,
+        portfolio=pd.Series({"A": 0.5, "b": 0.3, "c": -0.2, "d": 0.4}),
+        stress=[{"a": -0.04}, {"B": 0.02, "d": 0}],
         figures=False,
     ).to_dict()
     assert found["portfolio"] == document["portfolio"]
-    spelled = {"files": [], "portfolio": "A=0.5,c=-0.2"}
+    spelled = {"files": [], "portfolio": "A=0.5,b=0.3,c=-0.2,d=0.4"}
     assert found["settings"] == document["settings"] | spelled
 
 

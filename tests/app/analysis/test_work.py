@@ -53,7 +53,6 @@ def test_a_job_that_fails_raises_where_its_result_is_needed():
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("forked_workers")
 def test_a_pair_that_kills_its_worker_is_reported_among_the_others(
     command, market, file, monkeypatch
 ):
