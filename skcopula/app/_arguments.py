@@ -6,10 +6,10 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from skcopula import __version__
-from skcopula.app._amounts import read_portfolio, read_stress
+from skcopula.app._amounts import read_number, read_period, read_portfolio, read_stress
 from skcopula.app._rules import CHOICES, NUMBERS, find_conflict
 
 #: What `families.OWN_FAMILIES` lists. A test keeps the two in step.
@@ -45,12 +45,26 @@ def _number(name: str) -> Callable[[str], float | str]:
         if name == "bandwidth" and text.lower() == "cv":
             return "cv"
         with suppress(ValueError):
-            value = kind(text)
+            value = round(read_number(text), 12) if name == "level" else kind(text)
             if accepts(value):
                 return value
         raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
 
     return read
+
+
+class _Several(argparse.Action):
+    """Gathers the numbers of a flag: apart, with commas, or by repeating it."""
+
+    def __call__(
+        self, parser: object, namespace: object, values: Any, flag: str | None = None
+    ) -> None:
+        texts = [text for value in values for text in value.split(",")]
+        try:
+            numbers = list(map(_number(self.dest), texts))
+        except argparse.ArgumentTypeError as error:
+            raise argparse.ArgumentError(self, str(error)) from None
+        setattr(namespace, self.dest, (getattr(namespace, self.dest) or []) + numbers)
 
 
 def _explaining(read: Callable[[str], object]) -> Callable[[str], object]:
@@ -152,6 +166,19 @@ def _parser() -> argparse.ArgumentParser:
         help="the portfolio of the risk figures, negative if short (default: 0.5 0.5)",
     )
     add(
+        "--level",
+        nargs="+",
+        action=_Several,
+        help="of the risk figures, such as 0.975 or 97.5%% (default: 0.95 0.99)",
+    )
+    add(
+        "--horizon",
+        nargs="+",
+        action=_Several,
+        metavar="STEPS",
+        help="of the risk figures, in rows of the data, such as 1 10 (default: 1)",
+    )
+    add(
         "--seed",
         type=_number("seed"),
         default=0,
@@ -190,8 +217,16 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME=RETURN",
-        help="add a scenario for the next step, such as BTC=-0.2 or BTC=-0.2,ETH=-0.3, "
-        "in the unit of the returns; repeat it for more",
+        help="add a scenario for the next step: BTC=-20%% is a fall of a fifth in the "
+        "price, and BTC=-0.2,ETH=-0.3 is in the unit of the returns; repeat for more",
+    )
+    add(
+        "--replay",
+        type=_explaining(read_period),
+        action="append",
+        metavar="START:END",
+        help="what today's holdings would have lost then, as in 2020-02-20:2020-03-23; "
+        "repeat it for more (default: the three worst fortnights)",
     )
 
     add = parser.add_argument_group("output").add_argument

@@ -88,7 +88,15 @@ def report(data: Any, **options: Any) -> Report:
             For a file of holdings, as in `read_holdings`.
         stress : dict, Series, or a list of them
             A portfolio's scenarios: the next returns of some assets, such as
-            ``{"JPM": -0.2}``. With prices they are log returns.
+            ``{"JPM": -0.2}``. With prices they are log returns, and
+            ``{"JPM": "-20%"}`` is a fall of a fifth in the price.
+        replay : "START:END", (start, end), or a list of them
+            Past periods to hold a portfolio through, by default its three worst
+            separate fortnights.
+        level : float or list of float, default=(0.95, 0.99)
+            The confidence of the risk figures, up to 0.999.
+        horizon : int or list of int, default=1
+            How many steps ahead they look.
         models : str or list of str
             The names of the candidates, as in `ModelComparison`.
         censor : float

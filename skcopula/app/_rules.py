@@ -36,6 +36,12 @@ NUMBERS = {
     "bandwidth": Number(float, lambda x: 0 < x < math.inf, "a positive number or 'cv'"),
     "bootstrap": Number(int, lambda x: x >= 2, "a whole number from 2"),
     "weights": Number(float, math.isfinite, "a finite number"),
+    "level": Number(
+        float,
+        lambda x: 0.5 <= x <= 0.999,
+        "a confidence from 0.5 to 0.999, such as 0.99",
+    ),
+    "horizon": Number(int, lambda x: 1 <= x <= 260, "a whole number from 1 to 260"),
     "seed": Number(int, lambda x: x >= 0, "a whole number from 0"),
     "jobs": Number(int, bool, "a number of processes, or -1 for all"),
 }
@@ -51,7 +57,7 @@ def find_conflict(options: Mapping[str, Any], has_data: bool) -> str | None:
         return "--scheme needs a level. Add --censor 0.1, for example"
     if kind != "prices" and not has_data:
         return f"--input {kind} needs a file: the built-in data are prices"
-    for name in ("weights", "portfolio"):
+    for name in ("weights", "portfolio", "level", "horizon"):
         if name in given and kind not in ("prices", "returns"):
             return f"--{name} needs prices or returns: --input {kind} has no losses"
     if "weights" in given and not any(options["weights"]):
@@ -67,6 +73,7 @@ def find_conflict(options: Mapping[str, Any], has_data: bool) -> str | None:
         for name in ("weights", "models", "censor", "bandwidth", "bootstrap"):
             if name in given:
                 return f"--{name} is for pairs, and not for --portfolio. Leave one out"
-    elif "stress" in given:
-        return f"--stress needs a portfolio. Add --portfolio {EQUAL}"
+    else:
+        for name in sorted(given.intersection(("stress", "replay"))):
+            return f"--{name} needs a portfolio. Add --portfolio {EQUAL}"
     return None

@@ -23,7 +23,7 @@ _KEYWORDS = {
     _FLAG + r"skip-unpriced\b": "skip_unpriced",
     _FLAG + r"out\b": "folder",
     _FLAG + r"(assets|start|end|models|censor|scheme|bandwidth|bootstrap|weights|"
-    r"portfolio|stress|jobs)\b": r"\1",
+    r"portfolio|stress|replay|level|horizon|jobs)\b": r"\1",
 }
 
 

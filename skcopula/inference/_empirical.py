@@ -70,6 +70,18 @@ def _table(
     return table
 
 
+def share_interval(
+    share: FloatArray, count: FloatArray, alpha: float = 0.05
+) -> tuple[FloatArray, FloatArray]:
+    """Return Wilson's interval of shares, each observed among so many cases."""
+    z = -special.ndtri(alpha / 2)
+    hits = share * count
+    centre = (hits + z * z / 2) / (count + z * z)
+    half_width = z * np.sqrt(hits * (1 - share) + z * z / 4) / (count + z * z)
+    lower = np.clip(centre - half_width, 0, share)
+    return lower, np.clip(centre + half_width, share, 1)
+
+
 def empirical_chi(
     X: TableLike,
     t: ArrayLike | None = None,
@@ -125,13 +137,10 @@ def empirical_chi(
     def terms(u: FloatArray, mass: float) -> FloatArray:
         return np.column_stack([u.max(axis=1) <= mass, u.min(axis=1) <= mass])
 
-    z = -special.ndtri(check.check_level(alpha, "alpha") / 2)
+    alpha = check.check_level(alpha, "alpha")
     (both, either), index = _sums(X, t, tail, window, terms)
     share = both / np.maximum(either, 1)
-    centre = (both + z * z / 2) / (either + z * z)
-    half_width = z * np.sqrt(both * (1 - share) + z * z / 4) / (either + z * z)
-    lower = np.clip(centre - half_width, 0, share)
-    upper = np.clip(centre + half_width, share, 1)
+    lower, upper = share_interval(share, either, alpha)
     # The two columns pass both + either times in all, so chi = 2 share / (1 + share).
     return _table([2 * s / (1 + s) for s in (share, lower, upper)], either, index)
 

@@ -1,10 +1,18 @@
 """Simulated returns, risk measures, and their backtests."""
 
+from skcopula.risk._bands import sampling_bands
 from skcopula.risk._copula_garch import CopulaGarch
 from skcopula.risk._coverage import FEWEST_RETURNS
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._forecaster import RiskForecaster
-from skcopula.risk._holdings import crash_shares, scenario
+from skcopula.risk._fortnights import fortnight_rows, worst_fortnights
+from skcopula.risk._holdings import (
+    affordable_paths,
+    crash_shares,
+    mass_crash,
+    scenario,
+    without_each,
+)
 from skcopula.risk._losses import Losses
 from skcopula.risk._model import RiskModel
 from skcopula.risk._updates import holds_fractions
@@ -13,7 +21,7 @@ from skcopula.risk.backtesting import (
     BacktestResult,
     TrackRecord,
     backtest,
-    track_record,
+    track_records,
 )
 
 __all__ = [
@@ -26,9 +34,15 @@ __all__ = [
     "RiskForecaster",
     "RiskModel",
     "TrackRecord",
+    "affordable_paths",
     "backtest",
     "crash_shares",
+    "fortnight_rows",
     "holds_fractions",
+    "mass_crash",
+    "sampling_bands",
     "scenario",
-    "track_record",
+    "track_records",
+    "without_each",
+    "worst_fortnights",
 ]

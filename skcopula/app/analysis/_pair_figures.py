@@ -1,9 +1,9 @@
 """The figures of pairs, and the rendering of any figure as a PNG image."""
 
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -30,19 +30,26 @@ Drawing = tuple[str, Callable[..., object]]
 
 
 def render(
-    section: str, drawings: Iterable[Drawing], size: tuple[float, float] = SIZE
+    section: str,
+    drawings: Iterable[Drawing],
+    size: tuple[float, float] = SIZE,
+    look: Mapping[str, Any] | None = None,
 ) -> Iterator[Picture]:
-    """Draw figures in Matplotlib's own style, whatever the user's is."""
+    """Draw figures in Matplotlib's own style, whatever the user's is.
+
+    The ``look`` has any of its settings that should differ.
+    """
     from matplotlib import style
     from matplotlib.figure import Figure
 
+    settings = {"figure.dpi": DPI, **(look or {})}
     for caption, draw in drawings:
-        with style.context("default"):
-            figure = Figure(size, DPI, layout="tight")
+        with style.context(["default", settings]):
+            figure = Figure(size, layout="tight")
             buffer = io.BytesIO()
             draw(ax=figure.subplots())
             figure.savefig(buffer, format="png", metadata={"Software": None})
-        pixels = (int(size[0] * DPI), int(size[1] * DPI))
+        pixels = (int(size[0] * figure.dpi), int(size[1] * figure.dpi))
         yield Picture(section, caption, buffer.getvalue(), pixels)
 
 

@@ -1,7 +1,4 @@
-"""Which model gives the risk figures, and the figures that are read off it.
-
-No other part of the analysis imports `skcopula.risk`.
-"""
+"""Which model gives the risk figures, and the figures that are read off it."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,22 +9,20 @@ from sklearn.base import clone
 from skcopula import CopulaGarch, LocalCopula, PooledCopula, RiskForecaster
 from skcopula.app.analysis._jobs import Job
 from skcopula.app.inputs import Prepared, Settings
-from skcopula.app.results import SPLIT_LEVEL, Measure, PastForecasts, Risk, Stress
+from skcopula.app.results import Measure, PastForecasts, Risk
 from skcopula.core import Model, collecting, name_of, warn
 from skcopula.core.tables import format_label
-from skcopula.inference.verdicts import MASS
 from skcopula.local import BaseLocalCopula
 from skcopula.risk import (
     Losses,
     RiskModel,
     TrackRecord,
-    crash_shares,
+    affordable_paths,
     holds_fractions,
-    scenario,
-    track_record,
+    track_records,
 )
 
-LEVELS = 0.95, 0.99
+_PAIR_RECORD_LEVEL = 0.95
 #: The margins' tails, and a calibration, need so many rows.
 FEWEST_ROWS = 100
 
@@ -42,18 +37,23 @@ def risk_model(returns: pd.DataFrame, chosen: Model | None) -> RiskModel:
     return CopulaGarch(chosen or PooledCopula(), calibrate=True)
 
 
-def record_of(
-    returns: pd.DataFrame, chosen: Model | None, weights: Sequence[float]
-) -> TrackRecord | None:
-    """Test the risk model on rows that it has not seen."""
+def records_of(
+    returns: pd.DataFrame,
+    chosen: Model | None,
+    weights: Sequence[float],
+    levels: Sequence[float],
+    crashes: bool = False,
+) -> list[TrackRecord]:
+    """Test the risk model on rows that it has not seen, at each level."""
+    model = risk_model(returns, chosen)
     try:
-        return track_record(risk_model(returns, chosen), returns, weights)
+        return track_records(model, returns, weights, levels, crashes=crashes)
     except (ValueError, ArithmeticError) as error:
         warn(f"The risk model has no record. {error}")
-        return None
+        return []
 
 
-def _counts(record: TrackRecord) -> PastForecasts:
+def counts_of(record: TrackRecord) -> PastForecasts:
     """Return the counts of a record."""
     return PastForecasts(
         level=record.level,
@@ -63,6 +63,7 @@ def _counts(record: TrackRecord) -> PastForecasts:
         expected=round(len(record.forecasts) * (1 - record.level), 9),
         pvalue=record.pvalue,
         fits=1,
+        usual_exceedances=record.usual_exceedances,
     )
 
 
@@ -79,19 +80,29 @@ def as_risk(
         copula=name_of(chosen or PooledCopula()),
         figures=tuple(figures),
         calibrated=True,
-        record=None if record is None else _counts(record),
+        record=None if record is None else counts_of(record),
         in_money=holds_fractions(returns),
     )
 
 
-def measures_of(losses: Losses) -> list[Measure]:
-    """Return the value at risk and the expected shortfall at each level."""
+def losses_over(
+    model: RiskModel, weights: Sequence[float], horizon: int, settings: Settings
+) -> Losses:
+    """Return the law of the loss over some steps, for all the levels asked for."""
+    n_paths = affordable_paths(len(weights), settings.level[-1], horizon)
+    return model.portfolio_losses(weights, horizon, n_paths, settings.seed)
+
+
+def measures_of(
+    losses: Losses, levels: Sequence[float], horizon: int = 1
+) -> list[Measure]:
+    """Return the value at risk and then the expected shortfall, at each level."""
     figures = []
-    for level in LEVELS:
-        shortfall = losses.expected_shortfall(level)
+    for level in levels:
+        scope = f"{100 * level:g}%" + (f", {horizon} steps" if horizon > 1 else "")
         figures += [
-            Measure(f"value at risk, {level:.0%}", *losses.value_at_risk(level)),
-            Measure(f"expected shortfall, {level:.0%}", *shortfall),
+            Measure(f"value at risk, {scope}", *losses.value_at_risk(level)),
+            Measure(f"expected shortfall, {scope}", *losses.expected_shortfall(level)),
         ]
     return figures
 
@@ -110,7 +121,10 @@ def _pair_measures(
         warn(f"There are no risk figures. {error}")
         return []
     names = model.forecast_.index
-    figures = measures_of(model.portfolio_losses(settings.pair_weights))
+    figures = []
+    for horizon in settings.horizon:
+        losses = losses_over(model, settings.pair_weights, horizon, settings)
+        figures += measures_of(losses, settings.level, horizon)
     for given in (0, 1):
         name = f"CoVaR of {names[1 - given]} given {names[given]}, 95%"
         figures.append(Measure(name, *model.covar(0.95, given=given)))
@@ -118,6 +132,14 @@ def _pair_measures(
     loss = float(f"{2 * model.forecast_['volatility'].mean():.1g}")
     name = f"chance that both lose over {loss:g}"
     return [*figures, Measure(name, *model.joint_loss_probability(loss))]
+
+
+def _pair_record(
+    returns: pd.DataFrame, chosen: Model | None, weights: Sequence[float]
+) -> TrackRecord | None:
+    """Return a pair's one record, if it has the rows for it."""
+    records = records_of(returns, chosen, weights, [_PAIR_RECORD_LEVEL])
+    return records[0] if records else None
 
 
 def pair_risk_jobs(
@@ -136,29 +158,5 @@ def pair_risk_jobs(
         unfitted = LocalCopula(chosen.estimator, bandwidth=width)
     returns = margins.returns
     figures = partial(_pair_measures, returns, unfitted, settings)
-    record = partial(record_of, returns, unfitted, settings.pair_weights)
+    record = partial(_pair_record, returns, unfitted, settings.pair_weights)
     return Job(figures), Job(record)
-
-
-def asset_risks(model: RiskModel, weights: pd.Series, seed: int) -> pd.DataFrame:
-    """Tabulate what each holding adds to the risk."""
-    amounts = weights.to_numpy()
-    parts = model.risk_contributions(amounts, SPLIT_LEVEL)
-    columns = {
-        "weight": weights,
-        "volatility": model.forecast_["volatility"],
-        "contribution": parts,
-        "crash_share": crash_shares(model, amounts, MASS, seed),
-    }
-    return pd.DataFrame(columns).rename_axis("asset")
-
-
-def simulate_stress(
-    model: RiskModel, weights: pd.Series, given: dict[str, float], seed: int
-) -> Stress:
-    """Simulate one scenario."""
-    found = scenario(model, weights.to_numpy(), given, seed)
-    mean_loss = Measure("mean loss", *found.mean_loss)
-    figures = (mean_loss, *measures_of(found.losses))
-    means = dict(zip(weights.index, found.mean_returns.tolist(), strict=True))
-    return Stress(given, figures, means | given)

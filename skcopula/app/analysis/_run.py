@@ -83,8 +83,8 @@ def _analyse_holdings(settings: Settings, table: pd.DataFrame | None) -> Results
         count = len(holdings.weights)
         if settings.progress and count >= _MANY_ASSETS:
             say(f"fitting one model to {count} assets, which may take a minute or so")
-        found, record = analyse_portfolio(holdings, settings)
-        pictures = portfolio_pictures(found, record) if settings.figures else ()
+        found = analyse_portfolio(holdings, settings)
+        pictures = portfolio_pictures(found) if settings.figures else ()
     return Results(settings, holdings.notes, tuple(raised), (), pictures, found)
 
 

@@ -3,6 +3,7 @@
 import difflib
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import fields
 from datetime import date
@@ -12,7 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skcopula.app._amounts import Amounts, listed_weights, read_portfolio
+from skcopula.app._amounts import (
+    Amounts,
+    is_percentage,
+    listed_weights,
+    log_return,
+    read_period,
+    read_portfolio,
+)
 from skcopula.app._rules import CHOICES, NUMBERS, find_conflict
 from skcopula.app.inputs._frame import as_frame, without_zone
 from skcopula.app.inputs._settings import Settings
@@ -22,8 +30,9 @@ from skcopula.families import named_models
 from skcopula.prices import Book
 
 _DATA_KEYWORDS = [f.name for f in fields(DataOptions) if f.name != "files"]
+_DERIVED = "data", "amounts", "book", "has_percentages"
 _KEYWORDS = _DATA_KEYWORDS + [
-    f.name for f in fields(Settings) if f.name not in ("data", "amounts", "book")
+    f.name for f in fields(Settings) if f.name not in _DERIVED
 ]
 _ONLY_FOR_FILES = "date_column", "price_column", "symbol_column", "sheet", "day_order"
 # What the command, or the rest of the library, calls the same things.
@@ -98,6 +107,44 @@ def _portfolio(value: Any) -> tuple[str, Amounts]:
     return ",".join(f"{name}={weight:.15g}" for name, weight in amounts), amounts
 
 
+def _stresses(value: Any) -> tuple[tuple[Amounts, ...], bool]:
+    """Return scenarios of returns, and whether any was given as a percentage."""
+    wanted = "a dict such as {'JPM': -0.2} or {'JPM': '-20%'}, or a list of them"
+    scenarios = []
+    has_percentages = False
+    for given in value if isinstance(value, list | tuple) else [value]:
+        if not isinstance(given, Mapping | pd.Series):
+            raise _refusal("stress", given, wanted)
+        returns = {}
+        for asset, move in given.items():
+            has_percentages |= is_percentage(move)
+            returns[asset] = log_return(move) if is_percentage(move) else move
+        scenarios.append(_amounts("stress", returns, wanted))
+    return tuple(scenarios), has_percentages
+
+
+def _periods(value: Any) -> tuple[tuple[str, str], ...]:
+    """Return the start and the end of each replay, as the flag gives them."""
+    wanted = "'START:END', a pair (start, end), or a list of them"
+    items = list(value) if _is_list(value) else [value]
+    if len(items) == 2 and not any(map(_is_period, items)):
+        items = [items]
+    periods = []
+    for item in items:
+        ends = read_period(item) if isinstance(item, str) else item
+        if not _is_list(ends) or len(ends) != 2:
+            raise _refusal("replay", value, wanted)
+        periods.append((_checked("start", ends[0]), _checked("end", ends[1])))
+    return tuple(periods)
+
+
+def _is_period(item: object) -> bool:
+    """Tell a whole period from one end of it, which may have a time of day."""
+    if not isinstance(item, str):
+        return _is_list(item)
+    return ":" in re.sub(r"[ T]\d\d?(:\d\d){1,2}(?!\d)", "", item)
+
+
 def _models(value: Any) -> tuple[str, ...]:
     """Return the names of candidates, once they are known to exist."""
     texts = list(value) if _is_list(value) else [value]
@@ -121,10 +168,11 @@ def _checked(name: str, value: Any) -> Any:
             if not _is_list(value) or len(value) != 2:
                 raise _refusal(name, value, "two numbers (portfolio takes named ones)")
             return tuple(_number(name, weight) for weight in value)
-        case "stress":
-            wanted = "a dict of returns such as {'JPM': -0.2}, or a list of them"
-            scenarios = value if isinstance(value, list | tuple) else [value]
-            return tuple(_amounts(name, scenario, wanted) for scenario in scenarios)
+        case "level" | "horizon":
+            numbers = value if _is_list(value) and len(value) else [value]
+            return tuple(sorted({_number(name, number) for number in numbers}))
+        case "replay":
+            return _periods(value)
         case "bandwidth" if isinstance(value, str) and value.lower() == "cv":
             return "cv"
         case "start" | "end" if isinstance(value, date | np.datetime64):
@@ -165,6 +213,8 @@ def read_keywords(
         if name == "portfolio":
             options["portfolio"], options["amounts"] = _portfolio(value)
             options["book"] = value if isinstance(value, Book) else None
+        elif name == "stress":
+            options["stress"], options["has_percentages"] = _stresses(value)
         else:
             options[name] = _checked(name, value)
     if conflict := find_conflict(options, has_data=data is not None):

@@ -38,6 +38,10 @@ class Settings:
     quantity_column: str | None = None
     skip_unpriced: bool | None = None
     stress: tuple[Amounts, ...] = ()
+    has_percentages: bool = False  #: whether a stress was a change in a price
+    replay: tuple[tuple[str, str], ...] = ()
+    level: tuple[float, ...] = (0.95, 0.99)  #: in rising order, as the horizons are
+    horizon: tuple[int, ...] = (1,)
     seed: int = 0
     jobs: int | None = None
     figures: bool = True
@@ -72,7 +76,14 @@ class Settings:
     def describe(self) -> Record:
         """Return the settings that the results depend on."""
         given = asdict(self)
-        for name in ("amounts", "book", "jobs", "figures", "progress"):
+        for name in (
+            "amounts",
+            "book",
+            "has_percentages",
+            "jobs",
+            "figures",
+            "progress",
+        ):
             del given[name]
         if self.portfolio and not self.amounts:
             # Brokers name a file after its account.

@@ -6,7 +6,13 @@ from skcopula import __version__
 from skcopula.app._amounts import as_listed
 from skcopula.app._json import Json
 from skcopula.app.results import Results
-from skcopula.app.sections import all_warnings, opening, pair_sections, pair_title
+from skcopula.app.sections import (
+    all_warnings,
+    opening,
+    pair_sections,
+    pair_title,
+    portfolio_method,
+)
 
 
 def _setting(value: Json) -> str:
@@ -19,7 +25,10 @@ def _setting(value: Json) -> str:
 def _title(results: Results) -> str:
     """Say what the report is of."""
     if results.portfolio:
-        return f"Risk of a portfolio of {len(results.portfolio.assets)} assets"
+        names = results.portfolio.assets.index
+        if len(names) == 1:
+            return f"Risk of a holding of {names[0]}"
+        return f"Risk of a portfolio of {len(names)} assets"
     if len(results.pairs) == 1:
         return f"Tail dependence of {pair_title(results.pairs[0].assets)}"
     count = len({name for pair in results.pairs for name in pair.assets})
@@ -53,7 +62,7 @@ def _render(results: Results, template: str, is_page: bool) -> str:
         opening=opening(results),
         pairs=[(pair_title(pair.assets), pair_sections(pair)) for pair in several],
         kind=results.settings.data.input,
-        has_verdicts=not results.portfolio,
+        method=portfolio_method(results) if results.portfolio else None,
         notes=results.notes,
         settings=settings,
         warnings=all_warnings(results),

@@ -10,10 +10,13 @@ from skcopula.app.results import Results
 from skcopula.app.sections import (
     Cards,
     Heading,
+    Lead,
     Paragraph,
     Section,
     TableBlock,
+    Tiles,
     opening,
+    portfolio_method,
 )
 
 _MOST_NOTES = 10
@@ -63,8 +66,16 @@ def _section(section: Section) -> str:
             case Heading(text):
                 lines.append(printable(text))
                 indent = "  "
-            case Paragraph(text):
+            case Paragraph(text) | Lead(text):
                 lines.append(_paragraph(text, indent))
+            case Tiles(tiles):
+                for tile in tiles:
+                    figure = (
+                        f"{tile.figure} ({tile.beside})" if tile.beside else tile.figure
+                    )
+                    lines.append(
+                        _paragraph(f"{tile.label}: {figure}. {tile.detail}", "  ")
+                    )
             case TableBlock(frame, compact=compact):
                 lines.append(_table(frame, compact))
             case Cards(cards):
@@ -91,5 +102,10 @@ def as_text(results: Results) -> str:
     if results.settings.censor:
         used = {pair.findings.censoring or "" for pair in pairs if pair.findings}
         notes.append(f"Likelihoods are censored by {', or by '.join(sorted(used))}.")
-    parts = ["\n".join(map(printable, notes)), *map(_section, opening(results))]
+    sources = "\n".join(map(printable, notes))
+    parts = list(map(_section, opening(results)))
+    if results.portfolio:
+        parts += [_section(portfolio_method(results)), sources]
+    else:
+        parts.insert(0, sources)
     return "\n\n".join(filter(None, parts))

@@ -2,14 +2,17 @@
 
 from skcopula.app.results._portfolio import (
     OBSERVED_ROWS,
-    SPLIT_LEVEL,
     BookSummary,
+    Dependence,
     LeftOut,
+    MassCrash,
     Portfolio,
+    Replay,
     ShortHistory,
+    Standing,
     Stress,
 )
-from skcopula.app.results._risk import Measure, PastForecasts, Risk
+from skcopula.app.results._risk import Forecast, Measure, PastForecasts, Risk
 from skcopula.app.results._run import (
     Candidate,
     Dynamic,
@@ -27,23 +30,27 @@ from skcopula.app.results._run import (
 
 __all__ = [
     "OBSERVED_ROWS",
-    "SPLIT_LEVEL",
     "BookSummary",
     "Candidate",
+    "Dependence",
     "Dynamic",
     "Findings",
+    "Forecast",
     "History",
     "Interval",
     "LeftOut",
+    "MassCrash",
     "Measure",
     "Pair",
     "PastForecasts",
     "Picture",
     "Portfolio",
+    "Replay",
     "Replicates",
     "Results",
     "Risk",
     "ShortHistory",
+    "Standing",
     "Stress",
     "TailHistory",
     "TailResult",

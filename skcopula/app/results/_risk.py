@@ -1,6 +1,7 @@
 """The risk figures of a pair or of a portfolio, as plain values."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class PastForecasts:
     expected: float
     pvalue: float
     fits: int
+    usual_exceedances: tuple[int, int]  #: the range that chance gives, 95% of the time
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,19 @@ class Measure:
 
 
 @dataclass(frozen=True)
+class Forecast(Measure):
+    """A calibrated figure, with the ends of its 95% band for sampling error."""
+
+    kind: Literal["value at risk", "expected shortfall"]
+    level: float
+    horizon: int
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
 class Risk:
-    """A portfolio's risk one step ahead. The fields are keys of the JSON."""
+    """A portfolio's risk after the last row. The fields are keys of the JSON."""
 
     weights: tuple[float, ...]
     copula: str

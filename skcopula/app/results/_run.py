@@ -26,6 +26,7 @@ class Picture(NamedTuple):
     caption: str
     png: bytes
     size: tuple[int, int]  #: in pixels
+    narrow: "Picture | None" = None  #: the same, drawn for a phone
 
 
 def pictures_of(pictures: Sequence[Picture], section: str) -> list[Picture]:

@@ -25,6 +25,34 @@ class Heading(Block):
 
     macro = "heading"
     text: str
+    minor: bool = False  #: whether it is that of a part of the section before
+
+
+@dataclass(frozen=True)
+class Lead(Block):
+    """The sentence that a reader must not miss, or a caution about it."""
+
+    macro = "lead"
+    text: str
+    is_caution: bool = False
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One headline figure."""
+
+    label: str
+    figure: str
+    beside: str  #: the same in percent, or nothing
+    detail: str
+
+
+@dataclass(frozen=True)
+class Tiles(Block):
+    """Headline figures, side by side."""
+
+    macro = "tiles"
+    tiles: Sequence[Tile]
 
 
 @dataclass(frozen=True)
@@ -46,6 +74,7 @@ class TableBlock(Block):
     links: Sequence[str] = ()
     compact: bool = False  #: whether the last column is as short as the others
     folded: str = ""  #: the words on the page that unfold it, if it starts hidden
+    has_total: bool = False  #: whether the last row sums up the others
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from skcopula.app.results import Findings, Pair, Results, TailResult
 from skcopula.app.sections import _words as words
 from skcopula.app.sections._blocks import Block, Figures, Paragraph, Section, TableBlock
 from skcopula.app.sections._pair import fixed, pair_sections
-from skcopula.app.sections._portfolio import portfolio_sections
+from skcopula.app.sections.portfolio import portfolio_sections
 
 _HEDGES = "Pairs that move against each other, in their opposite corners:"
 _KEY = (

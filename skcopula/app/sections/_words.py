@@ -13,7 +13,7 @@ _IN_MONEY = (
     "Losses are those of holdings that are bought and held, in the unit of the "
     "weights: with weights that add up to 1, 0.05 is 5%."
 )
-_LINEAR = (
+LINEAR = (
     "The returns are not fractions, so a loss is minus their weighted sum, in their "
     "own unit."
 )
@@ -85,7 +85,7 @@ def risk_basis(risk: Risk) -> str:
     return (
         f"{'a pool of moving copulas' if is_pool else risk.copula}. Value at risk and "
         "shortfall are calibrated on this portfolio's own past errors. "
-        f"{_IN_MONEY if risk.in_money else _LINEAR}"
+        f"{_IN_MONEY if risk.in_money else LINEAR}"
     )
 
 
@@ -94,8 +94,10 @@ def risk_scope(pair: Findings, risk: Risk) -> str:
     holdings = " and ".join(
         f"{w:g} in {a}" for w, a in zip(risk.weights, pair.assets, strict=True)
     )
+    has_several = any(figure.measure.endswith(" steps") for figure in risk.figures)
+    unless = ", or as many as a figure says" if has_several else ""
     return (
-        f"One step after {pair.end}, for {holdings}, under {risk_basis(risk)} "
+        f"One step after {pair.end}{unless}, for {holdings}, under {risk_basis(risk)} "
         "CoVaR is one asset's value at risk when the other is beyond its own."
     )
 

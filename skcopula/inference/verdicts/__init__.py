@@ -1,5 +1,6 @@
 """What the data support: the class of a tail, its change, and joint extremes."""
 
+from skcopula.inference._empirical import share_interval
 from skcopula.inference.verdicts._change import (
     CLEAR_LEAD,
     DynamicFit,
@@ -9,6 +10,7 @@ from skcopula.inference.verdicts._change import (
     local_paths,
 )
 from skcopula.inference.verdicts._many import (
+    chi_interval,
     clustered_order,
     mean_chi_path,
     observed_chi_matrix,
@@ -42,6 +44,7 @@ __all__ = [
     "TailPath",
     "Verdict",
     "avoiding_ties",
+    "chi_interval",
     "clustered_order",
     "delta_of",
     "fit_dynamic",
@@ -50,6 +53,7 @@ __all__ = [
     "mean_chi_path",
     "observed_chi_matrix",
     "observed_chi_path",
+    "share_interval",
     "tail_verdicts",
     "threshold",
 ]

@@ -9,6 +9,7 @@ from skcopula._typing import FloatArray, IntArray
 from skcopula.core import Model
 from skcopula.core.tails import Tail
 from skcopula.dynamic import PooledCopula
+from skcopula.inference._empirical import share_interval
 
 _EXACT_TIMES = 8
 
@@ -16,13 +17,21 @@ _EXACT_TIMES = 8
 def observed_chi_matrix(u: FloatArray, tail: Tail, mass: float) -> FloatArray:
     """Return every pair's `empirical_chi` in a tail of this probability.
 
-    The ranks ``u`` have shape (n_rows, n_columns), and the result is square.
+    The ranks ``u`` have shape (n_rows, n_columns), and the result is square. A pair
+    counts only the rows in which neither is NaN.
     """
     folded = 1 - u if tail.high[0] else u
     extreme = (folded <= mass).astype(np.float64)
     both = extreme.T @ extreme
-    counts = np.add.outer(np.diag(both), np.diag(both)) / 2
+    beside_other = extreme.T @ ~np.isnan(u)
+    counts = (beside_other + beside_other.T) / 2
     return np.divide(both, counts, out=np.full_like(both, np.nan), where=counts > 0)
+
+
+def chi_interval(chi: FloatArray, count: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the band of `empirical_chi`, where each column has so many extremes."""
+    lower, upper = share_interval(chi / (2 - chi), count * (2 - chi))
+    return 2 * lower / (1 + lower), 2 * upper / (1 + upper)
 
 
 def observed_chi_path(scores: pd.DataFrame, mass: float, window: int) -> pd.Series:
@@ -31,8 +40,9 @@ def observed_chi_path(scores: pd.DataFrame, mass: float, window: int) -> pd.Seri
     It is NaN until there is a whole window, and where no score in it is extreme.
     """
     counts = (scores <= mass).sum(axis=1)
-    pairs = (counts * (counts - 1)).rolling(window).sum() / (scores.shape[1] - 1)
-    return pairs / counts.rolling(window).sum().where(lambda total: total > 0)
+    both = (counts * (counts - 1)).rolling(window).sum()
+    beside_other = (counts * (scores.count(axis=1) - 1)).rolling(window).sum()
+    return both / beside_other.where(beside_other > 0)
 
 
 def _member_path(model: Model, times: pd.Index, mass: float) -> FloatArray:

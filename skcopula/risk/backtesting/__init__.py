@@ -5,7 +5,7 @@ from skcopula.risk.backtesting._record import BacktestResult
 from skcopula.risk.backtesting._track_record import (
     FEWEST_FOR_RECORD,
     TrackRecord,
-    track_record,
+    track_records,
 )
 
 __all__ = [
@@ -13,5 +13,5 @@ __all__ = [
     "BacktestResult",
     "TrackRecord",
     "backtest",
-    "track_record",
+    "track_records",
 ]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import stats
+from sklearn.base import clone
 
 from skcopula.core import collecting
+from skcopula.risk._crashes import crash_record
 from skcopula.risk._model import RiskModel
-from skcopula.risk.backtesting._block import Task, forecast_block
 from skcopula.risk.backtesting._record import BacktestResult, with_tests
 
-_LEVEL = 0.95
 _FEWEST_TO_FIT = 250
 _FEWEST_TO_JUDGE = 100
 _MOST_ROWS = 1000
@@ -37,29 +37,62 @@ class TrackRecord(NamedTuple):
         count = len(self.forecasts)
         return float(stats.binomtest(self.exceedances, count, 1 - self.level).pvalue)
 
+    @property
+    def usual_exceedances(self) -> tuple[int, int]:
+        """The fewest and the most that chance gives, in 95% of records."""
+        fewest, most = stats.binom.interval(0.95, len(self.forecasts), 1 - self.level)
+        return int(fewest), int(most)
+
     def as_backtest(self) -> BacktestResult:
         """Return the forecasts with all their tests."""
         return with_tests(self.forecasts.copy(), self.level)
 
 
-def track_record(
-    model: RiskModel, returns: pd.DataFrame, weights: Sequence[float]
-) -> TrackRecord | None:
+def track_records(
+    model: RiskModel,
+    returns: pd.DataFrame,
+    weights: Sequence[float],
+    levels: Sequence[float],
+    *,
+    crashes: bool = False,
+) -> list[TrackRecord]:
     """Forecast the later half of the rows, or the last 1,000, each from earlier ones.
 
-    The model is calibrated, and so follows the rows by itself. It is fitted once.
+    The model is calibrated, and so follows the rows by itself. It is fitted once, for
+    a record at each level, or for none if the rows are too few. With ``crashes``, the
+    forecasts have the chance of a mass crash too.
     """
     if len(returns) < FEWEST_FOR_RECORD:
-        return None
+        return []
     count = min(len(returns) // 2, len(returns) - _FEWEST_TO_FIT, _MOST_ROWS)
     first = len(returns) - count
-    past = returns.iloc[max(first - _MOST_ROWS, 0) : first]
-    task = Task(
-        np.asarray(weights, dtype=np.float64),
-        _LEVEL,
-        n_paths=0,
-        crashes=len(weights) > 2,
-    )
+    model = clone(model)
     with collecting():  # The fit to all the rows warns of the same data.
-        table = forecast_block(model, past, returns.iloc[first:], task, seed=0)
-    return TrackRecord(table, _LEVEL)
+        state = model.fit_to_forecast(returns.iloc[max(first - _MOST_ROWS, 0) : first])
+        ahead = model.as_modelled(returns.iloc[first:]).to_numpy()
+        outcomes, _ = state.update(ahead)
+    assert state.errors is not None
+    assert outcomes.errors is not None
+    held = state.held_on(ahead, np.asarray(weights, dtype=np.float64))
+    laws = []
+    for row, amounts in enumerate(held):
+        if row == 0 or (amounts != held[row - 1]).any():
+            calibration = state.errors.calibration(outcomes.errors, amounts)
+        laws.append(calibration.forecast(row))
+    losses = (state.gain(np.nan_to_num(ahead)) * -held).sum(axis=1)
+    table = pd.DataFrame({"var_std_error": 0.0, "loss": losses}, returns.index[first:])
+    if crashes:
+        counted = crash_record(state.copula, outcomes.scores, np.random.default_rng(0))
+        table[counted.columns] = counted.set_axis(table.index)
+    # Until some holding exists, there is nothing to forecast.
+    is_held = held.any(axis=1)
+    if is_held.sum() < _FEWEST_TO_JUDGE:
+        return []
+    records = []
+    for level in levels:
+        forecasts = table.assign(
+            var=[law.value_at_risk(level) for law in laws],
+            es=[law.shortfall(level) for law in laws],
+        )
+        records.append(TrackRecord(forecasts[is_held], level))
+    return records

@@ -1,0 +1,43 @@
+"""The past periods in which today's holdings would have lost most."""
+
+import numpy as np
+import pandas as pd
+
+from skcopula._typing import FloatArray
+
+_FORTNIGHT = pd.Timedelta(days=14)
+_TRADING_DAYS = 10
+
+
+def fortnight_rows(times: pd.Index) -> int:
+    """Return how many rows make a fortnight: ten of a stock's, or of rows undated."""
+    if not isinstance(times, pd.DatetimeIndex) or times[0] == times[-1]:
+        return _TRADING_DAYS
+    steps = pd.Series(times).diff().dropna()
+    # A hole in the history says nothing of the calendar.
+    usual = steps[steps <= max(_FORTNIGHT, steps.median())].mean()
+    return max(round(_FORTNIGHT / usual), 1)
+
+
+def worst_fortnights(
+    returns: pd.DataFrame, weights: FloatArray, count: int, *, compound: bool
+) -> list[slice]:
+    """Return the rows of the worst fortnights that share no row, the worst first.
+
+    The holdings are bought before each, and held through it. The returns are log
+    returns if they ``compound``. Outside its own history an asset takes the others'
+    mean return, as in a replay. A fortnight that lost nothing is never among them.
+    """
+    length = fortnight_rows(returns.index)
+    is_listed = returns.ffill().notna() & returns.bfill().notna()
+    means = returns.mean(axis=1).to_numpy()[:, None]
+    filled = np.nan_to_num(np.where(is_listed, returns, means))
+    totals = np.vstack([np.zeros(len(weights)), filled.cumsum(axis=0)])
+    summed = totals[length:] - totals[:-length]
+    losses = (np.expm1(summed) if compound else summed) @ -weights
+    periods: list[slice] = []
+    while len(periods) < count and (losses > 0).any():
+        first = int(losses.argmax())
+        periods.append(slice(first, first + length))
+        losses[max(first - length + 1, 0) : first + length] = 0
+    return periods
