@@ -111,9 +111,10 @@ def _past(records: Sequence[TrackRecord]) -> pd.DataFrame:
     """Tabulate the record's losses, and its value at risk at each level."""
     if not records:
         return pd.DataFrame()
-    forecasts = {record.level: record.forecasts["var"].array for record in records}
-    losses = records[0].forecasts["loss"]
-    return pd.DataFrame({"loss": losses.array, **forecasts}, losses.index)
+    table = records[0].forecasts[["loss"]].copy()
+    for record in records:
+        table[record.level] = record.forecasts["var"].to_numpy()
+    return table
 
 
 def _assets(model: RiskModel, holdings: Holdings, settings: Settings) -> pd.DataFrame:

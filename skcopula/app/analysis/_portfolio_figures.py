@@ -70,7 +70,8 @@ def _draw_map(table: pd.DataFrame, ax: "Axes") -> None:
     """Draw both tails in percent, with the figures in the cells if they fit."""
     plotting.plot_tail_matrix(table, ax=ax)
     (image,) = ax.images
-    chi = np.ma.asarray(image.get_array())
+    chi = image.get_array()
+    assert chi is not None
     highest = max(np.ceil(10 * chi.max()) / 10, 0.1)
     image.set(cmap="Blues", clim=(0, highest))
     assert image.colorbar is not None
@@ -125,7 +126,8 @@ def _chi_history(dependence: Dependence) -> Picture:
     """Draw how the chance of joint losses has moved."""
     caption = (
         "The average pair's chance that one has one of its worst 5% of moves, if the "
-        f"other does. The observed share is that of the {OBSERVED_ROWS} rows before."
+        f"other does. The observed share is that of the {OBSERVED_ROWS} rows before, "
+        "and the dashed line is the model's mean."
     )
     return _picture("history", caption, partial(_draw_chi_history, dependence), 2.2)
 

@@ -1,7 +1,6 @@
 """The risk figures of a pair or of a portfolio, as plain values."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Measure:
 class Forecast(Measure):
     """A calibrated figure, with the ends of its 95% band for sampling error."""
 
-    kind: Literal["value at risk", "expected shortfall"]
+    kind: str  #: "value at risk" or "expected shortfall"
     level: float
     horizon: int
     low: float

@@ -52,7 +52,7 @@ def test_a_file_and_its_book_give_one_report_in_money(market, market_file, expor
         {"name": "<i>Z", "amount": 1500, "share": 0.15}
     ]
     page = found.save(export.parent / "out").read_text()
-    assert page.index("&lt;i&gt;Z (15.0% of the book)") < page.index(">Risk<")
+    assert page.index("&lt;i&gt;Z (15.0% of the book)") < page.index(">The record<")
     assert "7654321" not in page + str(found) + json.dumps(found.to_dict())
 
     model = sk.RiskForecaster(random_state=0).fit(sk.log_returns(market[:150]))

@@ -80,8 +80,8 @@ def test_each_stress_is_a_scenario(portfolio_report, model):
     loss = -np.expm1(same).mean(axis=0) @ list(WEIGHTS.values())
     assert crash["figures"][0]["value"] == pytest.approx(loss)
     assert rally["figures"][0]["value"] < 0 < loss
-    assert "If b returns 0.02 and d returns 0 in the next step" in text
-    table = pd.read_csv(out / "portfolio_risk.csv").fillna("")
+    assert "b +2.0%, d +0.0%" in text
+    table = pd.read_csv(out / "portfolio_risk.csv").fillna({"stress": ""})
     assert list(table["stress"].unique()) == ["", "a=-0.04", "b=0.02,d=0"]
 
 
@@ -121,7 +121,15 @@ def test_a_file_of_weights_may_leave_out_assets_that_a_stress_names(
         ("--portfolio a=1,b=1 --assets a b", 2, "Leave out --assets"),
         ("--stress a=-0.1", 2, "Add --portfolio equal"),
         ("--portfolio equal --stress a", 2, "as in BTC=-0.2"),
-        ("--portfolio equal --stress a=-20%", 2, "in the unit of the returns"),
+        ("--portfolio equal --stress a=-100%", 2, "cannot fall by 100%"),
+        ("--portfolio equal --level 0.05", 2, "a confidence from 0.5"),
+        ("--portfolio equal --level 0.9,99", 2, "'99' is not a confidence"),
+        ("--portfolio equal --horizon 0", 2, "a whole number from 1"),
+        ("--replay 2020:2021", 2, "--replay needs a portfolio"),
+        ("--portfolio equal --replay 2020", 2, "is not START:END"),
+        ("--portfolio equal --replay 2008:2009", 1, "run from 2020-01-02 to 2021"),
+        ("--portfolio equal --replay 2020-06:2020-03", 1, "runs backward"),
+        ("--portfolio equal --replay then:now", 1, "is not two times"),
         ("--portfolio equal --stress a=-20", 1, "far beyond the data"),
         ("--portfolio equal --stress z=-0.1", 1, "Choose --stress among"),
         ("--portfolio equal --stress a=0,A=0", 1, "'a' twice"),

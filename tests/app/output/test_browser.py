@@ -43,4 +43,4 @@ def test_a_pairs_page_asks_for_nothing_and_fits_a_phone(
 
 
 def test_so_does_a_portfolios(browser, portfolio_report):
-    check(browser, portfolio_report[2] / "report.html", 3)
+    check(browser, portfolio_report[2] / "report.html", 5)

@@ -106,9 +106,10 @@ def _context(found: Portfolio, money: Money) -> str:
     if found.records:
         sentences.append(
             f"Today's {level_name(standing.level)} value at risk for one {found.step}, "
-            f"{money.short(standing.today)}, is above "
-            f"{percent(standing.share_lower, 0)} of the {len(found.past):,} before it "
-            f"for the same holdings, whose median was {money.short(standing.median)}."
+            f"{money.short(standing.today)}, is higher than it was on "
+            f"{percent(standing.share_lower, 0)} of the last "
+            f"{counted(len(found.past), found.step)}, for the same holdings. Its "
+            f"median was {money.short(standing.median)}."
         )
     if found.book.cash:
         sentences.append(
@@ -144,7 +145,7 @@ def _headline(found: Portfolio, money: Money, n_warnings: int) -> Section:
 def _verdict(past: PastForecasts) -> str:
     """Say in a word whether a level's figures were passed as often as they should."""
     if past.pvalue >= SIGNIFICANCE:
-        return "as forecast"
+        return "about right"
     return "too low" if past.exceedances > past.expected else "too high"
 
 

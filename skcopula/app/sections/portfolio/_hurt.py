@@ -60,7 +60,7 @@ def _stresses(found: Portfolio, money: Money) -> Section:
         note = f"The holding makes this move in the next {found.step}."
     blocks = [
         Heading("Stresses", minor=True),
-        TableBlock(table, compact=len(found.assets) == 1),
+        TableBlock(table, compact=True),
         Paragraph(note, fine=True),
     ]
     return Section(blocks, keys)

@@ -82,8 +82,8 @@ def _history(dependence: Dependence, pictures: Sequence[Picture]) -> Section:
     today = dependence.crash_chi
     text = (
         f"For the average pair, the model's chance of a joint loss is {today:.0%} "
-        f"today. That is above {(path < today).mean():.0%} of its past figures, which "
-        f"ran from {path.min():.0%} to {path.max():.0%}."
+        f"today. That is higher than at {(path < today).mean():.0%} of past times. It "
+        f"has run from {path.min():.0%} to {path.max():.0%}."
     )
     observed = dependence.history["observed"].dropna()
     if len(observed):
