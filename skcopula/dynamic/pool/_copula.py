@@ -151,6 +151,9 @@ class PooledCopula(Composite, SequentialModel):
             errors = [f"{k}: {o.error}" for k, o in outcomes.items() if o.error]
             fitted = {k: o.value for k, o in outcomes.items() if not o.error}
             if not fitted:
+                reasons = {outcome.error for outcome in results}
+                if len(reasons) == 1:
+                    errors = [f"{', '.join(members)}: {reasons.pop()}"]
                 raise ValueError(f"No member could be fitted. {'; '.join(errors)}")
             models = {name: model for name, (model, _) in fitted.items()}
             log_densities = np.column_stack([own for _, own in fitted.values()])

@@ -25,7 +25,8 @@ def terms_of(member: Model, X: TableLike, regions: Censor = None) -> FloatArray:
         return member.log_contributions(rows, regions)
 
     u = check.check_scores(X, member.n_features_in_, gaps=True)
-    if member.takes_gaps or not has_gaps(u):
+    # A pool of vines accepts such rows, but its state says that it cannot score them.
+    if not has_gaps(u) or (member.takes_gaps and member.next_state().takes_gaps):
         return terms(X)
     X = as_pandas(X)
     complete = is_complete(u)

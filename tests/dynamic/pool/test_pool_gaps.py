@@ -69,6 +69,21 @@ def test_a_pair_passes_over_an_incomplete_row(member):
     assert_array_equal(forecasts[3], forecasts[4])
 
 
+def test_a_pool_of_vines_in_a_pool_is_treated_as_a_vine():
+    vine = sk.VineCopula(["gaussian"])
+    plain, nested = (
+        sk.PooledCopula([member, "gaussian"]).fit(U[:200])
+        for member in (vine, sk.PooledCopula([vine]))
+    )
+    assert_allclose(nested.score_samples(LATER), plain.score_samples(LATER), atol=1e-12)
+
+
+def test_a_reason_that_all_members_share_is_given_once():
+    with pytest.raises(ValueError, match="'a0', 'a1' hardly overlap") as error:
+        sk.PooledCopula().fit(U.iloc[:, :2].assign(a1=np.nan))
+    assert str(error.value).count("hardly") == 1
+
+
 def test_a_vine_that_is_asked_for_says_why_it_is_left_out():
     with pytest.warns(FitFailedWarning, match="Vines .* need complete rows"):
         fitted = sk.PooledCopula(["gaussian", "vine"]).fit(with_gaps(U))

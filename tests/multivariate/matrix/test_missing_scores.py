@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 import skcopula as sk
+from skcopula.inference._resampling import parametric_draw
 from skcopula.multivariate import objective_of
 from skcopula.multivariate.laws import observed_derivatives, observed_log_pdf
 from skcopula.multivariate.matrix._average_pair import AveragePairLikelihood
@@ -203,6 +204,12 @@ def test_a_file_holds_null_for_a_gap(model, U, tmp_path):
     json.loads(text, parse_constant=pytest.fail)
     loaded = sk.load(tmp_path / "model.json")
     assert loaded.loglik_ == model.loglik_ == pytest.approx(model.score(U) * len(U))
+
+
+def test_a_replicate_has_the_same_gaps_and_is_ranked_among_its_own_rows(model, U):
+    replicate = parametric_draw(model.draw, U.to_numpy())(np.random.default_rng(0))
+    draws = pd.DataFrame(model.sample(len(U), 0)).mask(U.isna().to_numpy())
+    assert_allclose(replicate, draws.rank() / (draws.count() + 1))
 
 
 @pytest.mark.slow
