@@ -69,12 +69,16 @@ class RatioLaw:
     def smoothed(self) -> "RatioLaw":
         """Return the law in which the k-th worst ratio is a mean of its neighbours.
 
-        They reach k / 3 places to either side. No figure of that law hangs on the one
-        day that happens to lie at a quantile, so its slopes in the weights are steady.
+        Their weights fall to zero k / 2 places away. No figure of that law hangs on the
+        one day that lies at a quantile, so its slopes in the weights are steady.
         """
         worst_first = self._sorted[::-1]
-        places = np.arange(len(worst_first))
-        reach = np.minimum((places + 1) // 3, places[::-1])
-        sums = np.r_[0.0, worst_first.cumsum()]
-        totals = sums[places + reach + 1] - sums[places - reach]
-        return RatioLaw(totals / (2 * reach + 1), self._fit)
+        return RatioLaw(_moving_mean(_moving_mean(worst_first)), self._fit)
+
+
+def _moving_mean(values: FloatArray) -> FloatArray:
+    """Return the mean of the k-th value and its neighbours within k / 4 places."""
+    places = np.arange(len(values))
+    reach = np.minimum((places + 1) // 4, places[::-1])
+    sums = np.r_[0.0, values.cumsum()]
+    return (sums[places + reach + 1] - sums[places - reach]) / (2 * reach + 1)
