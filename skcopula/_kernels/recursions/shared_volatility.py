@@ -7,7 +7,8 @@ gives the size of the surprise, u = k z^2 - 1, and its direction, e = k z. Then
     s' = memory s + own_gain u - own_leverage e
          + shared_gain mean(u) - shared_leverage mean(e sign) sign
 
-The means run over the assets that moved, and t counts an asset's own moves. A return of
+Here t counts an asset's own moves. The means run over the assets that moved, each with
+the weight min(t + 1, 250), so a young asset hardly sways the others. A return of
 exactly zero is a stale price, and tells nothing. Nor does NaN, and such an asset still
 follows the others.
 
@@ -25,6 +26,7 @@ from skcopula._typing import FloatArray
 LEVEL, FAST, COUNT = range(3)
 # The first level counts for so many returns.
 _START_WEIGHT = 20
+_FULL_WEIGHT = 250.0
 
 
 class Constants(NamedTuple):
@@ -46,7 +48,7 @@ def _update(
     """Move one path's state by its residuals ``z``, of shape (n_assets,)."""
     sizes = 0.0
     directions = 0.0
-    n_moved = 0
+    total_weight = 0.0
     for j in range(len(z)):
         state[FAST, path, j] *= c.memory
         if not abs(z[j]) > 0:
@@ -57,11 +59,12 @@ def _update(
         state[LEVEL, path, j] += gain * size
         state[FAST, path, j] += c.own_gain * size - c.own_leverage * direction
         state[COUNT, path, j] += 1
-        sizes += size
-        directions += direction * signs[j]
-        n_moved += 1
-    shared = c.shared_gain * sizes / max(n_moved, 1)
-    leverage = c.shared_leverage * directions / max(n_moved, 1)
+        weight = min(state[COUNT, path, j], _FULL_WEIGHT)
+        sizes += weight * size
+        directions += weight * direction * signs[j]
+        total_weight += weight
+    shared = c.shared_gain * sizes / max(total_weight, 1.0)
+    leverage = c.shared_leverage * directions / max(total_weight, 1.0)
     for j in range(len(z)):
         state[FAST, path, j] += shared - leverage * signs[j]
 

@@ -15,8 +15,8 @@ from skcopula._kernels.recursions.portfolio_volatility import (
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState
 from skcopula.risk._pareto import fit_tail_by_moments
-from skcopula.risk._proxies import Proxies
 from skcopula.risk.calibration._calibration import Calibration, NextLoss, Rows
+from skcopula.risk.calibration._market import MarketFactor, completed
 from skcopula.risk.calibration._ratios import RatioLaw
 
 # A volatility runs through so many of the latest rows, and the ratios are the last few.
@@ -28,65 +28,10 @@ _WARM_UP = 20
 _CLEAR = 3.0
 
 
-def _damped_residuals(rows: Rows) -> FloatArray:
-    """Return residuals in which no single jump can count for much."""
-    z = (rows.returns - rows.means) / rows.volatilities
-    return z / np.sqrt(1 + z * z / 8)
-
-
-def _completed(rows: Rows, proxies: Proxies) -> Rows:
-    """Return rows in which each missing return is a proxy for it."""
-    missing = np.isnan(rows.returns)
-    if not missing.any():
-        return rows
-    residuals = (rows.returns - rows.means) / rows.volatilities
-    drawn = rows.means + rows.volatilities * proxies.complete(residuals, rows.returns)
-    return rows._replace(returns=np.where(missing, drawn, rows.returns))
-
-
-class MarketFactor(NamedTuple):
-    """The first principal component of the residuals, and what a day says of it."""
-
-    scales: FloatArray  #: of the damped residuals, of shape (n_assets,)
-    direction: FloatArray  #: the eigenvector, of the same shape
-    eigenvalue: float
-    #: How far the assets' mean log variance rises, for a unit of the factor.
-    leverage: float = 0.0
-    mean_spread: float = 0.0
-
-    @classmethod
-    def fit(cls, rows: Rows) -> "MarketFactor":
-        """Estimate all of these from the training rows."""
-        residuals = _damped_residuals(rows)
-        correlations = np.atleast_2d(np.corrcoef(residuals.T))
-        eigenvalues, eigenvectors = np.linalg.eigh(correlations)
-        direction = eigenvectors[:, -1].copy()
-        factor = cls(residuals.std(axis=0), direction, float(eigenvalues[-1]), 1.0)
-        values, spreads = factor.signals(rows).T
-        rises = 2 * np.diff(np.log(rows.volatilities), axis=0).mean(axis=1)
-        leverage = float(np.polyfit(values[:-1], rises, 1)[0])
-        return factor._replace(leverage=leverage, mean_spread=float(spreads.mean()))
-
-    def signals(self, rows: Rows) -> FloatArray:
-        """Return what each row's market move adds to log variances, and its spread.
-
-        The shape is (n_rows, 2). The spread is the log of the mean square that the
-        factor leaves, and is 0 on a day when nothing moved.
-        """
-        residuals = _damped_residuals(rows) / self.scales
-        along = residuals @ self.direction
-        left = np.maximum((residuals**2).sum(axis=1) - along**2, 0)
-        usually_left = max(len(self.scales) - self.eigenvalue, 1e-9)
-        spreads = np.log(left / usually_left + 0.1) - self.mean_spread
-        variance_rises = self.leverage * along / np.sqrt(self.eigenvalue)
-        return np.column_stack([variance_rises, spreads * rows.returns.any(axis=1)])
-
-
 class FactorErrors(NamedTuple):
     """The `Errors` of holdings that are bought and held."""
 
     factor: MarketFactor
-    proxies: Proxies
     gains: FloatArray  #: simple returns or their proxies, (n_rows, n_assets)
     volatilities: FloatArray  #: of the same shape
     signals: FloatArray  #: of shape (n_rows, 2)
@@ -94,27 +39,25 @@ class FactorErrors(NamedTuple):
     @classmethod
     def fit(cls, rows: Rows) -> "FactorErrors":
         """Return the window that ends with the training rows."""
-        proxies = Proxies.fit((rows.returns - rows.means) / rows.volatilities)
-        rows = _completed(rows, proxies)
         factor = MarketFactor.fit(rows)
-        arrays = np.expm1(rows.returns), rows.volatilities, factor.signals(rows)
-        latest = (np.ascontiguousarray(x[-_WINDOW:]) for x in arrays)
-        return cls(factor, proxies, *latest)
+        rows = completed(rows, factor.proxies)
+        arrays = np.expm1(rows.returns), rows.volatilities, factor.signals.of(rows)
+        return cls(factor, *(np.ascontiguousarray(x[-_WINDOW:]) for x in arrays))
 
     def of(self, rows: Rows, copula: CopulaState) -> Self:
         """Return the same of other rows."""
-        rows = _completed(rows, self.proxies)
+        rows = completed(rows, self.factor.proxies)
         return self._replace(
             gains=np.expm1(rows.returns),
             volatilities=np.ascontiguousarray(rows.volatilities),
-            signals=self.factor.signals(rows),
+            signals=self.factor.signals.of(rows),
         )
 
     def then(self, later: Self) -> Self:
         """Return the window that ends with some later rows."""
-        pairs = zip(self[2:], later[2:], strict=True)
+        pairs = zip(self[1:], later[1:], strict=True)
         arrays = (np.concatenate(pair)[-_WINDOW:] for pair in pairs)
-        return type(self)(self.factor, self.proxies, *arrays)
+        return type(self)(self.factor, *arrays)
 
     def calibration(self, ahead: Self, weights: FloatArray) -> Calibration:
         """Return one portfolio's part of these rows, and of the rows ahead."""

@@ -21,10 +21,11 @@ def plain_volatilities(returns, c, signs):
         u, e = (k * z**2 - 1) * moved, k * z
         level = level + np.maximum(c.level_gain, 1 / (count + 20)) * u
         fast = c.memory * fast + c.own_gain * u - c.own_leverage * e
-        if moved.any():
-            fast += c.shared_gain * u[moved].mean()
-            fast -= c.shared_leverage * (e * signs)[moved].mean() * signs
         count = count + moved
+        if moved.any():
+            weights = np.minimum(count, 250) * moved
+            fast += c.shared_gain * np.average(u, weights=weights)
+            fast -= c.shared_leverage * np.average(e * signs, weights=weights) * signs
     return np.array(out)
 
 
