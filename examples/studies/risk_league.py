@@ -179,7 +179,7 @@ def main():
         start = min(args.start, len(returns) // 2) if args.training else args.start
         for table in args.tables:
             result = tables[table](returns, start)
-            print(f"\n{name}, {table}\n{result.round(2).to_string()}", flush=True)
+            print(f"\n{name}, {table}\n{result.round(3).to_string()}", flush=True)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from skcopula.risk._measures import Amounts
 from skcopula.risk._model import RiskModel
 from skcopula.risk._proxies import with_peers
 from skcopula.risk._replay import replayed_returns
-from skcopula.risk._residuals import EmpiricalResiduals
+from skcopula.risk._residuals import EmpiricalResiduals, as_of_late
 from skcopula.risk._single import SingleColumn
 from skcopula.risk._state import Stress
 from skcopula.risk._updates import check_fractions
@@ -147,7 +147,7 @@ class RiskForecaster(RiskModel):
     def _state_after(
         self, margins: MarginModel, rows: Rows, initial: CopulaState, last: CopulaState
     ) -> HeldState:
-        residuals = (rows.returns - rows.means) / rows.volatilities
+        residuals = as_of_late((rows.returns - rows.means) / rows.volatilities)
         laws = [EmpiricalResiduals(z, _TAIL_FRACTION) for z in with_peers(residuals)]
         errors = FactorErrors.fit(rows)
         coverage = Coverage.of(rows.returns)

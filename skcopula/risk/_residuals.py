@@ -10,6 +10,9 @@ from scipy import special
 from skcopula._typing import FloatArray
 from skcopula.risk._pareto import FEWEST_EXCESSES, fit_tail
 
+_LATE_ROWS = 500
+_LATE_LEVELS = 0.05, 0.95
+
 
 class EmpiricalResiduals:
     """Interpolated sample quantiles, between two generalised Pareto tails."""
@@ -65,6 +68,20 @@ class NormalResiduals:
 
 
 ResidualLaw: TypeAlias = EmpiricalResiduals | NormalResiduals
+
+
+def as_of_late(residuals: FloatArray) -> FloatArray:
+    """Rescale falls and rises, so that each side's tail is as wide as it was lately.
+
+    The skew of a market drifts over the years. One asset's latest rows are too few to
+    show that, so all the columns of (n_rows, n_assets) share one factor for each side.
+    """
+    lately = np.nanquantile(residuals[-_LATE_ROWS:], _LATE_LEVELS)
+    always = np.nanquantile(residuals, _LATE_LEVELS)
+    if not (lately * always > 0).all():
+        return residuals
+    of_falls, of_rises = lately / always
+    return residuals * np.where(residuals < 0, of_falls, of_rises)
 
 
 def tail_table(laws: Sequence[ResidualLaw], names: pd.Index) -> pd.DataFrame:

@@ -60,3 +60,12 @@ def test_the_backtest_counts_crashes_beside_their_forecast(risk):
 def test_bad_arguments_are_refused(risk, arguments, message):
     with pytest.raises(ValueError, match=message):
         risk.crash_probability(*arguments)
+
+
+def test_a_tail_is_as_wide_as_the_panels_has_lately_been():
+    z = np.random.default_rng(0).standard_normal((3000, 6))
+    # The same variance throughout, but the falls have become the larger moves.
+    z[-700:] *= np.where(z[-700:] < 0, 1.2, 0.75)
+    model = sk.RiskForecaster(FrozenEstimator(GAUSSIAN)).fit(0.01 * z)
+    low, high = np.quantile(model.sample(20_000, random_state=0), [0.05, 0.95])
+    assert -low / high == pytest.approx(1.2 / 0.75, rel=0.08)
