@@ -142,11 +142,10 @@ def prepare_panel(table: pd.DataFrame, kind: Kind) -> Panel:
 
     If no asset can be modelled, the returns have no column.
     """
-    moves = moves_of(table, kind)
-    too_young = _too_young(moves)
+    too_young = _too_young(moves_of(table, kind))
     frame = _without(table, list(too_young))
     stopped = _stopped_for_good(frame)
-    constant = [x for x in frame if x not in stopped and not moves[x].dropna().any()]
+    constant = [x for x in frame if x not in stopped and frame[x].nunique() == 1]
     frame = _without(frame, [*stopped, *constant])
     if frame.empty:
         return Panel(frame, 0, 0, frame, stopped, constant, too_young, [])

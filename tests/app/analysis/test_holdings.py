@@ -104,6 +104,12 @@ def test_a_constant_price_is_cash_and_may_be_a_peg(panel):
         load(panel, {"d": 1})
 
 
+def test_a_constant_return_is_cash_too(market):
+    returns = sk.log_returns(market).assign(d=1e-4)
+    with pytest.warns(sk.DataWarning, match="'d' never moved"):
+        assert load(returns, WEIGHTS, input="returns").book.cash == 5
+
+
 def test_an_asset_with_no_value_is_named(panel):
     panel["d"] = np.nan
     assert "Left out 'd': no values" in load(panel).notes[0]
@@ -139,6 +145,32 @@ def test_returns_in_percent_keep_the_rows_that_all_share(market):
     assert found.n_unmatched == 150
     with pytest.raises(ValueError, match="one asset alone, give its prices"):
         load(percent, {"b": 1}, input="returns")
+
+
+def test_the_indian_panel_is_kept_whole(data_dir):
+    # Some of its columns are copies of others.
+    with pytest.warns(sk.DataWarning, match="copies of one column"):
+        returns = load(data_dir / "india_100_2020_2026.csv.gz").returns
+    assert returns.shape == (1561, 100)
+    assert returns.index[-1] == pd.Timestamp("2026-04-24")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::skcopula.DataWarning")
+@pytest.mark.parametrize("weights", [{"a": 1}, {"a": 1, "b": 1}, WEIGHTS])
+def test_the_report_is_the_librarys_on_each_assets_history(panel, weights):
+    panel.iloc[250:, 1] = np.nan
+    panel.iloc[:-30, 2] = np.nan
+    panel.iloc[7::20, 3] = np.nan
+    report = sk.report(panel, portfolio=weights, figures=False, jobs=1)
+    found = report.to_dict()["portfolio"]
+    assert (found["n_obs"], found["end"]) == (400, "2021-02-04")
+    trading = {name: weight for name, weight in weights.items() if name != "b"}
+    model = sk.RiskForecaster().fit(sk.log_returns(panel[list(trading)], gaps="span"))
+    figures = {x["measure"]: x["value"] for x in found["risk"]["figures"]}
+    expected = model.value_at_risk(trading, 0.99).value
+    assert figures["value at risk, 99%"] == pytest.approx(expected)
+    assert "nan" not in str(report).lower().split()
 
 
 def test_the_rates_of_the_euro(data_dir):
