@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import BoolArray, FloatArray
-from skcopula.app.inputs._filled import moves_of
+from skcopula.app.inputs._filled import SATURDAY, moves_of
 from skcopula.margins import LONGEST_CLOSURE, rows_missed
 from skcopula.prices import Kind, listing
 
-_SATURDAY = 5
 _SUNDAY = 6
 # A market is shut on a day of the week that has under this share of the usual moves.
 _SHUT = 0.25
@@ -58,7 +57,7 @@ def _rows_of_stocks(frame: pd.DataFrame, kind: Kind) -> tuple[BoolArray, str]:
     moved = moves_of(frame, kind).fillna(0) != 0
     counts = moved.groupby(days).sum().reindex(range(7), fill_value=0)
     # Some markets trade on Sundays, so the quieter of the two days decides.
-    at_weekends = counts.loc[[_SATURDAY, _SUNDAY]].min()
+    at_weekends = counts.loc[[SATURDAY, _SUNDAY]].min()
     is_stock = at_weekends < _SHUT * counts.mean()
     # Monthly bars fall on any day of the week, and are no coins.
     step = frame.apply(lambda column: column.dropna().index.diff().median())
@@ -66,7 +65,7 @@ def _rows_of_stocks(frame: pd.DataFrame, kind: Kind) -> tuple[BoolArray, str]:
     if not (is_stock.any() and is_coin.any()):
         return every_row, ""
     stocks = frame.loc[:, is_stock]
-    is_weekday = days < _SATURDAY
+    is_weekday = days < SATURDAY
     has_value = stocks.notna().any(axis=1).to_numpy()
     is_open = (has_value & is_weekday) | moved.loc[:, is_stock].any(axis=1).to_numpy()
     # Where the stocks have no history, the hours that they keep elsewhere stand in.

@@ -7,6 +7,7 @@ from skcopula._typing import BoolArray
 from skcopula.core import warn
 from skcopula.prices import Kind
 
+SATURDAY = 5
 # Two steps this close, relative to their size, are one straight line but for rounding.
 _STRAIGHT = 0.05
 # Real prices of both assets lie on such a line in far fewer rows than this share.
@@ -25,6 +26,8 @@ def without_filled_rows(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
     """
     moves = moves_of(frame, kind)
     still = _holds_for_all(moves == 0, moves.notna())
+    # One asset alone often ends a real day where it began.
+    still = still & (_has_several(frame) | _is_weekend(frame.index))
     if still.any() and still[1:].all():
         raise ValueError(
             f"{' and '.join(frame)} are constant over these rows, so they have no "
@@ -32,6 +35,18 @@ def without_filled_rows(frame: pd.DataFrame, kind: Kind) -> pd.DataFrame:
         )
     moving = frame[~still]
     return moving[~_interpolated_or_copied(moving, kind)]
+
+
+def _has_several(frame: pd.DataFrame) -> BoolArray:
+    """Mark the rows in which more than one asset has a value."""
+    return (frame.count(axis=1) > 1).to_numpy()
+
+
+def _is_weekend(times: pd.Index) -> BoolArray:
+    """Mark Saturdays and Sundays. Rows without dates are neither."""
+    if not isinstance(times, pd.DatetimeIndex):
+        return np.zeros(len(times), bool)
+    return times.day_of_week >= SATURDAY
 
 
 def _holds_for_all(holds: pd.DataFrame, known: pd.DataFrame) -> BoolArray:
@@ -50,8 +65,7 @@ def _interpolated_or_copied(frame: pd.DataFrame, kind: Kind) -> BoolArray:
         how = f"{kind} lie on a straight line between their neighbours"
         same = (steps.shift(-1) - steps).abs() < _STRAIGHT * steps.abs()
     # One asset alone goes straight on by chance too often.
-    has_several = (frame.count(axis=1) > 1).to_numpy()
-    marked = _holds_for_all(same, frame.notna()) & has_several
+    marked = _holds_for_all(same, frame.notna()) & _has_several(frame)
     # Values that move by a few ticks repeat their steps by chance.
     enough = np.minimum(frame.count() / 4, 100)
     has_fine_ticks = (steps.round(10).nunique() > enough).all()

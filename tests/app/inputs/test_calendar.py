@@ -62,6 +62,13 @@ def test_a_row_in_which_few_assets_trade_counts_in_the_next(market):
     assert panel.n_unmatched == 1
 
 
+def test_one_asset_keeps_its_unchanged_weekdays_and_loses_filled_weekends(mixed):
+    stock = mixed[["c"]].dropna()
+    stock.iloc[-1] = stock.iloc[-2]
+    filled = stock.asfreq("D").ffill().drop(pd.Timestamp("2020-05-25"))
+    assert_same(prepare_panel(filled, "prices").returns, np.log(stock).diff()[1:])
+
+
 def test_longer_bars_set_the_step(market):
     prices = market.copy()
     prices.loc[np.arange(len(prices)) % 13 > 0, "a"] = np.nan
