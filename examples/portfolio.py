@@ -10,18 +10,17 @@ from skfolio.prior import SyntheticData
 import skcopula as sk
 
 prices = load_sp500_dataset().loc["2019":, ["AAPL", "MSFT", "JPM", "BAC", "XOM", "KO"]]
-returns = sk.log_returns(prices)
+returns = prices.pct_change().dropna()  # simple returns, as skfolio expects
 equal = pd.Series(1 / 6, returns.columns)
 
-copula = sk.DynamicCopula(sk.MultivariateCopula())
-market = sk.CopulaGarch(copula, calibrate=True).fit(returns)
-print(f"99% value at risk: {market.value_at_risk(equal).value:.3f}")
+market = sk.RiskForecaster(returns="simple").fit(returns)
+print(f"99% value at risk: {market.value_at_risk(equal).value:.2%}")
+replayed = market.replay(equal, "2020-02-20", "2020-03-23")
+print(f"The crash of 2020 would lose {replayed.sum():.1%}")
 
 # Who causes the shortfall, on an ordinary day and on one when JPM loses over 2%?
-options, stress = (
-    {"n_paths": 50_000, "random_state": 0},
-    {"JPM": (-float("inf"), -0.02)},
-)
+options = {"n_paths": 50_000, "random_state": 0}
+stress = {"JPM": (None, -0.02)}
 parts = pd.DataFrame(
     {
         "the next day": market.risk_contributions(equal, **options),

@@ -1,7 +1,7 @@
 """The figures of a portfolio's report."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _LIGHT = "#b4bcc4"
 _RULE = "#e4e8ec"
+_DOT: dict[str, Any] = {"markersize": 4.5, "mec": "white", "mew": 0.6, "zorder": 3}
 
 
 def _legend_above(ax: "Axes", n_columns: int) -> None:
@@ -22,7 +23,7 @@ def _legend_above(ax: "Axes", n_columns: int) -> None:
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=n_columns,
-        borderaxespad=0.2,
+        borderaxespad=0.7,
         borderpad=0,
         columnspacing=1.2,
         handlelength=1.3,
@@ -47,9 +48,9 @@ def draw_record(past: pd.DataFrame, write: Callable[[float], str], ax: "Axes") -
     ax.vlines(x, 0, losses.clip(lower=0), color=_LIGHT, linewidth=0.7, label="loss")
     for level, colour in zip(levels, colours, strict=True):
         label = f"{100 * level:g}% value at risk"
-        ax.plot(x, past[level], color=colour, linewidth=1, label=label)
+        ax.plot(x, past[level], color=colour, linewidth=0.7, alpha=0.8, label=label)
         passed = (losses > past[level]).to_numpy()
-        ax.plot(x[passed], losses[passed], "o", color=colour, markersize=3, zorder=3)
+        ax.plot(x[passed], losses[passed], "o", color=colour, **_DOT)
     ax.set_ylim(bottom=0)
     ax.margins(x=0.01)
     ax.yaxis.set_major_formatter(lambda value, _: write(value))

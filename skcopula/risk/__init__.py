@@ -5,7 +5,7 @@ from skcopula.risk._copula_garch import CopulaGarch
 from skcopula.risk._coverage import FEWEST_RETURNS
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._forecaster import RiskForecaster
-from skcopula.risk._fortnights import fortnight_rows, worst_fortnights
+from skcopula.risk._fortnights import worst_fortnights
 from skcopula.risk._holdings import (
     affordable_paths,
     crash_shares,
@@ -37,7 +37,6 @@ __all__ = [
     "affordable_paths",
     "backtest",
     "crash_shares",
-    "fortnight_rows",
     "holds_fractions",
     "mass_crash",
     "sampling_bands",

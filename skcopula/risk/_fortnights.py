@@ -5,15 +5,21 @@ import pandas as pd
 
 from skcopula._typing import FloatArray
 
-_FORTNIGHT = pd.Timedelta(days=14)
+_DAY = pd.Timedelta(days=1)
+_FORTNIGHT = 14 * _DAY
 _TRADING_DAYS = 10
+# A market that trades on Sundays in place of Fridays has fewer weekend rows than this.
+_WEEKEND_SHARE = 0.25
 
 
-def fortnight_rows(times: pd.Index) -> int:
+def _fortnight_rows(times: pd.Index) -> int:
     """Return how many rows make a fortnight: ten of a stock's, or of rows undated."""
     if not isinstance(times, pd.DatetimeIndex) or times[0] == times[-1]:
         return _TRADING_DAYS
     steps = pd.Series(times).diff().dropna()
+    if steps.median() == _DAY:
+        has_weekends = (times.dayofweek >= 5).mean() > _WEEKEND_SHARE
+        return _FORTNIGHT.days if has_weekends else _TRADING_DAYS
     # A hole in the history says nothing of the calendar.
     usual = steps[steps <= max(_FORTNIGHT, steps.median())].mean()
     return max(round(_FORTNIGHT / usual), 1)
@@ -28,7 +34,7 @@ def worst_fortnights(
     returns if they ``compound``. Outside its own history an asset takes the others'
     mean return, as in a replay. A fortnight that lost nothing is never among them.
     """
-    length = fortnight_rows(returns.index)
+    length = _fortnight_rows(returns.index)
     is_listed = returns.ffill().notna() & returns.bfill().notna()
     means = returns.mean(axis=1).to_numpy()[:, None]
     filled = np.nan_to_num(np.where(is_listed, returns, means))

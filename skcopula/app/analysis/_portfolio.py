@@ -23,7 +23,7 @@ from skcopula.app.analysis._risk import (
 from skcopula.app.analysis._scenarios import (
     check_percentages,
     periods_to_replay,
-    replay,
+    replays,
     simulate_stress,
 )
 from skcopula.app.inputs import Settings
@@ -209,7 +209,7 @@ def analyse_portfolio(holdings: Holdings, settings: Settings) -> Portfolio:
         records=tuple(map(counts_of, records)),
         past=past,
         stresses=tuple(stress.result() for stress in stresses),
-        replays=tuple(replay(model, weights, returns.iloc[rows]) for rows in periods),
+        replays=replays(model, weights, returns, periods),
         split_level=levels[0],
         assets=assets,
         dependence=_dependence(

@@ -1,13 +1,16 @@
 """What would hurt a portfolio: the stresses, and the replays of past periods."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from skcopula import RiskForecaster
 from skcopula.app.analysis._risk import measures_of
-from skcopula.app.inputs import Settings
+from skcopula.app.inputs import Settings, is_absent
 from skcopula.app.results import Measure, Replay, Stress
-from skcopula.core import warn
+from skcopula.core import collecting, warn
 from skcopula.core.tables import format_label
+from skcopula.prices import listing
 from skcopula.risk import RiskModel, holds_fractions, scenario, worst_fortnights
 
 _WORST_FORTNIGHTS = 3
@@ -68,7 +71,7 @@ def periods_to_replay(
     return worst_fortnights(returns, amounts, _WORST_FORTNIGHTS, compound=compound)
 
 
-def replay(model: RiskModel, weights: pd.Series, period: pd.DataFrame) -> Replay:
+def _replay(model: RiskModel, weights: pd.Series, period: pd.DataFrame) -> Replay:
     """Hold the portfolio through the returns of a past period."""
     times = period.index
     start = format_label(times[0])
@@ -82,3 +85,22 @@ def replay(model: RiskModel, weights: pd.Series, period: pd.DataFrame) -> Replay
         losses = -weights.to_numpy() * period.sum().to_numpy()
     by_asset = dict(zip(weights.index, losses.tolist(), strict=True))
     return Replay(start, end, len(period), float(losses.sum()), by_asset)
+
+
+def replays(
+    model: RiskModel,
+    weights: pd.Series,
+    returns: pd.DataFrame,
+    periods: Sequence[slice],
+) -> tuple[Replay, ...]:
+    """Replay each period, with one warning for all the holdings that lacked prices."""
+    with collecting():
+        found = tuple(_replay(model, weights, returns.iloc[rows]) for rows in periods)
+    absent = is_absent(returns) & (weights != 0).to_numpy()
+    names = [name for rows in periods for name in returns.columns[absent[rows].any(0)]]
+    if lacking := list(dict.fromkeys(names)):
+        warn(
+            f"{len(lacking)} of the holdings had no prices for some of a replay, and "
+            f"there take the mean return of the other assets: {listing(lacking)}."
+        )
+    return found

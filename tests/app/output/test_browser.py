@@ -1,6 +1,8 @@
 """The pages in a real browser."""
 
+import base64
 import os
+import re
 
 import pytest
 
@@ -43,4 +45,16 @@ def test_a_pairs_page_asks_for_nothing_and_fits_a_phone(
 
 
 def test_so_does_a_portfolios(browser, portfolio_report):
-    check(browser, portfolio_report[2] / "report.html", 5)
+    page = portfolio_report[2] / "report.html"
+    check(browser, page, 5)
+    widths = "[...document.images].map(x => x.width / x.closest('.book').clientWidth)"
+    sources = "[...document.images].map(x => x.currentSrc === x.src)"
+    for width in (360, 1280):
+        browser.open(page, width)
+        assert browser.evaluate(widths) == pytest.approx([1] * 5, abs=0.01)
+        # A phone has pictures of its own, whose labels are large enough.
+        assert browser.evaluate(sources) == [width > 360] * 5
+    headline = "document.querySelector('.tiles').getBoundingClientRect().bottom"
+    assert browser.evaluate(headline) < 400
+    printed = base64.b64decode(browser.call("Page.printToPDF")["data"])
+    assert 2 <= len(re.findall(rb"/Type /Page\b", printed)) <= 5

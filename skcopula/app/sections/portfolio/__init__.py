@@ -32,5 +32,5 @@ def portfolio_sections(results: Results) -> list[Section]:
         holdings_section(found, pictures),
         *hurt_sections(found, are_worst=not results.settings.replay),
         *together_sections(found, pictures),
-        data_section(found, pictures),
+        data_section(found, pictures, results.notes),
     ]

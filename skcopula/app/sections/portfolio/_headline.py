@@ -136,7 +136,7 @@ def _headline(found: Portfolio, money: Money, n_warnings: int) -> Section:
     if context := _context(found, money):
         blocks.append(Paragraph(context))
     if n_warnings:
-        text = f"Read the {counted(n_warnings, 'warning')} on these data."
+        text = f"See {counted(n_warnings, 'warning')} on these data."
         blocks.append(Paragraph(text, link="warnings", only="page"))
     keys = record(book=asdict(found.book), standing=asdict(found.standing))
     return Section(blocks, keys)

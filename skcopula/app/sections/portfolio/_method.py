@@ -23,14 +23,20 @@ def _short_histories(found: Portfolio) -> str:
     return f" These have fewer returns: {names}{more}."
 
 
-def data_section(found: Portfolio, pictures: Sequence[Picture]) -> Section:
-    """Say which rows were used, and how much history each asset has."""
+def data_section(
+    found: Portfolio, pictures: Sequence[Picture], notes: Sequence[str]
+) -> Section:
+    """Say which rows were used, how much history each asset has, and any notes."""
     extent = words.rows_used(found, "too few assets had a value", "no asset moved")
     blocks = [
         Heading("The data"),
         Paragraph(extent + _short_histories(found)),
         Figures(pictures_of(pictures, "histories")),
     ]
+    # Where each asset was read from is folded away, and what was done to it is not.
+    sources = tuple(f"{name}: " for name in found.assets.index)
+    done = [note for note in notes if not note.startswith(sources)]
+    blocks += [Paragraph(note, fine=True, only="page") for note in done]
     if found.book.notes:
         blocks.append(Paragraph(" ".join(found.book.notes), fine=True))
     short = list(map(asdict, found.short_histories))

@@ -39,8 +39,8 @@ def _diversifiers(found: Portfolio) -> str:
     best = found.assets["crash_share"].dropna().nsmallest(_DIVERSIFIERS)
     names = ", ".join(f"{name} ({share:.0%})" for name, share in best.items())
     return (
-        "Least likely today to have one of their worst 5% of losses when the rest of "
-        f"the book does: {names}."
+        "By the model, the least likely today to have one of their worst 5% of losses "
+        f"when the rest of the book does: {names}."
     )
 
 
@@ -97,6 +97,9 @@ def _history(dependence: Dependence, pictures: Sequence[Picture]) -> Section:
         Heading("Over time", minor=True),
         Paragraph(text),
         Figures(pictures_of(pictures, "history")),
+        Paragraph(
+            "The model was fitted to these rows, so this is no test of it.", fine=True
+        ),
     ]
     summary = {
         "today": today,
