@@ -42,6 +42,6 @@ for name, conditioning in zip(parts, (None, stress), strict=True):
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
 parts.plot.bar(ax=left, rot=0, ylabel="part of the 99% shortfall, at equal weights")
 pd.DataFrame(weights, returns.columns).plot.bar(
-    ax=right, rot=0, ylabel="weight for the least shortfall"
+    ax=right, rot=0, ylabel="weight for the least shortfall", legend=False
 )
 figure.savefig("portfolio.png", dpi=100)

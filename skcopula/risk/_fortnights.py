@@ -18,7 +18,7 @@ def _fortnight_rows(times: pd.Index) -> int:
         return _TRADING_DAYS
     steps = pd.Series(times).diff().dropna()
     if steps.median() == _DAY:
-        has_weekends = (times.dayofweek >= 5).mean() > _WEEKEND_SHARE
+        has_weekends = (times.day_of_week >= 5).mean() > _WEEKEND_SHARE
         return _FORTNIGHT.days if has_weekends else _TRADING_DAYS
     # A hole in the history says nothing of the calendar.
     usual = steps[steps <= max(_FORTNIGHT, steps.median())].mean()
