@@ -1,6 +1,6 @@
 """From prices to uniform scores: returns, models of their volatility, and ranks."""
 
-from skcopula.margins._gaps import LONGEST_CLOSURE, rows_missed
+from skcopula.margins._gaps import LONGEST_CLOSURE, rows_missed, steps_spanned
 from skcopula.margins._model import MarginModel
 from skcopula.margins._ranks import PseudoObservations
 from skcopula.margins._record import with_nulls
@@ -34,5 +34,6 @@ __all__ = [
     "log_returns",
     "returns_without_suspensions",
     "rows_missed",
+    "steps_spanned",
     "with_nulls",
 ]

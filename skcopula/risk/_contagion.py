@@ -50,6 +50,12 @@ def _one_factor(correlations: FloatArray, scales: FloatArray) -> FloatArray:
     return loadings
 
 
+def _regression(covariances: FloatArray, given: BoolArray) -> FloatArray:
+    """Return the slopes of all assets on the given ones, as (n_given, n_assets)."""
+    among_given = covariances[np.ix_(given, given)]
+    return np.linalg.pinv(among_given, 1e-3, hermitian=True) @ covariances[given]
+
+
 class Contagion(NamedTuple):
     """Today's one-factor model of the returns. Its vectors have shape (n_assets,)."""
 
@@ -57,6 +63,7 @@ class Contagion(NamedTuple):
     loadings: FloatArray
     #: The covariances of the assets' own news, in units of their scales.
     news: FloatArray
+    correlations: FloatArray
 
     @classmethod
     def fit(
@@ -79,7 +86,7 @@ class Contagion(NamedTuple):
         least = _WEAKEST_LINK**2 * np.outer(np.diag(news), np.diag(news))
         kept = np.maximum(1 - least / np.maximum(news**2, 1e-300), 0)
         np.fill_diagonal(kept, 1.0)
-        return cls(scales, loadings, kept * news)
+        return cls(scales, loadings, kept * news, correlations)
 
     def _market(
         self, given: BoolArray, z: FloatArray, chances: FloatArray
@@ -112,19 +119,21 @@ class Contagion(NamedTuple):
         return grid[:, 0] + (below * np.diff(grid)).sum(axis=1)
 
     def _market_move(
-        self, given: BoolArray, near: FloatArray, reach: FloatArray, chances: FloatArray
+        self, given: BoolArray, near: FloatArray, far: FloatArray, chances: FloatArray
     ) -> FloatArray:
-        """Return how far F moves as standardised returns grow by the factor ``reach``.
+        """Return how far F moves as standardised returns go from ``near`` to ``far``.
 
         A larger stress may be more surely the asset's own, but it is never good news.
         So this is the furthest that F gets on the way.
         """
-        toward = np.sign(near @ self.loadings[given])
+        lengths = np.linalg.norm([near, far], axis=2, keepdims=True) + 1e-300
+        growth = np.maximum(lengths[1] / lengths[0], 1 + 1e-9)
+        toward = np.sign(far @ self.loadings[given])
         start = self._market(given, near, chances)
         furthest = np.zeros(len(near))
-        n_rungs = math.ceil(math.log(reach.max(), _RUNG))
-        for factor in _RUNG ** np.arange(1, n_rungs + 1):
-            market = self._market(given, near * np.minimum(factor, reach), chances)
+        for factor in _RUNG ** np.arange(1, math.log(growth.max(), _RUNG) + 1):
+            part = np.minimum((factor - 1) / (growth - 1), 1)
+            market = self._market(given, near + part * (far - near), chances)
             furthest = np.maximum(furthest, toward * (market - start))
         return toward * furthest
 
@@ -132,30 +141,34 @@ class Contagion(NamedTuple):
         self,
         given: BoolArray,
         near: FloatArray,
-        reach: FloatArray,
+        far: FloatArray,
         rng: np.random.Generator,
     ) -> FloatArray:
-        """Draw how all assets move as the ``given`` returns grow by a factor.
+        """Draw how all assets move as the ``given`` returns go from near to far.
 
-        Those returns, ``near``, have shape (n_paths, n_given). The factors ``reach``
-        broadcast to (n_paths, 1), and the result has shape (n_paths, n_assets).
+        Those have shape (n_paths, n_given), and the result (n_paths, n_assets).
         """
         near = near / self.scales[given]
-        reach = np.broadcast_to(reach, (len(near), 1))
-        far = near * reach
+        far = far / self.scales[given]
         chances = rng.random(len(near))
         market = np.empty(len(near))
         block = max(_BLOCK // near.shape[1], 1)
         for start in range(0, len(near), block):
             rows = slice(start, start + block)
             market[rows] = self._market_move(
-                given, near[rows], reach[rows], chances[rows]
+                given, near[rows], far[rows], chances[rows]
             )
         by_market = np.outer(market, self.loadings)
         news = far - near - by_market[:, given]
         # News spreads to the assets whose own news goes with it, as within a sector.
-        among_given = self.news[np.ix_(given, given)]
-        spread = np.linalg.pinv(among_given, 1e-3, hermitian=True) @ self.news[given]
-        moves = by_market + news @ spread
+        moves = by_market + news @ _regression(self.news, given)
+        # As the given assets come to be the market, this becomes a plain regression,
+        # under which a fund is exactly the sum of its members.
+        of_market = np.linalg.lstsq(
+            self.correlations[given][:, given], self.loadings[given]
+        )[0]
+        share = min(of_market @ self.loadings[given], 1.0) ** 8
+        regressed = (far - near) @ _regression(self.correlations, given)
+        moves = (1 - share) * moves + share * regressed
         moves[:, given] = far - near
         return moves * self.scales

@@ -39,6 +39,9 @@ class RiskEstimate(NamedTuple):
     def __float__(self) -> float:
         return self.value
 
+    def __int__(self) -> int:
+        return int(self.value)
+
     def __format__(self, spec: str) -> str:
         return format(self.value, spec) if spec else str(self)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.utils import get_tags
 
 from skcopula._typing import FloatArray, Seed
-from skcopula.core import CopulaState, Model, check
+from skcopula.core import CopulaState, Model, check, warn
 from skcopula.core.tables import reject_cells
 from skcopula.dynamic import PooledCopula, fast_members
 from skcopula.margins import ArchMargins, MarginModel, SharedVolatility, is_arch_model
@@ -29,6 +29,7 @@ from skcopula.risk.calibration import FactorErrors, Rows
 
 _FEWEST_ROWS = 100
 _TAIL_FRACTION = 0.1
+_DOUBTFUL_STRESS = 3.0
 # The worst simple return that is still above a total loss.
 _WORST = float(np.nextafter(-1, 0))
 
@@ -174,6 +175,12 @@ class RiskForecaster(RiskModel):
         return np.maximum(np.expm1(returns), _WORST) if self._is_simple() else returns
 
     def _read_stress(self, stress: Stress) -> Stress:
+        largest = np.abs(np.clip(0, *stress)).max()
+        if largest >= _DOUBTFUL_STRESS:
+            warn(
+                f"conditioning has a return of size {largest:g}. Is it in percent? "
+                "For a move of 10%, give 0.1."
+            )
         if not self._is_simple():
             return stress
         if (stress.high <= -1).any():

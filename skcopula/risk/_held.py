@@ -89,7 +89,8 @@ class HeldState(MarketState):
         edges = self.residuals(np.repeat([[_EDGE], [1 - _EDGE]], mean.shape[1], axis=1))
         limits = np.where(mildest < 0, -edges[0], edges[1])
         # The nearer an asset is to the market, the sooner the linear model is right.
-        limits = np.maximum(limits * (1 - self._contagion.loadings**8), _LEAST_EDGE)
+        sooner = 1 - self._contagion.loadings**8 * (stress.low == stress.high)
+        limits = np.maximum(limits * sooner, _LEAST_EDGE)
         return np.maximum((np.abs(mildest) / limits).max(axis=1, keepdims=True), 1.0)
 
     def stressed(
@@ -98,13 +99,20 @@ class HeldState(MarketState):
         """Draw from the copula at a milder stress, and add the rest by `Contagion`."""
         mean = self.margins.mean
         reach = self._reach(stress)
-        low, high = np.atleast_2d(*stress)
-        given = np.isfinite(low[0]) | np.isfinite(high[0])
-        ends = [mean + (end - mean) / reach for end in (low, high)]
-        milder = Stress(*(end.reshape(stress.low.shape) for end in ends))
-        _, returns = super().stressed(milder, n_paths, rng)
-        near = (returns - mean)[:, given]
-        if reach.max() > 1:
-            returns += self._contagion.moves(given, near, reach, rng)
+        if reach.max() < 1 + 1e-9:
+            return super().stressed(stress, n_paths, rng)
+        # Any range that lies to one side of the mean is drawn first, as a value.
+        mildest = np.clip(mean, *stress)
+        given = (mildest != mean).any(axis=0) | np.atleast_2d(
+            stress.low == stress.high
+        )[0]
+        far = np.broadcast_to(mildest, (n_paths, len(given)))
+        if (stress.low < stress.high)[..., given].any():
+            _, far = super().stressed(stress, n_paths, rng)
+        near = mean + (mildest - mean) / reach
+        ends = (np.where(given, near, end).reshape(end.shape) for end in stress)
+        _, returns = super().stressed(Stress(*ends), n_paths, rng)
+        moves = (returns - mean)[:, given], (far - mean)[:, given]
+        returns += self._contagion.moves(given, *moves, rng)
         returns = np.clip(returns, *stress)
         return self.scores_of(returns), returns

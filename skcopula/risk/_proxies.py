@@ -21,6 +21,8 @@ def with_peers(residuals: FloatArray) -> list[FloatArray]:
     A short one is topped up with evenly spaced quantiles of the whole panel's.
     """
     samples = [column[~np.isnan(column)] for column in residuals.T]
+    # A price that is stale on most days has no tails but those of its moves.
+    samples = [x[x != 0] if 2 * np.count_nonzero(x) < len(x) else x for x in samples]
     enough = min(_ENOUGH_RESIDUALS, len(residuals))
     short = [asset for asset, sample in enumerate(samples) if len(sample) < enough]
     panel = np.sort(np.concatenate(samples)) if short else np.empty(0)

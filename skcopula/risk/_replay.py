@@ -34,10 +34,13 @@ def _rows_between(
             f"No return lies from {period[0]} to {period[1]}. The fit ran from "
             f"{format_label(clock.labels[0])} to {format_label(clock.labels[-1])}."
         )
-    if rows[0] and clock.locate(start) < times[0] - np.diff(clock.times).max():
+    longest_step = np.diff(clock.times).max()
+    begins_early = clock.locate(start) < times[0] - longest_step
+    if begins_early or clock.locate(end) > np.nanmax(times) + longest_step:
+        how = "begins before" if begins_early else "ends after"
         warn(
-            f"The returns begin on {format_label(clock.labels[0])}, after {start}, so "
-            "only a part of the period is replayed."
+            f"The period from {period[0]} to {period[1]} {how} the returns do, so only "
+            "a part of it is replayed."
         )
     return rows
 

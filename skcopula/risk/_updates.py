@@ -13,6 +13,7 @@ _LONGEST_HOLIDAY = 12
 # doubt. Markets fall together by far more than they rise: October 1987 was about 12.
 _LARGE_FALL = 25
 _LARGE_MOVE = 12
+_LARGE_BESIDE_HUGE = 5
 _IMPOSSIBLE = 100
 # So many rows that are all this quiet are in a smaller unit.
 _FEWEST_QUIET_ROWS = 5
@@ -64,7 +65,10 @@ def check_unit(rows: pd.DataFrame, volatility: FloatArray, usual: FloatArray) ->
             f"{found}, and all positive, so they look like prices, or like returns in "
             "percent. Give returns in the unit of the fit, such as log_returns(prices)."
         )
-    if typical > (_LARGE_FALL if is_one_fall else _LARGE_MOVE):
+    # With a move of over 100% among them, smaller sizes are suspect too.
+    is_huge = np.abs(values).max() > 1 and np.nanmax(usual) < _DOUBTFUL_FRACTION
+    limit = _LARGE_FALL if is_one_fall else _LARGE_MOVE
+    if typical > (_LARGE_BESIDE_HUGE if is_huge else limit):
         warn(
             f"{found}. Are they in percent, or prices? Give returns in the unit of the "
             "fit. If the moves are real, the model has taken them as such."

@@ -141,3 +141,30 @@ def test_a_replay_gives_an_asset_that_did_not_exist_the_others_mean(gappy):
 def test_a_period_with_no_rows_is_refused(whole, period, message):
     with pytest.raises(ValueError, match=message):
         whole.replay(EQUAL, *period)
+
+
+def test_a_replay_beyond_the_last_row_says_so(whole):
+    with pytest.warns(sk.DataWarning, match="ends after"):
+        whole.replay(EQUAL, "2018-10-01", "2019-06")
+
+
+def test_a_closed_asset_has_the_risk_of_all_the_days_that_it_has_missed():
+    model = clone(MODEL).fit(RETURNS.iloc[:600, :3])
+    closed = RETURNS.iloc[600:603, :3].mul([np.nan, 1, 1])
+    figures = [model.update(closed).value_at_risk({0: 1}, 0.95).value]
+    figures.append(model.value_at_risk({0: 1}, 0.95, horizon=6, n_paths=20_000).value)
+    spanning = model.forecast_["volatility"][0]
+    # The next return spans four days, and the next six span nine.
+    assert_allclose(figures, 1.6 * spanning * np.array([1, 1.5]), rtol=0.2)
+
+
+def test_a_price_that_is_stale_on_most_days_gets_its_figures():
+    rng = np.random.default_rng(0)
+    X = RETURNS.iloc[:, :3].copy()
+    X[0] *= rng.random(1000) > np.r_[np.full(700, 0.9), np.zeros(300)]
+    assert clone(MODEL).fit(X[:500]).value_at_risk({0: 1}) > 0
+    figures = [
+        clone(MODEL).fit(x).value_at_risk({0: 1}, 0.95)
+        for x in (X, RETURNS.iloc[:, :3])
+    ]
+    assert figures[0].value == pytest.approx(figures[1].value, rel=0.15)

@@ -54,3 +54,24 @@ def test_a_crash_raises_the_volatility_of_the_next_day(risk):
     calm = risk.simulate(2, 2000)[:, 1] @ BOOK
     after = risk.simulate(2, 2000, conditioning={"fund": -0.1})[:, 1] @ BOOK
     assert after.std() > 1.2 * calm.std()
+
+
+def test_a_fund_against_its_members_is_no_profit_under_any_stress(risk):
+    for move in -0.05, -0.3:
+        flat = risk.sample(2000, {"fund": move}) @ (BOOK - np.eye(13)[12])
+        assert abs(flat.mean()) < 0.03 * abs(move)
+
+
+@pytest.mark.parametrize("chance", [0.05, 0.005])
+def test_a_range_has_the_tail_of_the_unstressed_draws(risk, chance):
+    free = risk.sample(100_000)
+    limit = np.quantile(free[:, -1], chance)
+    wanted = free[free[:, -1] <= limit]
+    draws = risk.sample(4000, {"fund": (None, limit)})
+    assert draws[:, -1].mean() == pytest.approx(wanted[:, -1].mean(), rel=0.05)
+    assert (draws @ BOOK).mean() == pytest.approx((wanted @ BOOK).mean(), rel=0.15)
+
+
+def test_a_stress_in_percent_is_pointed_out(risk):
+    with pytest.warns(sk.DataWarning, match="Is it in percent"):
+        risk.sample(1, {"fund": 10})

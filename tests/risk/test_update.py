@@ -30,6 +30,7 @@ def market(fitted):
         (RETURNS[400:].drop(RETURNS.index[410:440]), "gap between 2021-07-27"),
         (100 * RETURNS[400:], "in percent"),
         (RETURNS[400:401] * 0 + [0.4, -0.7], "in percent"),
+        (RETURNS[400:401] * 0 + [-0.15, -1.9], "in percent"),
         (RETURNS[400:] / 100, "fitted to percent"),
     ],
 )

@@ -46,10 +46,10 @@ def assets_forecasts(
     eigenvalue: float,
     weights: FloatArray,
 ) -> FloatArray:
-    """Return each row's POWER log(M + R), and what the row adds to s, as (2, n_rows).
+    """Return each row's log(M + R), and what the row adds to s, as (2, n_rows).
 
-    ``volatilities`` is (n_rows, n_assets), and ``signals``, (n_rows, 2), holds the fall
-    and the spread. The factor is the correlations' first eigenvector and eigenvalue.
+    ``volatilities`` is (n_rows, n_assets), and ``signals``, (n_rows, 2), holds ``fall``
+    and ``spread``. The factor is the correlations' first principal component.
     """
     n_rows, n_assets = volatilities.shape
     other_eigenvalues = (n_assets - eigenvalue) / max(n_assets - 1, 1)
@@ -71,7 +71,7 @@ def assets_forecasts(
         breadth = 1 - fourth_powers / squares**2
         by_fall = _LEVERAGE * share * signals[row, 0]
         by_spread = _DISPERSION * (1 - share) * signals[row, 1]
-        out[0, row] = _POWER * math.log(variance)
+        out[0, row] = math.log(variance)
         out[1, row] = breadth * (by_fall + by_spread)
     return out
 
@@ -85,7 +85,7 @@ def _start(losses: FloatArray, log_variances: FloatArray) -> tuple[float, float]
     for row in range(len(losses) - 1):
         if losses[row] != 0 and count < _START_ROWS:
             squares += losses[row] ** 2
-            ratios += losses[row] ** 2 * math.exp(-log_variances[row])
+            ratios += losses[row] ** 2 * math.exp(-_POWER * log_variances[row])
             count += 1
     return squares / max(count, 1), ratios / max(count, 1)
 
@@ -107,7 +107,7 @@ def portfolio_volatilities(
     level = math.log(ratio)
     fast = 0.0
     for row in range(len(losses)):
-        corrected = log_variances[row] + level + fast
+        corrected = _POWER * log_variances[row] + level + fast
         mixed = (1 - _OWN_SHARE) * corrected + _OWN_SHARE * math.log(own_variance)
         out[row] = math.exp(mixed / 2)
         fast = _MEMORY * fast + pushes[row]

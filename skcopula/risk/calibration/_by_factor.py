@@ -14,6 +14,7 @@ from skcopula._kernels.recursions.portfolio_volatility import (
 )
 from skcopula._typing import FloatArray
 from skcopula.core import CopulaState
+from skcopula.margins import rows_missed, steps_spanned
 from skcopula.risk._pareto import fit_tail_by_moments
 from skcopula.risk.calibration._calibration import Calibration, NextLoss, Rows
 from skcopula.risk.calibration._market import MarketFactor, completed
@@ -24,6 +25,8 @@ _WINDOW = 2000
 _RATIOS = 1500
 # The first rows of a history have too little past for a ratio.
 _WARM_UP = 20
+# The share of days on which nothing moves is that of so many rows.
+_LATE_ROWS = 100
 # An autocorrelation counts from so many standard errors on.
 _CLEAR = 3.0
 
@@ -32,32 +35,41 @@ class FactorErrors(NamedTuple):
     """The `Errors` of holdings that are bought and held."""
 
     factor: MarketFactor
-    gains: FloatArray  #: simple returns or their proxies, (n_rows, n_assets)
-    volatilities: FloatArray  #: of the same shape
+    #: Simple returns over one step, or their proxies, of shape (n_rows, n_assets).
+    gains: FloatArray
+    volatilities: FloatArray  #: over one step, of the same shape
     signals: FloatArray  #: of shape (n_rows, 2)
+    #: The `rows_missed` of the rows that were added last.
+    missed: FloatArray
 
     @classmethod
-    def fit(cls, rows: Rows) -> "FactorErrors":
+    def fit(cls, rows: Rows) -> Self:
         """Return the window that ends with the training rows."""
-        factor = MarketFactor.fit(rows)
+        whole = cls._of(MarketFactor.fit(rows), rows, None)
+        arrays = (x[-_WINDOW:].copy() for x in whole[1:])
+        return cls(whole.factor, *arrays)
+
+    @classmethod
+    def _of(cls, factor: MarketFactor, rows: Rows, before: FloatArray | None) -> Self:
+        """Return some rows, given how many each asset had missed before them."""
+        missed = rows_missed(np.isnan(rows.returns), before)
+        spans = np.sqrt(steps_spanned(missed[:-1]))
         rows = completed(rows, factor.proxies)
-        arrays = np.expm1(rows.returns), rows.volatilities, factor.signals.of(rows)
-        return cls(factor, *(np.ascontiguousarray(x[-_WINDOW:]) for x in arrays))
+        gains = np.expm1(rows.returns / spans)
+        volatilities = np.ascontiguousarray(rows.volatilities / spans)
+        return cls(factor, gains, volatilities, factor.signals.of(rows), missed)
 
     def of(self, rows: Rows, copula: CopulaState) -> Self:
-        """Return the same of other rows."""
-        rows = completed(rows, self.factor.proxies)
-        return self._replace(
-            gains=np.expm1(rows.returns),
-            volatilities=np.ascontiguousarray(rows.volatilities),
-            signals=self.factor.signals.of(rows),
-        )
+        """Return the same of the rows that follow."""
+        return self._of(self.factor, rows, self.missed[-1])
 
     def then(self, later: Self) -> Self:
         """Return the window that ends with some later rows."""
-        pairs = zip(self[1:], later[1:], strict=True)
-        arrays = (np.concatenate(pair)[-_WINDOW:] for pair in pairs)
-        return type(self)(self.factor, *arrays)
+        return later._replace(
+            gains=np.vstack([self.gains, later.gains])[-_WINDOW:],
+            volatilities=np.vstack([self.volatilities, later.volatilities])[-_WINDOW:],
+            signals=np.vstack([self.signals, later.signals])[-_WINDOW:],
+        )
 
     def calibration(self, ahead: Self, weights: FloatArray) -> Calibration:
         """Return one portfolio's part of these rows, and of the rows ahead."""
@@ -74,6 +86,28 @@ class FactorErrors(NamedTuple):
             weights,
         )
         return np.vstack([self.gains @ -weights, forecasts])
+
+    def catching_up(self, weights: FloatArray) -> FloatArray:
+        """Return by what factor returns that span a closure widen each row's loss."""
+        spans = np.sqrt(steps_spanned(self.missed[:-1]))
+        if spans.max() == 1 or not weights.any():
+            return np.ones(len(spans))
+        spanning = self._replace(volatilities=self.volatilities * spans)
+        return np.exp((spanning.portfolio(weights)[1] - self.portfolio(weights)[1]) / 2)
+
+
+def _usable(ratios: FloatArray) -> FloatArray:
+    """Return the latest ratios, with only as many zeros as there have lately been.
+
+    Zeros are stale prices, or pad a short history, and their share drifts.
+    """
+    moves = ratios[ratios != 0]
+    if not len(moves):
+        return ratios
+    moves = moves[min(_WARM_UP, len(moves) // 2) :][-_RATIOS:]
+    lately = ratios[np.argmax(ratios != 0) :][-_LATE_ROWS:]
+    n_zeros = len(moves) * np.sum(lately == 0) // max(np.count_nonzero(lately), 1)
+    return np.r_[moves, np.zeros(n_zeros)] if n_zeros else moves
 
 
 def _clear_autocorrelation(ratios: FloatArray) -> float:
@@ -97,6 +131,7 @@ class _FactorCalibration(Calibration):
         self._gross = float(np.abs(weights).sum())
         shares = weights / (self._gross or 1.0)
         self._series = np.hstack([past.portfolio(shares), ahead.portfolio(shares)])
+        self._catching_up = ahead.catching_up(shares)
 
     def forecast(self, row: int = 0) -> NextLoss:
         last = len(self._past.gains) + row
@@ -104,18 +139,15 @@ class _FactorCalibration(Calibration):
         losses, log_variances, pushes = window
         volatilities = portfolio_volatilities(losses, log_variances, pushes)
         ratios = losses[:-1] / np.maximum(volatilities[:-1], 1e-300)
-        # Zeros before the first move pad a short history, and are no calm days.
-        ratios = ratios[np.argmax(ratios != 0) :]
-        ratios = ratios[min(_WARM_UP, len(ratios) // 2) :][-_RATIOS:]
-        law = RatioLaw(ratios, fit_tail_by_moments).smoothed()
+        law = RatioLaw(_usable(ratios), fit_tail_by_moments).smoothed()
         return NextLoss(
             mean=0.0,
-            volatility=self._gross * float(volatilities[-1]),
+            volatility=self._gross * float(volatilities[-1] * self._catching_up[row]),
             ratios=law,
             smooth_ratios=law,
             # Only a short can lose more than is held.
             ceiling=self._gross if self.weights.min() >= 0 else np.inf,
-            autocorrelation=_clear_autocorrelation(ratios),
+            autocorrelation=_clear_autocorrelation(ratios[-_RATIOS:]),
         )
 
     def _with_scaled(self, asset: int, factor: float) -> NextLoss:
