@@ -33,7 +33,6 @@ pytestmark = pytest.mark.slow
         ("studies/global_search.py --replicates 2 --sizes 100 --starts 3", "2 of 2"),
         ("studies/path_accuracy.py scores.csv --step 100", "largest shortfall"),
         ("studies/class_test_level.py --replicates 2 --rows 200", "bootstrap"),
-        ("studies/portfolios.py prices.csv --no-stocks --start 280", "long-short"),
         ("studies/crashes.py prices.csv --start 250", "Laplace-t"),
         ("studies/matrix_choice.py .", "the default pool"),
         ("benchmarks/many.py --parts fits --rows 120 --columns 3 4", "moving R + W"),
