@@ -87,10 +87,10 @@ class MassCrash:
     fewest: int  #: how many assets that takes today
     today: float
     std_error: float
-    n_obs: int  #: the rows of the record, or all rows if there is none
+    n_obs: int  #: the rows of the record, or all rows if it forecast no crashes
     observed: int
     observed_interval: tuple[float, float]  #: of its share of those rows
-    expected: float  #: by the forecasts for those rows; NaN without a record
+    expected: float  #: by the forecasts for those rows; NaN if there were none
 
 
 @dataclass(frozen=True)

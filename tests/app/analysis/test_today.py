@@ -155,6 +155,7 @@ def test_the_default_risk_is_the_librarys_with_its_record(run, unit, model):
     )
     count = past.forecasts["exceeded"].sum()
     assert risk["record"] == {
+        "usual_exceedances": [3, 13],  # of a binomial(150, 0.05)
         "level": 0.95,
         "start": f"{returns.index[250]:%Y-%m-%d}",
         "forecasts": 150,

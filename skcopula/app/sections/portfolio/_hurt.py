@@ -109,7 +109,7 @@ def _mass_crash(found: Portfolio) -> Section:
     period = counted(crash.n_obs, step)
     low, high = (percent(end, 2) for end in crash.observed_interval)
     rows = {f"Forecast for the next {step}": [percent(crash.today, 2), "", ""]}
-    if found.records:
+    if not math.isnan(crash.expected):
         mean = percent(crash.expected / crash.n_obs, 2)
         rows[f"Forecast for the record's {period}"] = [
             mean,
@@ -120,7 +120,7 @@ def _mass_crash(found: Portfolio) -> Section:
         note = "The last two rows are the same quantity, and check the model."
     else:
         label = f"Observed in all {period}"
-        note = "The forecast is today's, and has no out-of-sample check."
+        note = "One is today's forecast, with no out-of-sample check, and one a count."
     share = percent(crash.observed / crash.n_obs, 2)
     rows[label] = [share, str(crash.observed), f"{low} to {high}"]
     text = (
