@@ -38,6 +38,8 @@ from skcopula.inference.verdicts import SIGNIFICANCE
 
 # A figure is low or high for a book within this share of its past ones, at either end.
 _UNUSUAL = 0.2
+# A record in which fewer losses should pass a level could not show it too high.
+_FEWEST_EXPECTED = 3
 
 
 def _leading(found: Portfolio) -> list[Forecast]:
@@ -65,8 +67,10 @@ def _sentence(found: Portfolio, money: Money) -> str:
     if money.has_amounts and money.has_percent and not found.is_of_gross:
         book += f" of {money.amount(found.book.total)}"
     period = found.step if figure.horizon == 1 else counted(figure.horizon, found.step)
+    is_dated = isinstance(found.has_return.index, pd.DatetimeIndex | pd.PeriodIndex)
+    end = found.end if is_dated else f"row {found.end}"
     return (
-        f"As of {found.end}, {book} has a {odds(figure.level)} chance of losing more "
+        f"As of {end}, {book} has a {odds(figure.level)} chance of losing more "
         f"than {money.full(figure.value)} in the next {period}"
         f"{_judgement(found, figure.horizon)}."
     )
@@ -145,7 +149,7 @@ def _headline(found: Portfolio, money: Money, n_warnings: int) -> Section:
 def _verdict(past: PastForecasts) -> str:
     """Say in a word whether a level's figures were passed as often as they should."""
     if past.pvalue >= SIGNIFICANCE:
-        return "about right"
+        return "about right" if past.expected >= _FEWEST_EXPECTED else "hardly tested"
     return "too low" if past.exceedances > past.expected else "too high"
 
 

@@ -70,7 +70,9 @@ def _replays(found: Portfolio, money: Money, are_worst: bool) -> Section:
     """Say what today's holdings would have lost in some past periods."""
     keys = record(replays=list(map(asdict, found.replays)))
     if not found.replays:
-        return Section([Paragraph("No fortnight in the data would have lost.")], keys)
+        return Section(
+            [Paragraph("The data have no whole fortnight with a loss.")], keys
+        )
     cells = []
     rows = []
     for replay in found.replays:
@@ -123,9 +125,11 @@ def _mass_crash(found: Portfolio) -> Section:
         note = "One is today's forecast, with no out-of-sample check, and one a count."
     share = percent(crash.observed / crash.n_obs, 2)
     rows[label] = [share, str(crash.observed), f"{low} to {high}"]
+    count = len(found.assets)
+    which = f"At least {crash.fewest} of the {count}" if count > 2 else "The two"
     text = (
-        f"At least {crash.fewest} of the {len(found.assets)} assets each have one of "
-        f"their worst 5% of moves in the same {step}, for the volatility of that time."
+        f"{which} assets each have one of their worst 5% of moves in the same {step}, "
+        "for the volatility of that time."
     )
     table = pd.DataFrame(rows, ["chance", f"{step}s", "95% band"]).T
     blocks: list[Block] = [
