@@ -19,6 +19,7 @@ from skcopula.risk._figures import PATHS
 from skcopula.risk._held import HeldState
 from skcopula.risk._measures import Amounts
 from skcopula.risk._model import RiskModel
+from skcopula.risk._pareto import fit_tail_by_moments
 from skcopula.risk._proxies import with_peers
 from skcopula.risk._replay import replayed_returns
 from skcopula.risk._residuals import EmpiricalResiduals, as_of_late
@@ -149,7 +150,10 @@ class RiskForecaster(RiskModel):
         self, margins: MarginModel, rows: Rows, initial: CopulaState, last: CopulaState
     ) -> HeldState:
         residuals = as_of_late((rows.returns - rows.means) / rows.volatilities)
-        laws = [EmpiricalResiduals(z, _TAIL_FRACTION) for z in with_peers(residuals)]
+        laws = [
+            EmpiricalResiduals(z, _TAIL_FRACTION, fit_tail_by_moments)
+            for z in with_peers(residuals)
+        ]
         errors = FactorErrors.fit(rows)
         coverage = Coverage.of(rows.returns)
         return HeldState(margins.next_state(), laws, last, errors, coverage=coverage)

@@ -1,6 +1,6 @@
 """The law of one asset's standardised residuals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from skcopula._typing import FloatArray
-from skcopula.risk._pareto import FEWEST_EXCESSES, fit_tail
+from skcopula.risk._pareto import FEWEST_EXCESSES, ParetoTail, fit_tail
 
 _LATE_ROWS = 500
 _LATE_LEVELS = 0.05, 0.95
@@ -17,7 +17,12 @@ _LATE_LEVELS = 0.05, 0.95
 class EmpiricalResiduals:
     """Interpolated sample quantiles, between two generalised Pareto tails."""
 
-    def __init__(self, residuals: FloatArray, tail_fraction: float):
+    def __init__(
+        self,
+        residuals: FloatArray,
+        tail_fraction: float,
+        fit: Callable[[FloatArray], ParetoTail] = fit_tail,
+    ):
         self._mass = tail_fraction
         levels = np.linspace(
             tail_fraction, 1 - tail_fraction, int(np.sqrt(len(residuals)))
@@ -30,7 +35,7 @@ class EmpiricalResiduals:
                 f"tail_fraction={tail_fraction} leaves under {FEWEST_EXCESSES} of the "
                 f"{len(residuals)} residuals in a tail. Raise it, or give more rows."
             )
-        self.lower, self.upper = (fit_tail(e[e > 0]) for e in excesses)
+        self.lower, self.upper = (fit(np.sort(e[e > 0])) for e in excesses)
 
     def cdf(self, z: FloatArray) -> FloatArray:
         """Return the distribution function."""

@@ -75,3 +75,12 @@ def test_a_range_has_the_tail_of_the_unstressed_draws(risk, chance):
 def test_a_stress_in_percent_is_pointed_out(risk):
     with pytest.warns(sk.DataWarning, match="Is it in percent"):
         risk.sample(1, {"fund": 10})
+
+
+def test_the_shape_that_two_freak_days_suggest_is_drawn_toward_the_usual():
+    returns = MEMBERS.iloc[:, :3].copy()
+    returns.iloc[[300, 700], 0] = -12 * returns.iloc[:, 0].std()
+    risk = sk.RiskForecaster(sk.MultivariateCopula("gaussian")).fit(returns)
+    free = sk.CopulaGarch(sk.MultivariateCopula("gaussian")).fit(returns)
+    shapes = risk.tails_["shape"].iloc[0], free.tails_["shape"].iloc[0]
+    assert 0.1 < shapes[0] < shapes[1]
