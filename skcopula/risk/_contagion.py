@@ -164,10 +164,10 @@ class Contagion(NamedTuple):
         moves = by_market + news @ _regression(self.news, given)
         # As the given assets come to be the market, this becomes a plain regression,
         # under which a fund is exactly the sum of its members.
-        of_market = np.linalg.lstsq(
-            self.correlations[given][:, given], self.loadings[given]
-        )[0]
-        share = min(of_market @ self.loadings[given], 1.0) ** 8
+        among_given = self.correlations[np.ix_(given, given)]
+        loadings = self.loadings[given]
+        explained = loadings @ np.linalg.pinv(among_given, hermitian=True) @ loadings
+        share = min(float(explained), 1.0) ** 8
         regressed = (far - near) @ _regression(self.correlations, given)
         moves = (1 - share) * moves + share * regressed
         moves[:, given] = far - near

@@ -114,7 +114,7 @@ def _checked_stress(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
                 "in their unit. With prices that is a log return, such as -0.2."
             )
         if not low <= value <= high:
-            warn(f"The stress {name}={value:g} extrapolates: {seen}.")
+            warn(f"The stress on {name} ({value:.3g}) extrapolates: {seen}.")
     return found
 
 
