@@ -44,6 +44,7 @@ def test_the_two_tails_differ_as_the_copulas_do():
         assert value == pytest.approx(wanted, abs=3 * error)
 
 
+@pytest.mark.slow
 def test_the_backtest_counts_crashes_beside_their_forecast(risk):
     result = sk.backtest(risk, RETURNS, start=500, weights=[1] * 6, refit_every=2000)
     summary = result.summary()

@@ -36,6 +36,7 @@ def wild():
 
 
 @pytest.mark.parametrize("weights", [LONG, HEDGE, np.eye(6)[0]])
+@pytest.mark.slow
 def test_it_is_passed_as_often_as_it_says_and_beats_a_moving_window(weights):
     options = {"start": 600, "refit_every": 1500, "weights": weights, "level": 0.95}
     result = sk.backtest(sk.RiskForecaster(STUDENT), RETURNS, **options)
@@ -48,6 +49,7 @@ def test_it_is_passed_as_often_as_it_says_and_beats_a_moving_window(weights):
     assert table["quantile_loss"].mean() < 0.97 * np.mean(miss * (0.95 - (miss <= 0)))
 
 
+@pytest.mark.slow
 def test_an_update_has_the_state_of_the_backtest(risk):
     table = sk.backtest(risk, RETURNS[:710], start=700, weights=HEDGE).forecasts
     model = clone(risk).fit(RETURNS[:700]).update(RETURNS[700:709])
@@ -65,6 +67,7 @@ def test_no_forecast_sees_its_own_day(risk):
 
 
 @pytest.mark.parametrize("horizon", [1, 5])
+@pytest.mark.slow
 def test_figures_are_in_the_unit_of_the_weights(risk, horizon):
     options = {"horizon": horizon, **SEEDED}
     one = risk.expected_shortfall(HEDGE, **options)
@@ -91,12 +94,14 @@ def test_a_stressed_holding_loses_its_simple_return(risk):
 
 
 @pytest.mark.parametrize(("horizon", "level"), [(1, 1 - 1e-12), (60, 0.999)])
+@pytest.mark.slow
 def test_a_long_never_loses_more_than_it_has(wild, horizon, level):
     figure = wild.expected_shortfall((70, 30), level, horizon=horizon, **SEEDED)
     assert 90 < figure <= 100
     assert wild.expected_shortfall((-70, -30), level, horizon=horizon, **SEEDED) > 100
 
 
+@pytest.mark.slow
 def test_a_shorts_shortfall_is_stable_across_seeds(wild):
     options = {"weights": (-1, 0), "level": 0.95, "horizon": 5, "n_paths": 20_000}
     values, errors = np.transpose(
@@ -107,6 +112,7 @@ def test_a_shorts_shortfall_is_stable_across_seeds(wild):
 
 
 @pytest.mark.parametrize("horizon", [1, 4])
+@pytest.mark.slow
 def test_the_measures_rise_with_the_level(risk, horizon):
     losses = risk.portfolio_losses(HEDGE, horizon, **SEEDED)
     levels = np.linspace(0.5, 0.999, 200)
@@ -117,6 +123,7 @@ def test_the_measures_rise_with_the_level(risk, horizon):
 
 
 @pytest.mark.parametrize("horizon", [1, 3])
+@pytest.mark.slow
 def test_a_contribution_is_what_trimming_the_holding_does(risk, horizon):
     weights, options = np.array([3, 2, 0, 1, -2, -1.0]), {"horizon": horizon, **SEEDED}
     slopes = [
@@ -144,7 +151,7 @@ def test_simple_returns_give_the_figures_of_log_returns(risk):
     )
     assert simple.simulate(3, 100, 0, conditioning={0: -1 + 1e-15}).min() > -1
     with pytest.raises(ValueError, match=r"give -0\.1"):
-        simple.sample(1, {0: -10})
+        simple.sample(1, {0: -1.0})
 
 
 def test_covar_and_joint_losses_agree_with_the_scenarios(wild):
@@ -213,6 +220,7 @@ def test_bad_input_is_refused(X, settings, message):
         sk.RiskForecaster(**settings).fit(X)
 
 
+@pytest.mark.slow
 def test_periods_of_several_steps_do_not_overlap():
     model = sk.RiskForecaster(sk.MultivariateCopula("gaussian"), random_state=0)
     options = {"weights": LONG, "level": 0.9, "n_paths": 1000, "refit_every": 798}
@@ -231,6 +239,7 @@ def pooled():
     return sk.RiskForecaster().fit(RETURNS.iloc[:400, :3])
 
 
+@pytest.mark.slow
 def test_it_takes_as_many_paths_as_an_error_of_two_percent_needs(pooled):
     options = {"weights": [1, 1, 1], "horizon": 2}
     values, errors = np.transpose(
@@ -244,6 +253,7 @@ def test_it_takes_as_many_paths_as_an_error_of_two_percent_needs(pooled):
     assert parts.sum() == pytest.approx(whole.value, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_one_member_for_each_path_gives_the_figure_of_the_whole_pool(
     pooled, monkeypatch
 ):

@@ -64,6 +64,7 @@ def test_a_young_asset_falls_with_the_market(gappy):
     assert means[0] == pytest.approx(means[4], rel=0.4)
 
 
+@pytest.mark.slow
 def test_an_update_with_gaps_has_the_state_of_the_backtest_and_is_saved(tmp_path):
     X = ragged()[:850]
     X.iloc[820] = np.nan
@@ -112,6 +113,7 @@ def test_markets_that_close_at_other_hours_get_their_risk_over_ten_days():
     assert ten / one == pytest.approx(wanted, rel=0.07)
 
 
+@pytest.mark.slow
 def test_a_replay_is_the_change_in_the_prices(whole):
     weights = np.arange(12.0) - 3
     change = PRICES.loc["2016-03-31"] / PRICES.loc["2016-02-19"] - 1
