@@ -100,8 +100,7 @@ def test_what_a_pair_may_leave_out_must_be_given(normal, call, message):
     [
         sk.CopulaGarch(),
         sk.ArmaGarchFilter(),
-        sk.MultivariateCopula(),
-        sk.PooledCopula(),
+        sk.VineCopula(),
     ],
 )
 def test_short_histories_are_named_with_what_they_cost(model):
