@@ -35,6 +35,7 @@ pytestmark = pytest.mark.slow
         ("studies/class_test_level.py --replicates 2 --rows 200", "bootstrap"),
         ("studies/crashes.py prices.csv --start 250", "Laplace-t"),
         ("studies/matrix_choice.py .", "the default pool"),
+        ("benchmarks/books.py --parts portfolios --rows 120", "x arch"),
         ("benchmarks/many.py --parts fits --rows 120 --columns 3 4", "moving R + W"),
         ("benchmarks/run.py --parts density", "a million draws"),
         ("benchmarks/vine.py --parts inverse", "x our density"),
