@@ -18,13 +18,13 @@ print(f"99% value at risk: {market.value_at_risk(equal).value:.2%}")
 replayed = market.replay(equal, "2020-02-20", "2020-03-23")
 print(f"The crash of 2020 would lose {replayed.sum():.1%}")
 
-# Who causes the shortfall, on an ordinary day and on one when JPM loses over 2%?
+# Who causes the shortfall, on an ordinary day and on one when JPM loses 10%?
 options = {"n_paths": 50_000, "random_state": 0}
-stress = {"JPM": (None, -0.02)}
+stress = {"JPM": -0.1}
 parts = pd.DataFrame(
     {
         "the next day": market.risk_contributions(equal, **options),
-        "if JPM loses over 2%": market.risk_contributions(
+        "if JPM loses 10%": market.risk_contributions(
             equal, conditioning=stress, **options
         ),
     }
