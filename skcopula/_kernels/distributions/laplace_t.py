@@ -50,6 +50,9 @@ class Posterior(NamedTuple):
     weight: FloatArray  #: E[W]
     shift: FloatArray  #: E[W R] / E[W]
     spread: FloatArray  #: E[W (R - shift)**2]
+    fall: FloatArray  #: E[max(-R, 0)]
+    rise: FloatArray  #: E[max(R, 0)]
+    log_weight: FloatArray  #: E[log W]
 
 
 def rule(scale_l: float, scale_u: float, nu: float, n_columns: int) -> Rule:
@@ -83,7 +86,7 @@ def _side(centre: Lanes, rate: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 @subroutine
 def posterior(
     law: Rule, centre: float, distance: float, precision: float
-) -> tuple[float, float, float, float, float]:
+) -> tuple[float, ...]:
     """Return the fields of `Posterior` for one row."""
     # The standard deviation of the centre given R, where W is at its mode.
     deviation = math.sqrt((law.nu + distance) / (2 * law.power * precision))
@@ -91,6 +94,7 @@ def posterior(
         math.sqrt(2 * math.pi) * deviation / (law.scale_l + law.scale_u)
     )
     below = above = weight = first = second = lanes.broadcast(0.0)
+    fall = rise = log_weight = lanes.broadcast(0.0)
     largest = -1e300
     for block in range(_MOST_BLOCKS):
         node = law.top - law.step * (lanes.load(_PLACES, 0) + block * WIDTH)
@@ -112,6 +116,9 @@ def posterior(
         weight = kept * weight + (low + high) * root * root
         first = kept * first + (high * mean_high - low * mean_low) * root
         second = kept * second + high * square_high + low * square_low
+        fall = kept * fall + low * mean_low * sigma
+        rise = kept * rise + high * mean_high * sigma
+        log_weight = kept * log_weight + (low + high) * node
         # No later term is above the log-gamma curve.
         is_past_mode = not lanes.lane(node, WIDTH - 1) > 0
         if is_past_mode and not lanes.lane(log_gamma, WIDTH - 1) > largest - _DEPTH:
@@ -130,12 +137,15 @@ def posterior(
         unit * total_weight / deviation**2,
         mean * deviation,
         unit * spread,
+        lanes.total(fall) / mass,
+        lanes.total(rise) / mass,
+        lanes.total(log_weight) / mass - math.log(precision * deviation**2),
     )
 
 
 @kernel
 def _posteriors(law: Rule, forms: FloatArray, out: FloatArray) -> None:
-    """Fill ``out``, (5, n), from the centres, distances and precisions, (3, n)."""
+    """Fill ``out``, (8, n), from the centres, distances and precisions, (3, n)."""
     for row in range(forms.shape[1]):
         found = posterior(law, forms[0, row], forms[1, row], forms[2, row])
         for k in range(len(found)):

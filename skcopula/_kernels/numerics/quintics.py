@@ -3,6 +3,7 @@
 import numpy as np
 
 from skcopula._kernels.jit import kernel
+from skcopula._kernels.numerics import lanes
 from skcopula._typing import FloatArray
 
 # The knots that a piece passes through, from its own left one on.
@@ -17,16 +18,35 @@ def through(knots: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArr
     They have the shape (n - 6, 6), and begin at ``knots[3:-3]``. An estimate of each
     one's error comes second, from the term that a seventh value would add.
     """
-    places = _NEIGHBOURS[:, None] + np.arange(MARGIN, len(knots) - MARGIN)
-    offsets = knots[places] - knots[places[0]]
-    terms = values[places]
-    # Newton's divided differences, and then his form multiplied out.
-    for k in range(1, 7):
-        terms[k:] = (terms[k:] - terms[k - 1]) / (offsets[k:] - offsets[k - 1])
-    errors = np.abs(terms[6] * (offsets[1] / 2 - offsets[:6]).prod(axis=0))
-    for k in range(4, 0, -1):
-        terms[k:5] -= offsets[k] * terms[k + 1 : 6]
-    return np.ascontiguousarray(terms[5::-1].T), errors
+    pieces = np.empty((len(knots) - 2 * MARGIN, 6))
+    errors = np.empty(len(pieces))
+    _fill_pieces(knots, values, pieces, errors)
+    return pieces, errors
+
+
+@kernel
+def _fill_pieces(
+    knots: FloatArray, values: FloatArray, pieces: FloatArray, errors: FloatArray
+) -> None:
+    """Take Newton's divided differences, and then multiply his form out."""
+    offsets = lanes.scratch(7)
+    terms = lanes.scratch(7)
+    for piece in range(len(pieces)):
+        left = piece + MARGIN
+        for i in range(7):
+            offsets[i] = knots[left + _NEIGHBOURS[i]] - knots[left]
+            terms[i] = values[left + _NEIGHBOURS[i]]
+        for k in range(1, 7):
+            for i in range(k, 7):
+                terms[i] = (terms[i] - terms[k - 1]) / (offsets[i] - offsets[k - 1])
+        errors[piece] = abs(terms[6])
+        for i in range(6):
+            errors[piece] *= abs(offsets[1] / 2 - offsets[i])
+        for k in range(4, 0, -1):
+            for i in range(k, 5):
+                terms[i] -= offsets[k] * terms[i + 1]
+        for i in range(6):
+            pieces[piece, i] = terms[5 - i]
 
 
 @kernel

@@ -15,12 +15,13 @@ follows the others.
 A state has shape (3, n_paths, n_assets), and holds `LEVEL`, `FAST` and `COUNT`.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from skcopula._kernels.jit import helper, kernel
+from skcopula._kernels.numerics import lanes
+from skcopula._kernels.numerics.lanes import WIDTH
 from skcopula._typing import FloatArray
 
 LEVEL, FAST, COUNT = range(3)
@@ -45,11 +46,11 @@ class Constants(NamedTuple):
 def _update(
     c: Constants, signs: FloatArray, state: FloatArray, path: int, z: FloatArray
 ) -> None:
-    """Move one path's state by its residuals ``z``, of shape (n_assets,)."""
+    """Move one path's state by its residuals ``z``, which may be padded."""
     sizes = 0.0
     directions = 0.0
     total_weight = 0.0
-    for j in range(len(z)):
+    for j in range(len(signs)):
         state[FAST, path, j] *= c.memory
         if not abs(z[j]) > 0:
             continue
@@ -65,7 +66,7 @@ def _update(
         total_weight += weight
     shared = c.shared_gain * sizes / max(total_weight, 1.0)
     leverage = c.shared_leverage * directions / max(total_weight, 1.0)
-    for j in range(len(z)):
+    for j in range(len(signs)):
         state[FAST, path, j] += shared - leverage * signs[j]
 
 
@@ -82,18 +83,29 @@ def filter_rows(
     Write each one's forecast to ``volatilities``. Return the Student-t log-likelihood
     of those that are not zero, without its constant.
     """
-    z = np.empty(returns.shape[1])
-    total = 0.0
+    n_assets = returns.shape[1]
+    # These hold one row, and are padded with zeros.
+    z = np.zeros(lanes.padded_size(n_assets))
+    log_volatility = np.zeros(len(z))
+    volatility = np.zeros(len(z))
+    total = lanes.broadcast(0.0)
     for row in range(len(returns)):
-        for j in range(len(z)):
-            log_volatility = (state[LEVEL, 0, j] + state[FAST, 0, j]) / 2
-            volatilities[row, j] = math.exp(log_volatility)
-            z[j] = returns[row, j] / volatilities[row, j]
-            if abs(z[j]) > 0:
-                decay = (c.nu + 1) / 2 * math.log(1 + z[j] * z[j] / (c.nu - 2))
-                total -= log_volatility + decay
+        for j in range(n_assets):
+            log_volatility[j] = (state[LEVEL, 0, j] + state[FAST, 0, j]) / 2
+            z[j] = returns[row, j]
+        for j in range(0, len(z), WIDTH):
+            log_scale = lanes.load(log_volatility, j)
+            scale = lanes.exp(log_scale)
+            residual = lanes.load(z, j) / scale
+            decay = (c.nu + 1) / 2 * lanes.log(1 + residual * residual / (c.nu - 2))
+            has_moved = -lanes.absolute(residual)
+            total = total - lanes.if_negative(has_moved, log_scale + decay, 0.0)
+            lanes.store(volatility, j, scale)
+            lanes.store(z, j, residual)
+        for j in range(n_assets):
+            volatilities[row, j] = volatility[j]
         _update(c, signs, state, 0, z)
-    return total
+    return lanes.total(total)
 
 
 @kernel

@@ -25,6 +25,8 @@ _SPACING = 0.03
 _STRETCH = 3.0
 _TOLERANCE = 1e-9
 _MOST_HALVINGS = 6
+# A small step in the parameters moves a quantile past fewer knots than this.
+_SPARE_KNOTS = 8
 _INNER = slice(quintics.MARGIN, -quintics.MARGIN)
 
 
@@ -36,12 +38,29 @@ def _looked_up(knots: FloatArray, pieces: FloatArray, x: FloatArray) -> FloatArr
     return values.reshape(x.shape)
 
 
+def _exact(rule: laplace_t.Rule, positions: FloatArray) -> FloatArray:
+    """Return a table (3, n): these values of asinh(x), depths and log densities."""
+    x = np.sinh(positions)
+    given = laplace_t.posteriors(rule, x, 0.0, 1.0)
+    side = np.where(x < 0, 1.0, -1.0)
+    log_student = student.log_cdf(-np.abs(x), rule.nu)
+    ratio = np.exp(log_student - given.log_joint) + side * given.tilt
+    log_tail = given.log_joint + np.log(ratio)
+    logit = side * (log_tail - np.log(-np.expm1(log_tail)))
+    return np.array([positions, np.arcsinh(logit / _LOGIT_SCALE), given.log_joint])
+
+
+def _depths_of(u: FloatArray) -> FloatArray:
+    """Return the depths of some scores."""
+    return np.arcsinh(np.log(u / (1 - u)) / _LOGIT_SCALE)
+
+
 class Margin:
     """The quantiles, the density and the cdf, each to about nine digits."""
 
     def __init__(self, scale_l: float, scale_u: float, nu: float):
         self.rule = laplace_t.rule(scale_l, scale_u, nu, 1)
-        table = self._exact(self._lattice())
+        table = _exact(self.rule, self._lattice())
         for _ in range(_MOST_HALVINGS):
             self._positions, self._depths, log_densities = table
             self._quantiles, errors = quintics.through(self._depths, self._positions)
@@ -52,7 +71,7 @@ class Margin:
             # Where the exponential tail gives way to the power, the bend is sharp.
             left = coarse + quintics.MARGIN
             middles = (self._positions[left] + self._positions[left + 1]) / 2
-            table = np.insert(table, left + 1, self._exact(middles), axis=1)
+            table = np.insert(table, left + 1, _exact(self.rule, middles), axis=1)
 
     def _lattice(self) -> FloatArray:
         """Return values of asinh(x) that reach the deepest logit in both tails."""
@@ -66,22 +85,30 @@ class Margin:
         places = np.arange(-counts[0], counts[1] + 1)
         return _STRETCH * np.sinh(places * (_SPACING / _STRETCH))
 
-    def _exact(self, positions: FloatArray) -> FloatArray:
-        """Return a table (3, n): these values of asinh(x), depths and log densities."""
-        x = np.sinh(positions)
-        given = laplace_t.posteriors(self.rule, x, 0.0, 1.0)
-        side = np.where(x < 0, 1.0, -1.0)
-        log_student = student.log_cdf(-np.abs(x), self.rule.nu)
-        ratio = np.exp(log_student - given.log_joint) + side * given.tilt
-        log_tail = given.log_joint + np.log(ratio)
-        logit = side * (log_tail - np.log(-np.expm1(log_tail)))
-        return np.array([positions, np.arcsinh(logit / _LOGIT_SCALE), given.log_joint])
-
     def quantiles(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the quantiles of scores of any shape, and the log density there."""
-        depths = np.arcsinh(np.log(u / (1 - u)) / _LOGIT_SCALE)
+        depths = _depths_of(u)
         x = np.sinh(_looked_up(self._depths, self._quantiles, depths))
         return x, _looked_up(self._depths, self._log_densities, depths)
+
+    def quantiles_nearby(
+        self, scale_l: float, scale_u: float, nu: float, u: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the `quantiles` at parameters that are a small step from these.
+
+        That takes only those of this table's knots that the scores reach.
+        """
+        wanted = _depths_of(u)
+        first, last = self._depths.searchsorted([wanted.min(), wanted.max()])
+        spare = quintics.MARGIN + _SPARE_KNOTS
+        knots = self._positions[max(first - spare, 0) : last + spare]
+        rule = laplace_t.rule(scale_l, scale_u, nu, 1)
+        positions, depths, log_densities = _exact(rule, knots)
+        found = [
+            _looked_up(depths, quintics.through(depths, values)[0], wanted)
+            for values in (positions, log_densities)
+        ]
+        return np.sinh(found[0]), found[1]
 
     @cached_property
     def _inverse(self) -> FloatArray:

@@ -6,15 +6,13 @@ from abc import abstractmethod
 import numpy as np
 from scipy import special
 
-from skcopula._kernels.distributions import skew_margin, student
+from skcopula._kernels.distributions import laplace_t, skew_margin, student
 from skcopula._typing import FloatArray
 from skcopula.families import GaussianCopula, StudentTCopula
-from skcopula.multivariate.laws._latent import Derivatives, Latent, whitener
-
-_NU_STEP = 1e-4
+from skcopula.multivariate.laws._mixture import Forms, NormalMixture
 
 
-class Elliptical(Latent):
+class Elliptical(NormalMixture):
     """A family whose density depends on a row through its Mahalanobis distance."""
 
     #: The degrees of freedom.
@@ -25,37 +23,21 @@ class Elliptical(Latent):
         """Return the log density at squared distances, for a determinant of 1."""
 
     @abstractmethod
-    def _by_shape(self, u: FloatArray, corr: FloatArray) -> FloatArray:
-        """Return the log density's derivatives in the shape, (n_rows, n_shape)."""
+    def _weights(
+        self, distance: FloatArray, n_columns: int
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the means of W and of its log, given squared distances."""
 
-    def log_joint(self, x: FloatArray, corr: FloatArray) -> FloatArray:
-        whitening, half_log_det = whitener(corr)
-        return (
-            self.log_radial(((x @ whitening) ** 2).sum(axis=1), len(corr))
-            - half_log_det
-        )
-
-    def derivatives(
-        self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
-    ) -> Derivatives:
-        x, log_margins = self.margin(u)
-        whitening, half_log_det = whitener(corr)
-        n_columns = len(corr)
-        whitened = x @ whitening
-        distance = (whitened**2).sum(axis=1)
-        log_joint = self.log_radial(distance, n_columns) - half_log_det
-        # E[(Z / X) ** 2] given the row, which is 1 for the Gaussian.
-        ratio = student.shrinkage(distance, self.nu, n_columns) ** 2 + np.zeros(len(u))
-        precision_x = whitened @ whitening.T
-        moment = np.empty((0, 0)) if weights is None else (x.T * (weights * ratio)) @ x
-        return Derivatives(
-            log_density=log_joint - log_margins.sum(axis=1),
-            by_shape=self._by_shape(u, corr),
-            by_x=-ratio[:, None] * precision_x,
-            distance=ratio * distance,
-            squared_sum=ratio * precision_x.sum(axis=1) ** 2,
-            squared_norm=ratio * (precision_x**2).sum(axis=1),
-            moment=moment,
+    def given_forms(self, forms: Forms, n_columns: int) -> laplace_t.Posterior:
+        centre, distance, precision = forms
+        whole = distance + precision * centre**2
+        weight, log_weight = self._weights(whole, n_columns)
+        # This family is R + T with no R.
+        zeros = np.zeros((len(laplace_t.Posterior._fields), len(whole)))
+        return laplace_t.Posterior(*zeros)._replace(
+            log_joint=self.log_radial(whole, n_columns),
+            weight=weight,
+            log_weight=log_weight,
         )
 
     def correlation(self, corr: FloatArray) -> FloatArray:
@@ -82,8 +64,13 @@ class Gaussian(Elliptical):
     def log_radial(self, distance: FloatArray, n_columns: int) -> FloatArray:
         return -(distance + n_columns * math.log(2 * math.pi)) / 2
 
-    def _by_shape(self, u: FloatArray, corr: FloatArray) -> FloatArray:
-        return np.empty((len(u), 0))
+    def _weights(
+        self, distance: FloatArray, n_columns: int
+    ) -> tuple[FloatArray, FloatArray]:
+        return np.ones(len(distance)), np.zeros(len(distance))
+
+    def joint_by_shape(self, given: laplace_t.Posterior) -> FloatArray:
+        return np.empty((len(given.weight), 0))
 
     def common_from_normal(self, eta: FloatArray) -> FloatArray:
         return eta
@@ -131,10 +118,17 @@ class Student(Elliptical):
         log_constant -= n_columns / 2 * math.log(self.nu * math.pi)
         return log_constant + student.log_decay(distance, self.nu, n_columns)
 
-    def _by_shape(self, u: FloatArray, corr: FloatArray) -> FloatArray:
-        above = Student(self.shape * (1 + _NU_STEP)).log_pdf(u, corr)
-        below = Student(self.shape * (1 - _NU_STEP)).log_pdf(u, corr)
-        return (above - below)[:, None] / (2 * _NU_STEP * self.nu)
+    def _weights(
+        self, distance: FloatArray, n_columns: int
+    ) -> tuple[FloatArray, FloatArray]:
+        power = (self.nu + n_columns) / 2
+        rate = (self.nu + distance) / 2
+        return power / rate, special.digamma(power) - np.log(rate)
+
+    def joint_by_shape(self, given: laplace_t.Posterior) -> FloatArray:
+        half = self.nu / 2
+        constant = math.log(half) + 1 - special.digamma(half)
+        return (constant + given.log_weight - given.weight)[:, None] / 2
 
     def common_from_normal(self, eta: FloatArray) -> FloatArray:
         half = self.nu / 2

@@ -14,6 +14,7 @@ from skcopula._kernels.numerics.triangular import aligned, embedded, extracted
 from skcopula._typing import FloatArray
 from skcopula.families import AsymLaplaceCopula
 from skcopula.multivariate.laws._latent import Derivatives, Latent
+from skcopula.multivariate.laws._levels import Levels
 
 _ROUGH_KINKS = 7
 
@@ -120,9 +121,9 @@ class Laplace(Latent):
         return self._integrals(x, corr, False, None)[0][:, 0]
 
     def derivatives(
-        self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
+        self, scores: Levels, corr: FloatArray, weights: FloatArray | None = None
     ) -> Derivatives:
-        table = self._quantiles(u)
+        table = self._quantiles(scores.u)
         out, by_x, moment = self._integrals(table[0], corr, True, weights)
         out[:, :3] -= table[3:].sum(axis=2).T
         by_deltas = out[:, 1:3] + np.einsum("kij,ij->ik", table[1:3], by_x)

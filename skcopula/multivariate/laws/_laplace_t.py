@@ -9,17 +9,16 @@ from skcopula._typing import FloatArray, IntArray
 from skcopula.families import LaplaceTCopula, laplace_t_margin
 from skcopula.multivariate.laws._elliptical import Student
 from skcopula.multivariate.laws._laplace import laplace_log_pdf, laplace_quantile
-from skcopula.multivariate.laws._latent import Derivatives, Latent, whitener
+from skcopula.multivariate.laws._latent import whitener
+from skcopula.multivariate.laws._mixture import Forms, NormalMixture
 from skcopula.multivariate.laws._slices import slice_sample
 
-# The step of a central difference in the shape, as a share of each parameter.
-_STEP = 1e-3
 # A grid of R has these distances from zero, in its scales, and from any given values.
 _REACH = np.array([0.5, 1.5, 4.0, 10.0, 40.0])
 _AROUND = np.r_[-_REACH, 0.0, _REACH]
 
 
-class LaplaceT(Latent):
+class LaplaceT(NormalMixture):
     """X is R + Z exp(-V). Its two common terms are the Student-t's V, and then R.
 
     docs/crashes.md gives the density.
@@ -31,7 +30,8 @@ class LaplaceT(Latent):
     def __init__(self, shape: FloatArray):
         super().__init__(shape)
         rule = self.rule(1)
-        self._scales = rule.scale_l, rule.scale_u
+        #: Those of R, in its lower and its upper tail.
+        self.scales = rule.scale_l, rule.scale_u
         self.nu = rule.nu
         self._student = Student(self.shape[2:])
 
@@ -52,82 +52,46 @@ class LaplaceT(Latent):
         return type(self)(self.shape[[1, 0, 2]])
 
     def margin(self, u: FloatArray) -> tuple[FloatArray, FloatArray]:
-        return laplace_t_margin(*self._scales, self.nu).quantiles(u)
+        return laplace_t_margin(*self.scales, self.nu).quantiles(u)
+
+    def margin_nearby(
+        self, shape: FloatArray, u: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        scale_l, scale_u, nu = shape
+        table = laplace_t_margin(*self.scales, self.nu)
+        return table.quantiles_nearby(scale_l, scale_u, nu, u)
 
     def cdf(self, x: FloatArray) -> FloatArray:
-        return laplace_t_margin(*self._scales, self.nu).cdf(x)
+        return laplace_t_margin(*self.scales, self.nu).cdf(x)
 
-    def log_joint(self, x: FloatArray, corr: FloatArray) -> FloatArray:
-        whitening, half_log_det = whitener(corr)
-        forms = laplace_t.forms_of(x @ whitening, whitening.sum(axis=0))
-        given = laplace_t.posteriors(self.rule(len(corr)), *forms)
-        return given.log_joint - half_log_det
+    def given_forms(self, forms: Forms, n_columns: int) -> laplace_t.Posterior:
+        return laplace_t.posteriors(self.rule(n_columns), *forms)
 
-    def derivatives(
-        self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
-    ) -> Derivatives:
-        # Ranks repeat from column to column, so each is looked up once.
-        levels, places = np.unique(u, return_inverse=True)
-        places = places.reshape(u.shape)
-        x, log_margins = (values[places] for values in self.margin(levels))
-        whitening, half_log_det = whitener(corr)
-        ones = whitening.sum(axis=0)
-        forms = laplace_t.forms_of(x @ whitening, ones)
-        centre, distance, precision = forms
-        given = laplace_t.posteriors(self.rule(len(corr)), *forms)
-        # E[ZZ'] is weight * t t' + spread * 1 1'.
-        t = x - given.shift[:, None]
-        precision_t = t @ (whitening @ whitening.T)
-        by_x = -given.weight[:, None] * precision_t
-        by_shape = np.empty((len(u), len(self.shape)))
-        for k, step in enumerate(np.diag(_STEP * np.maximum(self.shape, 0.1))):
-            ends = []
-            for law in (LaplaceT(self.shape + step), LaplaceT(self.shape - step)):
-                joint = laplace_t.posteriors(law.rule(len(corr)), *forms).log_joint
-                ends.append((joint, *law.margin(levels)))
-            joint, by_level, by_margin = (a - b for a, b in zip(*ends, strict=True))
-            through_margins = by_x * by_level[places] - by_margin[places]
-            by_shape[:, k] = (joint + through_margins.sum(axis=1)) / (2 * step[k])
-        moment = np.empty((0, 0))
-        if weights is not None:
-            moment = (t.T * (weights * given.weight)) @ t + weights @ given.spread
-        along_ones = given.weight * (centre - given.shift) ** 2 + given.spread
-        squared_norm = given.weight * (precision_t**2).sum(axis=1)
-        return Derivatives(
-            log_density=given.log_joint - half_log_det - log_margins.sum(axis=1),
-            by_shape=by_shape,
-            by_x=by_x,
-            distance=given.weight * distance + precision * along_ones,
-            squared_sum=precision**2 * along_ones,
-            squared_norm=squared_norm + given.spread * ((whitening @ ones) ** 2).sum(),
-            moment=moment,
+    def joint_by_shape(self, given: laplace_t.Posterior) -> FloatArray:
+        scale_l, scale_u = self.scales
+        by_lower = given.fall / scale_l**2 - 1 / (scale_l + scale_u)
+        by_upper = given.rise / scale_u**2 - 1 / (scale_l + scale_u)
+        return np.column_stack(
+            [by_lower, by_upper, self._student.joint_by_shape(given)]
         )
 
     def common_from_normal(self, eta: FloatArray) -> FloatArray:
         v = self._student.common_from_normal(eta[:, 0])
-        return np.column_stack([v, laplace_quantile(eta[:, 1], *self._scales)])
+        return np.column_stack([v, laplace_quantile(eta[:, 1], *self.scales)])
 
     def draw_common(self, size: int, rng: np.random.Generator) -> FloatArray:
-        scale_l, scale_u = self._scales
+        scale_l, scale_u = self.scales
         fall, rise = rng.standard_exponential((2, size, 1))
         v = self._student.draw_common(size, rng)
         return np.hstack([v, scale_u * rise - scale_l * fall])
 
     def common_log_pdf(self, v: FloatArray) -> FloatArray:
-        own = laplace_log_pdf(v[:, 1], *self._scales)
+        own = laplace_log_pdf(v[:, 1], *self.scales)
         return np.column_stack([self._student.common_log_pdf(v[:, 0]), own])
-
-    def cdf_of_r(self, r: FloatArray) -> FloatArray:
-        """Return the cdf of R."""
-        scale_l, scale_u = self._scales
-        scales = np.where(r < 0, scale_l, -scale_u)
-        # The floor keeps subnormal numbers, which are slow, away.
-        tails = np.exp(np.maximum(r / scales, -100.0))
-        return (r >= 0) + scales * tails / (scale_l + scale_u)
 
     def _grid_of_r(self, x: FloatArray) -> FloatArray:
         """Return a sorted grid that covers R, given X near the 1-d values ``x``."""
-        scale_l, scale_u = self._scales
+        scale_l, scale_u = self.scales
         about_zero = _AROUND * np.where(_AROUND < 0, scale_l, scale_u)
         about_x = np.quantile(x, [0.0, 0.5, 1.0])[:, None] + _AROUND
         # Beyond this, R is rarer than the smallest score.
@@ -150,7 +114,7 @@ class LaplaceT(Latent):
             return self.nu + distance[rows] + precision * (r - centre[rows]) ** 2
 
         def log_density(r: FloatArray, rows: IntArray) -> FloatArray:
-            own = laplace_log_pdf(r, *self._scales)
+            own = laplace_log_pdf(r, *self.scales)
             return own - degrees / 2 * np.log(total(r, rows))
 
         r = slice_sample(log_density, self._grid_of_r(centre), len(x), rng)

@@ -18,12 +18,13 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from skcopula._typing import FloatArray, IntArray
 from skcopula.core import inside
 from skcopula.estimation import Parameter
 from skcopula.families.base import BaseCopula, Family, median_correlation
+from skcopula.multivariate.laws._levels import Levels
 from skcopula.multivariate.laws._slices import slice_sample
 
 # Rows are evaluated in blocks of so many scores, which bounds the memory.
@@ -52,11 +53,16 @@ def blocks(n_rows: int, width: int) -> list[slice]:
     return [slice(first, min(first + size, n_rows)) for first in range(0, n_rows, size)]
 
 
+def matrix_blocks(n_rows: int, n_columns: int) -> list[slice]:
+    """Return `blocks` that have enough rows to be worth factorising a matrix for."""
+    return blocks(n_rows, min(n_columns, max(_BLOCK // n_columns, 1)))
+
+
 def whitener(corr: FloatArray) -> tuple[FloatArray, float]:
     """Return W with WW' the inverse of a matrix, and half its log determinant."""
     root = np.linalg.cholesky(corr)
-    inverse = linalg.solve_triangular(root, np.eye(len(root)), lower=True)
-    return inverse.T, float(np.log(np.diag(root)).sum())
+    inverse, _ = lapack.dtrtri(root.T)
+    return inverse, float(np.log(np.diag(root)).sum())
 
 
 class Latent(ABC):
@@ -131,7 +137,7 @@ class Latent(ABC):
 
     @abstractmethod
     def derivatives(
-        self, u: FloatArray, corr: FloatArray, weights: FloatArray | None = None
+        self, scores: Levels, corr: FloatArray, weights: FloatArray | None = None
     ) -> Derivatives:
         """Return the log copula density with its derivatives. Weights are (n_rows,)."""
 
@@ -181,7 +187,7 @@ class Latent(ABC):
     def log_pdf(self, u: FloatArray, corr: FloatArray) -> FloatArray:
         """Return the log copula density."""
         result = np.empty(len(u))
-        for rows in blocks(*u.shape):
+        for rows in matrix_blocks(*u.shape):
             x, log_margins = self.margin(u[rows])
             result[rows] = self.log_joint(x, corr) - log_margins.sum(axis=1)
         return result

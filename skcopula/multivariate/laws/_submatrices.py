@@ -11,13 +11,13 @@ A row that is completed by that mean has, under S, the quadratic form that its o
 part has under S[o, o]. So only the small blocks P[m, m] are ever factorised.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from skcopula._typing import BoolArray, FloatArray, IntArray
-from skcopula.multivariate.laws._latent import blocks, whitener
+from skcopula.multivariate.laws._latent import blocks
 
 
 def patterns_of(missing: BoolArray) -> tuple[BoolArray, IntArray]:
@@ -31,12 +31,13 @@ def patterns_of(missing: BoolArray) -> tuple[BoolArray, IntArray]:
 class Completion(NamedTuple):
     """Rows completed under a matrix. Z* is what is left of Z given the observed Z."""
 
-    #: (n_tables, n_rows, n_columns), with conditional means in the gaps.
-    tables: FloatArray
+    #: Each is (n_rows, n_columns), with conditional means in the gaps.
+    tables: Sequence[FloatArray]
     half_log_det: FloatArray  #: (n_rows,), of the observed columns' matrix
     squared_sum: FloatArray  #: (n_rows,), E[(1'PZ*)**2]
     squared_norm: FloatArray  #: (n_rows,), E[Z*'PPZ*]
-    moment: FloatArray  #: (n_columns, n_columns), the weighted sum of E[Z*Z*']
+    #: (n_columns, n_columns), the weighted sum of E[Z*Z*'].
+    moment: FloatArray | float
 
 
 def _batches(missing: BoolArray) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
@@ -57,22 +58,23 @@ def _batches(missing: BoolArray) -> Iterator[tuple[IntArray, IntArray, IntArray]
 
 
 def complete(
-    corr: FloatArray, missing: BoolArray, tables: FloatArray, weights: FloatArray
+    whitening: FloatArray, missing: BoolArray, tables: FloatArray, weights: FloatArray
 ) -> Completion:
     """Complete some tables, (n_tables, n_rows, n_columns), that have the same gaps.
 
-    ``missing`` has shape (n_rows, n_columns), and ``weights`` (n_rows,).
+    The ``whitening`` is the matrix's `whitener`. ``missing`` has shape (n_rows,
+    n_columns), and ``weights`` (n_rows,).
     """
-    whitening, half_log_det = whitener(corr)
+    half_log_det = -np.log(np.diag(whitening)).sum()
     inverse = whitening @ whitening.T
     sums = inverse.sum(axis=1)
-    square = inverse @ inverse
+    square = inverse @ inverse.T
     tables = np.where(missing, 0.0, tables)
     pulls = tables @ inverse
     half_log_dets = np.full(len(missing), half_log_det)
     squared_sum = np.zeros(len(missing))
     squared_norm = np.zeros(len(missing))
-    moment = np.zeros(corr.shape)
+    moment = np.zeros(inverse.shape)
     for rows, columns, own in _batches(missing):
         block = columns[:, :, None], columns[:, None, :]
         covariances = np.linalg.inv(inverse[block])
@@ -85,4 +87,4 @@ def complete(
         squared_norm[rows] = np.einsum("pij,pij->p", covariances, square[block])[own]
         totals = np.bincount(own, weights[rows])
         np.add.at(moment, block, totals[:, None, None] * covariances)
-    return Completion(tables, half_log_dets, squared_sum, squared_norm, moment)
+    return Completion(list(tables), half_log_dets, squared_sum, squared_norm, moment)

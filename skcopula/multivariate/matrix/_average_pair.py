@@ -21,10 +21,12 @@ from skcopula.estimation import (
 )
 from skcopula.multivariate.laws import (
     Latent,
-    blocks,
+    Levels,
+    matrix_blocks,
     observed_derivatives,
     observed_log_pdf,
     observed_margin,
+    whitener,
 )
 from skcopula.multivariate.matrix._shrinkage import mean_correlation, symmetric_order
 
@@ -82,6 +84,8 @@ class AveragePairLikelihood(Objective):
         self.pattern = pattern
         self.u = u
         self.weights = weights
+        #: The rows in blocks, each with its scores.
+        self.blocks = [(rows, Levels(u[rows])) for rows in matrix_blocks(*u.shape)]
         self.mean = mean_correlation(pattern)
         common = common_variance(pattern)[0]
         self.least = (1 - FLOOR) * (1 - (1 - self.mean) / max(1 - common, 1e-9))
@@ -113,12 +117,13 @@ class AveragePairLikelihood(Objective):
         theta = self.space.theta(point)
         law = self.law_type(theta[:-1])
         corr = self.corr(theta[-1])
-        inverse = np.linalg.inv(corr)
+        whitening, _ = whitener(corr)
         terms = np.empty((len(self.u), 1 + len(theta)))
         # The matrix moves in the direction (1 - FLOOR) 11' + FLOOR I - corr.
-        offset = (1 - FLOOR) * inverse.sum() + FLOOR * inverse.trace() - len(corr)
-        for rows in blocks(*self.u.shape):
-            part = observed_derivatives(law, self.u[rows], corr)
+        precision = (whitening.sum(axis=0) ** 2).sum()
+        offset = (1 - FLOOR) * precision + FLOOR * (whitening**2).sum() - len(corr)
+        for rows, scores in self.blocks:
+            part = observed_derivatives(law, scores, corr)
             quadratic = (1 - FLOOR) * part.squared_sum + FLOOR * part.squared_norm
             by_rho = quadratic - part.distance - offset
             by_rho /= 2 * max(1 - FLOOR - theta[-1], 1e-9)
@@ -147,7 +152,7 @@ class AveragePairLikelihood(Objective):
         step = _STEP * u * (1 - u)
         above = observed_margin(law, inside(u + step))[1]
         rise = above - observed_margin(law, inside(u - step))[1]
-        by_x = observed_derivatives(law, u, self.corr(theta[-1])).by_x
+        by_x = observed_derivatives(law, Levels(u), self.corr(theta[-1])).by_x
         return by_x * np.exp(-observed_margin(law, u)[1]) - rise / (2 * step)
 
     def rank_effects(self, point: FloatArray) -> FloatArray:

@@ -13,7 +13,7 @@ from itertools import islice
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.multivariate.laws import complete
+from skcopula.multivariate.laws import complete, whitener
 from skcopula.multivariate.matrix._shrinkage import (
     ROBUST_NU,
     Shrinkage,
@@ -64,8 +64,9 @@ def _borrowed(corr: FloatArray, shared: FloatArray) -> FloatArray:
 def _downweighted(z: FloatArray, weights: FloatArray, corr: FloatArray) -> FloatArray:
     """Scale down the rows that are outliers under a matrix, as a t fit does."""
     missing = np.isnan(z)
-    (completed,) = complete(corr, missing, z[None], weights).tables
-    distances = (completed @ np.linalg.inv(corr) * completed).sum(axis=1)
+    whitening, _ = whitener(corr)
+    (completed,) = complete(whitening, missing, z[None], weights).tables
+    distances = ((completed @ whitening) ** 2).sum(axis=1)
     sizes = (~missing).sum(axis=1)
     distances *= (weights @ sizes) / (weights @ distances)
     z = z * np.sqrt((ROBUST_NU + sizes) / (ROBUST_NU + distances))[:, None]
@@ -87,9 +88,10 @@ def choose_with_gaps(
     smooth, _ = list(smoothers)[-1]
     folds = folds_of(z)
     z = _downweighted(z, weights, smooth)
+    whitening, _ = whitener(smooth)
     scatters = []
     for rows in folds:
-        found = complete(smooth, np.isnan(z[rows]), z[None, rows], weights[rows])
+        found = complete(whitening, np.isnan(z[rows]), z[None, rows], weights[rows])
         (completed,) = found.tables
         scatters.append((completed.T * weights[rows]) @ completed + found.moment)
     counts = [weights[rows].sum() for rows in folds]

@@ -19,7 +19,7 @@ from scipy import special
 from skcopula._typing import FloatArray
 from skcopula.core.gaps import has_gaps
 from skcopula.estimation import Peak, climb_all, find_peaks
-from skcopula.multivariate.laws import Latent, blocks, observed_derivatives
+from skcopula.multivariate.laws import Latent, observed_derivatives
 from skcopula.multivariate.matrix._average_pair import (
     FLOOR,
     AveragePairLikelihood,
@@ -114,9 +114,9 @@ class _MatrixFit:
         value = 0.0
         by_shape = np.zeros(len(law.shape))
         moment = np.zeros(corr.shape)
-        for rows in blocks(*self.average_pair.u.shape):
+        for rows, scores in self.average_pair.blocks:
             weights = self.average_pair.weights[rows]
-            part = observed_derivatives(law, self.average_pair.u[rows], corr, weights)
+            part = observed_derivatives(law, scores, corr, weights)
             value += float(weights @ part.log_density)
             moment += part.moment
             by_shape += weights @ part.by_shape

@@ -12,6 +12,8 @@ A row with gaps counts its observed columns, which are taken as a random choice 
 import numpy as np
 from scipy import special
 
+from skcopula._kernels.distributions.counts import add_chances
+from skcopula._kernels.numerics.lanes import padded_size
 from skcopula._kernels.numerics.log_gradients import moments
 from skcopula._typing import FloatArray, IntArray
 from skcopula.core.gaps import has_a_pair
@@ -42,7 +44,7 @@ def _normal_points(n_dims: int) -> FloatArray:
 
 
 class CountLaw:
-    """The chances that at least 1, 2, ... columns of R + T are in their lower tail.
+    """The chances that at least 1, 2, ... columns of R + T are in one tail.
 
     At least k are below x if R is below x less the k-th smallest entry of T. So a
     chance is the mean of R's cdf over fixed draws of T, and is smooth in the
@@ -61,24 +63,39 @@ class CountLaw:
         log_weights = (points[:, :2] ** 2 - wide**2).sum(axis=1) / 2
         scales = np.exp(-Student(np.array([nu])).common_from_normal(wide[:, :1]))
         # Each point is used with both signs of the factor.
-        self._weights = special.softmax(np.tile(log_weights, 2))
-        self._factor = np.vstack([scales * wide[:, 1:], -scales * wide[:, 1:]])
-        self._own = np.tile(scales * np.sort(points[:, 2:] @ root), (2, 1))
+        self._weights = special.softmax(log_weights) / 2
+        self._factor = scales[:, 0] * wide[:, 1]
+        self._n_columns = len(pattern)
+        self._own = np.zeros((_N_POINTS, padded_size(len(pattern))))
+        self._own[:, : len(pattern)] = scales * np.sort(points[:, 2:] @ root)
 
     def chances(
         self, scale_l: float, scale_u: float, stretch: float, level: float
     ) -> FloatArray:
-        """Return the chances (n_columns,), with 1 - pattern scaled by ``stretch``."""
-        loading = np.sqrt(max(1 - stretch * self._own_variance, 0.0))
+        """Return those of the lower and of the upper tail, (2, n_columns).
+
+        One minus the pattern is scaled by ``stretch``.
+        """
         law = LaplaceT(np.array([scale_l, scale_u, self.nu]))
-        edge = law.margin(np.array([level]))[0]
-        room = edge - loading * self._factor - np.sqrt(stretch) * self._own
-        chances = self._weights @ law.cdf_of_r(room)
-        chances = chances.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE)
+        low, high = law.margin(np.array([level, 1 - level]))[0]
+        lower = self._below(law, low, stretch)
+        upper = self._below(law.reflected(), -high, stretch)
+        chances = np.clip([lower, upper], _LEAST_CHANCE, 1 - _LEAST_CHANCE)
         # Their sum is the mean count, which is known.
-        error = chances.sum() - level * len(chances)
-        shift = error / (chances @ (1 - chances))
-        return special.expit(special.logit(chances) - shift)
+        errors = chances.sum(axis=1) - level * self._n_columns
+        shifts = errors / (chances * (1 - chances)).sum(axis=1)
+        return special.expit(special.logit(chances) - shifts[:, None])
+
+    def _below(self, law: LaplaceT, edge: float, stretch: float) -> FloatArray:
+        """Return the chances that at least 1, 2, ... columns are below an edge."""
+        loading = np.sqrt(max(1 - stretch * self._own_variance, 0.0))
+        chances = np.zeros(self._own.shape[1])
+        for sign in (1, -1):
+            edges = edge - sign * loading * self._factor
+            add_chances(
+                *law.scales, self._weights, edges, np.sqrt(stretch), self._own, chances
+            )
+        return chances[: self._n_columns]
 
 
 def _among_fewer(chances: FloatArray, sizes: IntArray) -> FloatArray:
@@ -124,9 +141,8 @@ class TailLikelihood(AveragePairLikelihood):
         """Return the chances of each count or more, (2, n_sizes, n_columns)."""
         scale_l, scale_u, _, rho = theta
         stretch = (1 - FLOOR) * self.stretch(rho)
-        lower = self._count_law.chances(scale_l, scale_u, stretch, level)
-        upper = self._count_law.chances(scale_u, scale_l, stretch, level)
-        return _among_fewer(np.array([lower, upper]), self._sizes)
+        chances = self._count_law.chances(scale_l, scale_u, stretch, level)
+        return _among_fewer(chances, self._sizes)
 
     def _by_count(self, theta: FloatArray) -> FloatArray:
         """Return the score of each count from 0 up, (2, n_sizes, 1 + n_columns)."""

@@ -11,7 +11,7 @@ from scipy import optimize
 import skcopula as sk
 from skcopula.inference._resampling import parametric_draw
 from skcopula.multivariate import objective_of
-from skcopula.multivariate.laws import observed_derivatives, observed_log_pdf
+from skcopula.multivariate.laws import Levels, observed_derivatives, observed_log_pdf
 from skcopula.multivariate.matrix._average_pair import AveragePairLikelihood
 from tests.many import (
     SHAPES,
@@ -61,7 +61,7 @@ def test_the_derivatives_are_those_of_that_density(family):
     step = np.triu(step, 1) + np.triu(step, 1).T
     rise = observed_log_pdf(law, u, corr + step) - observed_log_pdf(law, u, corr - step)
     inverse = np.linalg.inv(corr)
-    moment = observed_derivatives(law, u, corr, weights).moment
+    moment = observed_derivatives(law, Levels(u), corr, weights).moment
     gradient = inverse @ (moment - weights.sum() * corr) @ inverse / 2
     assert np.vdot(gradient, step) == pytest.approx(weights @ rise / 2, rel=1e-3)
 
