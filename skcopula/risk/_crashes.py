@@ -7,9 +7,8 @@ from skcopula._typing import FloatArray
 from skcopula.core import CopulaState
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._measures import probability
+from skcopula.risk._state import chunk_for
 
-# Scores are drawn so many at a time, which bounds the memory.
-_CHUNK = 400_000
 # In a backtest, a crash is half of the assets in their worst 5%. Its chance moves
 # slowly, so one set of draws, of about so many scores, serves so many rows.
 _MASS = 0.05
@@ -27,7 +26,7 @@ def crash_chance(
     rng: np.random.Generator,
 ) -> RiskEstimate:
     """Estimate the chance that at least k scores are in the tail of a level."""
-    chunk = max(_CHUNK // n_assets, 1)
+    chunk = chunk_for(n_assets)
     counts = []
     for start in range(0, n_draws, chunk):
         scores = copula.draw(min(chunk, n_draws - start), rng)

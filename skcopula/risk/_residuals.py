@@ -29,6 +29,8 @@ class EmpiricalResiduals:
         )
         self._knots, rows = np.unique(np.quantile(residuals, levels), return_index=True)
         self._levels = np.append(levels[rows][:-1], levels[-1])
+        # Where residuals tie, a level has no knot of its own.
+        self._evenly_spaced = np.interp(levels, self._levels, self._knots)
         excesses = self._knots[0] - residuals, residuals - self._knots[-1]
         if len(rows) < 2 or min((e > 0).sum() for e in excesses) < FEWEST_EXCESSES:
             raise ValueError(
@@ -44,10 +46,16 @@ class EmpiricalResiduals:
         return np.interp(z, self._knots, self._levels) + self._mass * (below - above)
 
     def quantile(self, u: FloatArray) -> FloatArray:
-        """Return its inverse."""
-        below = self.lower.excess(np.minimum(u / self._mass, 1))
-        above = self.upper.excess(np.minimum((1 - u) / self._mass, 1))
-        return np.interp(u, self._levels, self._knots) + above - below
+        """Return its inverse, at scores of shape (n,)."""
+        steps = np.diff(self._evenly_spaced)
+        position = np.clip((u - self._mass) / (1 - 2 * self._mass), 0, 1) * len(steps)
+        piece = np.fmin(position, len(steps) - 1).astype(np.intp)
+        z = self._evenly_spaced[piece] + (position - piece) * steps[piece]
+        low = np.flatnonzero(u < self._mass)
+        high = np.flatnonzero(u > 1 - self._mass)
+        z[low] -= self.lower.excess(u[low] / self._mass)
+        z[high] += self.upper.excess((1 - u[high]) / self._mass)
+        return z
 
     def log_pdf(self, z: FloatArray) -> FloatArray:
         """Return the log density."""

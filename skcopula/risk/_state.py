@@ -14,8 +14,14 @@ from skcopula.margins import MarginState
 from skcopula.risk._residuals import ResidualLaw
 from skcopula.risk.calibration import Calibration, Errors, Rows
 
-# Paths are simulated so many returns at a time, which bounds the memory.
+# Paths are drawn so many returns at a time, which bounds the memory. But each chunk
+# factorises matrices anew, and so has at least as many paths as half of their order.
 _CHUNK = 400_000
+
+
+def chunk_for(n_assets: int) -> int:
+    """Return how many paths to draw at a time."""
+    return max(_CHUNK // n_assets, n_assets // 2)
 
 
 class Stress(NamedTuple):
@@ -127,7 +133,7 @@ class MarketState:
     def _chunks(self, simulation: Simulation) -> Iterator[tuple[IntArray, CopulaState]]:
         """Yield the `groups` in pieces of a bounded size."""
         # A pair is drawn whole, so that a seed gives the same paths in every release.
-        size = simulation.n_paths if len(self.laws) == 2 else _CHUNK // len(self.laws)
+        size = simulation.n_paths if len(self.laws) == 2 else chunk_for(len(self.laws))
         for paths, copula in self.groups(simulation):
             for start in range(0, len(paths), size):
                 yield paths[start : start + size], copula

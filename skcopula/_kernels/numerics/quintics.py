@@ -10,6 +10,7 @@ from skcopula._typing import FloatArray
 _NEIGHBOURS = np.array([0, 1, -1, 2, -2, 3, -3])
 #: So many knots at either end have no piece of their own.
 MARGIN = 3
+_BATCH = 64
 
 
 def through(knots: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -56,16 +57,21 @@ def interpolate(knots: FloatArray, pieces: FloatArray, x: FloatArray) -> None:
     ``pieces`` has a row for each knot: six coefficients in the distance from that knot,
     with the highest power first.
     """
-    for i in range(len(x)):
-        # This bisection has no branch for the processor to guess wrong.
-        piece = 0
+    places = np.empty(_BATCH, dtype=np.uintp)
+    for start in range(0, len(x), _BATCH):
+        batch = x[start : start + _BATCH]
+        places[:] = 0
+        # A batch is bisected side by side, so that no value waits for another's knot,
+        # and there is no branch for the processor to guess wrong.
         count = len(knots)
         while count > 1:
-            half = count // 2
-            piece += half * (knots[piece + half] <= x[i])
-            count -= half
-        step = x[i] - knots[piece]
-        value = pieces[piece, 0]
-        for k in range(1, 6):
-            value = value * step + pieces[piece, k]
-        x[i] = value
+            half = np.uintp(count // 2)
+            for i in range(len(batch)):
+                places[i] += half * (knots[places[i] + half] <= batch[i])
+            count -= count // 2
+        for i in range(len(batch)):
+            step = batch[i] - knots[places[i]]
+            value = pieces[places[i], 0]
+            for k in range(1, 6):
+                value = value * step + pieces[places[i], k]
+            batch[i] = value

@@ -104,12 +104,15 @@ def follow_elliptical(
     y: FloatArray,
     out: FloatArray,
     states: FloatArray,
+    trace: FloatArray,
 ) -> None:
     """Run the recursion through centred quantiles, by their outer products.
 
     They have the variance 1 once multiplied by ``unit``. ``out``, (n, 1) or (n, 5),
     gets each row's mean correlation, then half the log determinant, and x'Px, 1'Px and
     1'P1, with P the inverse of the correlations. ``y`` is (side, 16) zeros, to work in.
+    If ``trace`` is (n, 2, d), and not empty, it gets each row's diagonal of D, and the
+    v whose outer product is D M D.
     """
     order = x.shape[1]
     for row in range(len(x)):
@@ -129,6 +132,9 @@ def follow_elliptical(
         for j in range(order):
             shock = min(max(unit * x[row, j], -LARGEST_SHOCK), LARGEST_SHOCK)
             dcc.spare[j] = shock * min(dcc.scales[j], LARGEST_SHOCK)
+        for j in range(order if len(trace) else 0):
+            trace[row, 0, j] = dcc.scales[j]
+            trace[row, 1, j] = dcc.spare[j]
         _update(dcc, order, True)
 
 

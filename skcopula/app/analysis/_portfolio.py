@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from skcopula import MultivariateCopula, PooledCopula, RiskForecaster
+from skcopula import PooledCopula, RiskForecaster
 from skcopula.app.analysis._dependence import half_crashing, in_clusters, pair_table
 from skcopula.app.analysis._holdings import Holdings
 from skcopula.app.analysis._jobs import Job, together
@@ -41,7 +41,6 @@ from skcopula.risk import (
     RiskModel,
     TrackRecord,
     crash_shares,
-    holds_fractions,
     sampling_bands,
     without_each,
 )
@@ -49,8 +48,6 @@ from skcopula.risk import (
 # So many of the largest risks get a figure without them, and a place in the map.
 _MOST_LEFT_OUT = 100
 _MOST_MAPPED = 20
-# The record of more assets than this would double the run, if it forecast crashes.
-_MOST_WITH_CRASHES = 200
 # A calibration reads at most so many rows: the forecaster's, and the linear model's.
 _CALIBRATED_ROWS = 1500
 _LINEAR_ROWS = 500
@@ -108,17 +105,6 @@ def _standing(
     if past.empty:
         return Standing(level, today, math.nan, math.nan)
     return Standing(level, today, past[level].median(), (past[level] < today).mean())
-
-
-def _records(
-    returns: pd.DataFrame, weights: Sequence[float], levels: Sequence[float]
-) -> list[TrackRecord]:
-    """Test the value at risk on unseen rows, and if cheap the chance of a crash."""
-    if len(weights) > _MOST_WITH_CRASHES and holds_fractions(returns):
-        # The forecaster's value at risk for one step is the same under any copula.
-        cheap = MultivariateCopula("gaussian", shrinkage=0.5)
-        return records_of(returns, cheap, weights, levels)
-    return records_of(returns, None, weights, levels, crashes=len(weights) > 1)
 
 
 def _past(records: Sequence[TrackRecord]) -> pd.DataFrame:
@@ -190,7 +176,11 @@ def analyse_portfolio(holdings: Holdings, settings: Settings) -> Portfolio:
     periods = periods_to_replay(returns, weights, settings)
 
     fitting = Job(partial(risk_model(returns, None).fit, returns))
-    testing = Job(partial(_records, returns, list(weights), levels))
+    testing = Job(
+        partial(
+            records_of, returns, None, list(weights), levels, crashes=len(weights) > 1
+        )
+    )
     together([fitting, testing], n_jobs)
     model = fitting.result()
     records = testing.result()

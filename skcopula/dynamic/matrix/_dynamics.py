@@ -10,16 +10,15 @@ from sklearn.base import clone
 from skcopula._typing import FloatArray, Record
 from skcopula.core import CopulaState, collecting
 from skcopula.dynamic._dynamics import Dynamics, Trajectory
+from skcopula.dynamic.matrix._kinds import recursion_of
 from skcopula.dynamic.matrix._likelihood import DccLikelihood, constants, search
-from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
+from skcopula.dynamic.matrix._outer_products import stretch_for
+from skcopula.dynamic.matrix._recursion import DccRecursion
 from skcopula.dynamic.matrix._state import MatrixState
 from skcopula.dynamic.matrix._static_fits import static_fit
 from skcopula.estimation import Uncertainty
 from skcopula.families.likelihood import Regions
 from skcopula.multivariate import MatrixUncertainty, MultivariateCopula
-
-# A trajectory keeps the state after every so many rows.
-_STRIDE = 128
 
 
 def _state_after(
@@ -28,7 +27,7 @@ def _state_after(
     """Return the state after so many rows of ``u``, from the checkpoint before it."""
     if n_rows == len(u):
         return checkpoints[-1]
-    index, n_since = divmod(n_rows, _STRIDE)
+    index, n_since = divmod(n_rows, stretch_for(u.shape[1]))
     return checkpoints[index].after_rows(u[n_rows - n_since : n_rows])
 
 
@@ -132,8 +131,9 @@ class MatrixDynamics(Dynamics):
             return self.fit(self._estimator, self._fixed, u, weights, self._names)
 
     def trajectory(self, u: FloatArray) -> Trajectory:
-        """Run through some rows."""
-        parts = [slice(first, first + _STRIDE) for first in range(0, len(u), _STRIDE)]
+        """Run through some rows, and keep the state only after each stretch."""
+        size = stretch_for(u.shape[1])
+        parts = [slice(first, first + size) for first in range(0, len(u), size)]
         checkpoints: list[CopulaState] = [self.first]
         log_density = np.empty(len(u))
         rho = np.empty(len(u))

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.dynamic.matrix._recursion import DccRecursion, recursion_of
+from skcopula.dynamic.matrix._kinds import recursion_of
+from skcopula.dynamic.matrix._recursion import DccRecursion
 from skcopula.dynamic.pair import CONSTANTS
 from skcopula.estimation import Objective, Space, climb_all
 from skcopula.multivariate import Latent, objective_of, observed_margin

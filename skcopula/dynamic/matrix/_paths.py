@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import blas
 
 from skcopula._kernels.recursions.moving_matrix import LARGEST_SHOCK, woodbury
 from skcopula._typing import FloatArray
@@ -27,6 +28,13 @@ class Forms(NamedTuple):
     precision: FloatArray  #: 1'P1
 
 
+def _times_triangle(rows: FloatArray, upper: FloatArray) -> FloatArray:
+    """Return ``rows @ upper`` in half the usual time. It overwrites the rows."""
+    columns = rows.reshape(-1, len(upper)).T
+    product = blas.dtrmm(1.0, upper.T, columns, lower=True, overwrite_b=True)
+    return product.T.reshape(rows.shape)
+
+
 class Shared:
     """The matrix that all paths share, with its factors."""
 
@@ -35,12 +43,12 @@ class Shared:
 
     @cached_property
     def root(self) -> FloatArray:
-        """The lower Cholesky factor."""
-        return np.linalg.cholesky(self.matrix).astype(np.float64)
+        """The upper Cholesky factor."""
+        return np.linalg.cholesky(self.matrix, upper=True).astype(np.float64)
 
     @cached_property
     def whitening(self) -> FloatArray:
-        """The W with WW' the inverse."""
+        """The upper triangle W with WW' the inverse."""
         return np.ascontiguousarray(whitener(self.matrix)[0])
 
 
@@ -75,7 +83,7 @@ class Paths(NamedTuple):
 
     def draw(self, rng: np.random.Generator) -> FloatArray:
         """Return standard normal scores with each path's correlations."""
-        z = rng.standard_normal(self.scales.shape) @ self.shared.root.T
+        z = _times_triangle(rng.standard_normal(self.scales.shape), self.shared.root)
         for factor, vectors in self.terms:
             noise = factor * rng.standard_normal(vectors.shape[:2])
             z += np.einsum("pk,pki->pi", noise, vectors)
@@ -88,14 +96,16 @@ class Paths(NamedTuple):
         """
         stacked = self.stacked()
         whitening = self.shared.whitening
-        terms = (stacked.reshape(-1, len(whitening)) @ whitening).reshape(stacked.shape)
+        terms = _times_triangle(stacked, whitening)
         own = woodbury(terms) - np.log(self.scales).sum(axis=1)
         return terms, own - np.log(np.diag(whitening)).sum()
 
     def forms(self, x: FloatArray) -> Forms:
         """Return what each path's correlations make of its own row of ``x``."""
         corrections, half_log_dets = self.inverse()
-        whitened = [(v * self.scales) @ self.shared.whitening for v in (x, 1.0)]
+        whitened = [
+            _times_triangle(v * self.scales, self.shared.whitening) for v in (x, 1.0)
+        ]
         removed = [np.einsum("pki,pi->pk", corrections, y) for y in whitened]
         products = [
             np.einsum("pi,pi->p", whitened[i], whitened[j])

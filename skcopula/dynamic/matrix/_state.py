@@ -62,7 +62,9 @@ class MatrixState(CopulaState):
         """Return the log densities if they are wanted, and the state after the rows."""
         log_densities = [np.empty(0)]
         state = self.state
-        for part, run in self.runs(u, blocks(*u.shape), densities):
+        for part, run in self.runs(
+            u, blocks(*u.shape, fewest=u.shape[1] // 2), densities
+        ):
             log_densities.append(part)
             state = run.end
         return np.concatenate(log_densities), MatrixState(
@@ -126,7 +128,7 @@ class _PathsState(CopulaState):
     def draw(self, n_paths: int, rng: np.random.Generator) -> FloatArray:
         """Return a row for each path."""
         u = np.empty_like(self.paths.scales)
-        for rows in blocks(len(u), 8 * len(self.recursion.target)):
+        for rows in blocks(len(u), 8 * u.shape[1], fewest=u.shape[1] // 8 + 1):
             z = self.recursion.draw(self.paths.take(rows), rng)
             u[rows] = self.recursion.law.scores(z, rng)
         return u

@@ -15,6 +15,7 @@ from skcopula.core.tails import DEFAULT_TAIL, Tail, read_tail
 from skcopula.estimation import Law, criteria, limit
 from skcopula.families.base._family import Family
 from skcopula.families.base._measures import chi_at, shown_tails
+from skcopula.families.base._over_rho import over_rho
 from skcopula.families.base._row_laws import equal_rows
 from skcopula.families.base._summary import class_history, tail_class
 
@@ -65,7 +66,17 @@ class MovingPair(Model):
             return self._along(lambda law: limit(law, corner).chi, corner.label("chi"))
         level = check.check_level(t, "t")
         name = corner.label("chi", t)
-        return self._along(lambda law: chi_at(law, corner, level), name)
+        check_is_fitted(self)
+        family, path = self._moving()
+        moving = path.columns[path.nunique() > 1]
+        if list(moving) != ["rho"] or path["rho"].hasnans:
+            return self._along(lambda law: chi_at(law, corner, level), name)
+
+        def exact(rho: float) -> float:
+            theta = np.where(path.columns == "rho", rho, path.iloc[0])
+            return chi_at(family.law(theta), corner, level)
+
+        return pd.Series(over_rho(exact, path["rho"].to_numpy()), path.index, name=name)
 
     def eta(self, *, tail: str = "lower") -> pd.Series:
         """Compute the path of the coefficient of tail dependence.

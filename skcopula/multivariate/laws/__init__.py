@@ -9,7 +9,7 @@ from skcopula.multivariate.laws._elliptical import (
 from skcopula.multivariate.laws._exceedance import at_least
 from skcopula.multivariate.laws._laplace import Laplace
 from skcopula.multivariate.laws._laplace_t import LaplaceT
-from skcopula.multivariate.laws._latent import Latent, blocks, matrix_blocks, whitener
+from skcopula.multivariate.laws._latent import Latent, blocks, whitener
 from skcopula.multivariate.laws._levels import Levels
 from skcopula.multivariate.laws._observed import (
     observed_derivatives,
@@ -30,7 +30,6 @@ __all__ = [
     "at_least",
     "blocks",
     "complete",
-    "matrix_blocks",
     "observed_derivatives",
     "observed_log_pdf",
     "observed_margin",

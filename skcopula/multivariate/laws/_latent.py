@@ -47,15 +47,13 @@ class Derivatives(NamedTuple):
     moment: FloatArray  #: the weighted sum of E[ZZ'], or empty without weights
 
 
-def blocks(n_rows: int, width: int) -> list[slice]:
-    """Split rows of ``width`` numbers each into blocks that bound the memory."""
-    size = max(_BLOCK // width, 1)
+def blocks(n_rows: int, width: int, fewest: int = 1) -> list[slice]:
+    """Split rows of ``width`` numbers each into blocks that bound the memory.
+
+    A block that meets a large matrix needs some ``fewest`` rows to be worth its while.
+    """
+    size = max(_BLOCK // width, fewest)
     return [slice(first, min(first + size, n_rows)) for first in range(0, n_rows, size)]
-
-
-def matrix_blocks(n_rows: int, n_columns: int) -> list[slice]:
-    """Return `blocks` that have enough rows to be worth factorising a matrix for."""
-    return blocks(n_rows, min(n_columns, max(_BLOCK // n_columns, 1)))
 
 
 def whitener(corr: FloatArray) -> tuple[FloatArray, float]:
@@ -187,7 +185,7 @@ class Latent(ABC):
     def log_pdf(self, u: FloatArray, corr: FloatArray) -> FloatArray:
         """Return the log copula density."""
         result = np.empty(len(u))
-        for rows in matrix_blocks(*u.shape):
+        for rows in blocks(*u.shape, fewest=len(corr)):
             x, log_margins = self.margin(u[rows])
             result[rows] = self.log_joint(x, corr) - log_margins.sum(axis=1)
         return result

@@ -14,7 +14,7 @@ from skcopula.core.gaps import has_a_pair, has_gaps
 from skcopula.multivariate.laws._latent import (
     Derivatives,
     Latent,
-    matrix_blocks,
+    blocks,
     whitener,
 )
 from skcopula.multivariate.laws._levels import Levels
@@ -55,7 +55,7 @@ def observed_log_pdf(law: Latent, u: FloatArray, corr: FloatArray) -> FloatArray
         return law.log_pdf(u, corr)
     result = np.zeros(len(u))
     scored = np.flatnonzero(has_a_pair(u))
-    for part in matrix_blocks(len(scored), u.shape[1]):
+    for part in blocks(len(scored), len(corr), fewest=len(corr)):
         x, log_margins = observed_margin(law, u[scored[part]])
         result[scored[part]] = _log_joint(law, x, corr) - log_margins.sum(axis=1)
     return result

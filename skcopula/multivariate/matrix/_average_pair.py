@@ -22,7 +22,7 @@ from skcopula.estimation import (
 from skcopula.multivariate.laws import (
     Latent,
     Levels,
-    matrix_blocks,
+    blocks,
     observed_derivatives,
     observed_log_pdf,
     observed_margin,
@@ -84,8 +84,9 @@ class AveragePairLikelihood(Objective):
         self.pattern = pattern
         self.u = u
         self.weights = weights
+        parts = blocks(*u.shape, fewest=len(pattern))
         #: The rows in blocks, each with its scores.
-        self.blocks = [(rows, Levels(u[rows])) for rows in matrix_blocks(*u.shape)]
+        self.blocks = [(rows, Levels(u[rows])) for rows in parts]
         self.mean = mean_correlation(pattern)
         common = common_variance(pattern)[0]
         self.least = (1 - FLOOR) * (1 - (1 - self.mean) / max(1 - common, 1e-9))

@@ -14,7 +14,7 @@ from skcopula.core import CopulaState, Model, StaticState, check, inside
 from skcopula.core.conditions import Conditioned, Conditions, column_of
 from skcopula.core.tails import DEFAULT_TAIL, read_tail
 from skcopula.estimation import limit
-from skcopula.families.base import BaseCopula, chi_at
+from skcopula.families.base import BaseCopula, chi_at, over_rho
 from skcopula.multivariate.laws import (
     Latent,
     at_least,
@@ -22,7 +22,6 @@ from skcopula.multivariate.laws import (
     sample_each,
     sample_given,
 )
-from skcopula.multivariate.matrix._pairwise import pairwise
 from skcopula.multivariate.matrix._shrinkage import mean_correlation
 
 
@@ -160,8 +159,10 @@ class MatrixCopula(Model):
                 return limit(pair, corner).chi
             return chi_at(pair, corner, level)
 
-        names = self.corr_.columns
-        return pd.DataFrame(pairwise(exact, corr, diagonal), names, names)
+        above = np.triu_indices(len(corr), 1)
+        chi = np.full(corr.shape, diagonal)
+        chi[above] = chi.T[above] = over_rho(exact, corr[above])
+        return pd.DataFrame(chi, self.corr_.columns, self.corr_.columns)
 
     def joint_exceedance(
         self, t: ArrayLike, k: int | None = None, *, tail: str = DEFAULT_TAIL

@@ -1,4 +1,4 @@
-"""A quantity of every pair of columns, which depends on the pair only through rho."""
+"""A chance at many values of rho, with the rest of a pair's law held."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ _DEGREE = 24
 _TOLERANCE = 1e-7
 
 
-def _at(exact: Callable[[float], float], rho: FloatArray) -> FloatArray:
+def _at_distinct(exact: Callable[[float], float], rho: FloatArray) -> FloatArray:
     """Return a chance at sorted, distinct rhos (n,), interpolated if they are many.
 
     Its logarithm is a Chebyshev series in arctanh(rho). A range that the series does
@@ -30,18 +30,11 @@ def _at(exact: Callable[[float], float], rho: FloatArray) -> FloatArray:
         if np.abs(series.coef[-4:]).max() < _TOLERANCE:
             return np.exp(series(z))
     lower = z < nodes[_DEGREE // 2]
-    return np.r_[_at(exact, rho[lower]), _at(exact, rho[~lower])]
+    return np.r_[_at_distinct(exact, rho[lower]), _at_distinct(exact, rho[~lower])]
 
 
-def pairwise(
-    exact: Callable[[float], float], corr: FloatArray, diagonal: float
-) -> FloatArray:
-    """Return the matrix of a chance that is a monotone function of a pair's rho."""
-    above = np.triu_indices(len(corr), 1)
-    # Entries that differ only by rounding are one.
-    rho, places = np.unique(corr[above].round(13), return_inverse=True)
-    result = np.full(corr.shape, diagonal)
-    values = _at(exact, rho)[places]
-    result[above] = values
-    result.T[above] = values
-    return result
+def over_rho(exact: Callable[[float], float], rho: FloatArray) -> FloatArray:
+    """Return a chance that is a monotone function of rho, at each of (n,) values."""
+    # Values that differ only by rounding are one.
+    distinct, places = np.unique(rho.round(13), return_inverse=True)
+    return _at_distinct(exact, distinct)[places]
