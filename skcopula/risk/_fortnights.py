@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray
+from skcopula.risk._replay import with_stand_ins
 
 _DAY = pd.Timedelta(days=1)
 _FORTNIGHT = 14 * _DAY
@@ -31,13 +32,11 @@ def worst_fortnights(
     """Return the rows of the worst fortnights that share no row, the worst first.
 
     The holdings are bought before each, and held through it. The returns are log
-    returns if they ``compound``. Outside its own history an asset takes the others'
-    mean return, as in a replay. A fortnight that lost nothing is never among them.
+    returns if they ``compound``. Their gaps are filled as in a replay. A fortnight
+    that lost nothing is never among them.
     """
     length = _fortnight_rows(returns.index)
-    is_listed = returns.ffill().notna() & returns.bfill().notna()
-    means = returns.mean(axis=1).to_numpy()[:, None]
-    filled = np.nan_to_num(np.where(is_listed, returns, means))
+    filled, _ = with_stand_ins(returns)
     totals = np.vstack([np.zeros(len(weights)), filled.cumsum(axis=0)])
     summed = totals[length:] - totals[:-length]
     losses = (np.expm1(summed) if compound else summed) @ -weights

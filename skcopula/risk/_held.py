@@ -101,13 +101,13 @@ class HeldState(MarketState):
         reach = self._reach(stress)
         if reach.max() < 1 + 1e-9:
             return super().stressed(stress, n_paths, rng)
-        # Any range that lies to one side of the mean is drawn first, as a value.
         mildest = np.clip(mean, *stress)
-        given = (mildest != mean).any(axis=0) | np.atleast_2d(
-            stress.low == stress.high
-        )[0]
+        is_exact = np.atleast_2d(stress.low == stress.high)[0]
+        excludes_mean = (mildest != mean).any(axis=0)
+        given = is_exact | excludes_mean
         far = np.broadcast_to(mildest, (n_paths, len(given)))
         if (stress.low < stress.high)[..., given].any():
+            # Each path first draws where in such a range it lies.
             _, far = super().stressed(stress, n_paths, rng)
         near = mean + (mildest - mean) / reach
         ends = (np.where(given, near, end).reshape(end.shape) for end in stress)

@@ -45,6 +45,20 @@ def _rows_between(
     return rows
 
 
+def with_stand_ins(returns: pd.DataFrame) -> tuple[FloatArray, BoolArray]:
+    """Return the returns as a replay takes them, and where an asset was absent.
+
+    A closure loses no move, since the next return spans it. In a longer gap, or before
+    its first price, an asset takes the others' mean return.
+    """
+    missing = returns.isna().to_numpy()
+    before = rows_missed(missing)[:-1]
+    after = rows_missed(missing[::-1], np.zeros(missing.shape[1]))[:-1][::-1]
+    absent = missing & (before + after >= LONGEST_CLOSURE)
+    means = returns.mean(axis=1).to_numpy()[:, None]
+    return np.nan_to_num(np.where(absent, means, returns)), absent
+
+
 def replayed_returns(
     returns: pd.DataFrame,
     times: FloatArray,
@@ -54,20 +68,14 @@ def replayed_returns(
 ) -> FloatArray:
     """Return each asset's log return over a period, of shape (n_assets,).
 
-    ``times`` are those of all the rows, on the clock of the training rows. A closure
-    loses no move, since the next return spans it. In a longer gap, or before its first
-    price, an asset takes the others' mean return.
+    ``times`` are those of all the rows, on the clock of the training rows.
     """
     rows = _rows_between(times, clock, period)
-    missing = returns.isna().to_numpy()
-    before = rows_missed(missing)[:-1]
-    after = rows_missed(missing[::-1], np.zeros(missing.shape[1]))[:-1][::-1]
-    absent = (missing & (before + after >= LONGEST_CLOSURE))[rows]
+    filled, absent = (table[rows] for table in with_stand_ins(returns))
     if absent[:, held].any():
         names = list(returns.columns[held & absent.any(axis=0)])
         warn(
             f"{names} had no prices for some of {period[0]} to {period[1]}, and there "
             "take the mean return of the other assets."
         )
-    means = returns[rows].mean(axis=1).to_numpy()[:, None]
-    return np.nansum(np.where(absent, means, returns[rows]), axis=0)
+    return filled.sum(axis=0)

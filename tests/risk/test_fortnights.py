@@ -43,3 +43,11 @@ def test_an_asset_that_was_not_listed_falls_with_the_others():
     returns[70:80, 1] = -0.01
     found = worst_fortnights(dated(returns), np.array([0, 1.0]), 3, compound=True)
     assert found == [slice(20, 30), slice(70, 80)]
+
+
+def test_so_does_one_that_was_suspended_as_it_will_in_the_replay():
+    returns = np.full((100, 2), 0.001)
+    returns[20:30, 0] = -0.05
+    returns[15:35, 1] = np.nan
+    found = worst_fortnights(dated(returns), np.array([0, 1.0]), 3, compound=True)
+    assert found == [slice(20, 30)]
