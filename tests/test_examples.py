@@ -96,3 +96,13 @@ def test_a_script_to_copy_draws_its_figure(name, tmp_path, monkeypatch):
     runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
     plt.close("all")
     assert plt.imread(f"{name}.png").shape[0] == 360
+
+
+def test_the_study_of_shortcuts_runs(tmp_path, monkeypatch, capsys):
+    prices = np.exp(garch_returns(LAPLACE, 221).cumsum())
+    prices.set_axis(["BTC", "ETH"], axis=1).to_csv(tmp_path / "crypto_2014_2025.csv")
+    options = [str(tmp_path), "--panels", "2 coins", "--seeds", "2", "--paths", "2000"]
+    monkeypatch.syspath_prepend(EXAMPLES / "studies")
+    monkeypatch.setattr(sys, "argv", ["studies/path_shortcuts.py", *options])
+    runpy.run_path(str(EXAMPLES / "studies/path_shortcuts.py"), run_name="__main__")
+    assert "spread of the seeds" in capsys.readouterr().out

@@ -6,6 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from numba.core import event
+from tqdm import tqdm
 
 from skcopula.app._json import as_json
 from skcopula.app._report import report
@@ -14,6 +15,8 @@ from skcopula.app._wording import keeping_flags
 from skcopula.app._workers import workers_that_end_with_us
 from skcopula.app.output import check_folder
 from skcopula.core import collecting
+
+_COMPILING = "compiling the numerical kernels, which later runs reuse (about 30 s)"
 
 
 class _CompileNotice(event.Listener):
@@ -25,7 +28,8 @@ class _CompileNotice(event.Listener):
     def on_start(self, event: event.Event) -> None:
         if not self.has_spoken:
             self.has_spoken = True
-            say("compiling the numerical kernels, which later runs reuse (about 30 s)")
+            with tqdm.external_write_mode(sys.stderr):
+                say(_COMPILING)
 
     def on_end(self, event: event.Event) -> None:
         pass

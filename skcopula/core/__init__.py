@@ -5,6 +5,7 @@ Other packages may also import `tables`, and the modules whose names have no und
 
 from skcopula.core._composite import Composite, distinct_name, read_members
 from skcopula.core._display import printable
+from skcopula.core._memory import check_memory
 from skcopula.core._model import (
     Censor,
     Description,
@@ -17,6 +18,7 @@ from skcopula.core._model import (
     name_of,
     unfrozen,
 )
+from skcopula.core._progress import listening, showing_progress, tell, telling_of
 from skcopula.core._sequential import SequentialModel
 from skcopula.core._state import CopulaState, PairLaw, PairState, StaticState
 from skcopula.core._summaries import cell, tabulate
@@ -41,13 +43,18 @@ __all__ = [
     "Store",
     "as_copula",
     "cell",
+    "check_memory",
     "collecting",
     "distinct_name",
     "inside",
+    "listening",
     "name_of",
     "printable",
     "read_members",
+    "showing_progress",
     "tabulate",
+    "tell",
+    "telling_of",
     "unfrozen",
     "warn",
 ]

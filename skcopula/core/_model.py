@@ -50,6 +50,8 @@ HOOKS = frozenset(
         "fitted_law",
         "forecast_rows",
         "as_modelled",
+        "bytes_needed",
+        "check_size",
         "gains_of",
         "log_jacobians",
         "portfolio_losses",

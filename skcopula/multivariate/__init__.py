@@ -13,6 +13,7 @@ from skcopula.multivariate.laws import (
 from skcopula.multivariate.matrix import (
     MatrixUncertainty,
     MultivariateCopula,
+    bytes_to_fit,
     correlations,
     objective_of,
 )
@@ -27,6 +28,7 @@ __all__ = [
     "MultivariateCopula",
     "VineCopula",
     "blocks",
+    "bytes_to_fit",
     "correlations",
     "lookup_for",
     "objective_of",

@@ -70,6 +70,10 @@ class CopulaGarch(RiskModel):
     """
 
     _state_settings = ("margins", "tail_fraction", "calibrate")
+    _size_remedy = (
+        "Keep about {most:,} assets or fewer, or use RiskForecaster, whose calibration "
+        "keeps no matrix for each day."
+    )
 
     def __init__(
         self,
@@ -104,6 +108,10 @@ class CopulaGarch(RiskModel):
         if not isinstance(margins, MarginModel):
             raise TypeError(f"filter must be an ArmaGarchFilter, not {margins!r}.")
         return margins
+
+    def bytes_needed(self, n_rows: int, n_assets: int) -> float:
+        calibration = CopulaErrors.bytes_needed(n_rows, n_assets)
+        return super().bytes_needed(n_rows, n_assets) + self.calibrate * calibration
 
     def _default_copula(self, n_assets: int) -> Model:
         return AsymLaplaceCopula() if n_assets == 2 else MultivariateCopula()

@@ -4,17 +4,19 @@ import numpy as np
 import pandas as pd
 
 from skcopula._typing import FloatArray
-from skcopula.core import CopulaState
+from skcopula.core import CopulaState, tell
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._measures import probability
 from skcopula.risk._state import chunk_for
 
 # In a backtest, a crash is half of the assets in their worst 5%. Its chance moves
-# slowly, so one set of draws, of about so many scores, serves so many rows.
+# slowly, so one set of draws, of about so many scores, serves so many rows. Among
+# hundreds of assets, whose draws are dear, it serves a row for every so many assets.
 _MASS = 0.05
 _SCORES = 40_000
 _FEWEST_DRAWS = 200
 _STRIDE = 10
+_ASSETS_A_ROW = 25
 
 
 def crash_chance(
@@ -46,8 +48,10 @@ def crash_record(
     fewest = np.maximum(np.ceil(observed.sum(axis=1) / 2), 2)
     n_draws = max(_SCORES // max(scores.shape[1], 20), _FEWEST_DRAWS)
     chances = np.empty(len(scores))
-    for start in range(0, len(scores), _STRIDE):
-        rows = slice(start, start + _STRIDE)
+    stride = max(_STRIDE, scores.shape[1] // _ASSETS_A_ROW)
+    for start in range(0, len(scores), stride):
+        tell(f"chance of a crash, row {start:,} of {len(scores):,}")
+        rows = slice(start, start + stride)
         counts = (copula.draw(n_draws, rng) < _MASS) @ observed[rows].T.astype(float)
         chances[rows] = np.mean(counts >= fewest[rows], axis=0)
         copula = copula.after_rows(scores[rows])

@@ -121,6 +121,7 @@ class RiskFigures(Storable):
             Each step's returns, not cumulated.
         """
         simulation = self._simulation(horizon, n_paths, random_state, conditioning)
+        self._state.check_room(n_paths, n_tables=horizon)
         result = np.empty((n_paths, horizon, len(self.forecast_)))
         for paths, step, returns in self._state.paths(simulation):
             result[paths, step] = self._as_given(returns)

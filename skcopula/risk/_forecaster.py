@@ -1,6 +1,7 @@
 """The forecaster of a portfolio's risk in money, which needs no setting."""
 
 from collections.abc import Hashable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from sklearn.utils import get_tags
 
 from skcopula._typing import FloatArray, Seed
-from skcopula.core import CopulaState, Model, check, warn
+from skcopula.core import CopulaState, Model, check, showing_progress, warn
 from skcopula.core.tables import reject_cells
 from skcopula.dynamic import PooledCopula, fast_members
 from skcopula.margins import ArchMargins, MarginModel, SharedVolatility, is_arch_model
@@ -62,6 +63,8 @@ class RiskForecaster(RiskModel):
         `simulate` speak the same.
     random_state : int, Generator or RandomState, optional
         The seed of any simulation that is given none of its own. A fit uses none.
+    progress : bool, default=False
+        Show what `fit` is doing, which takes a minute for 1,000 assets.
 
     Attributes
     ----------
@@ -99,17 +102,23 @@ class RiskForecaster(RiskModel):
         margins: Any = None,
         returns: str = "log",
         random_state: Seed = None,
+        progress: bool = False,
     ):
         self.copula = copula
         self.margins = margins
         self.returns = returns
         self.random_state = random_state
+        self.progress = progress
 
     def _default_parts(self) -> dict[str, Any]:
         return {"copula": PooledCopula(), "margins": SharedVolatility()}
 
     def _check_settings(self) -> None:
         check.check_choice(self.returns, "returns", ("log", "simple"))
+        check.check_choice(self.progress, "progress", (True, False))
+
+    def _showing_progress(self) -> AbstractContextManager[None]:
+        return showing_progress() if self.progress else nullcontext()
 
     def _margin_model(self) -> MarginModel:
         margins = self._part("margins")

@@ -1,6 +1,6 @@
 """The law of one portfolio's loss, from which any number of figures can be read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from operator import attrgetter
 from typing import Protocol
@@ -42,26 +42,59 @@ def portfolio_losses(
     state: MarketState, weights: FloatArray, simulation: Simulation
 ) -> Losses:
     """Return the best law that a state has of a portfolio's loss."""
-    is_calibrated = state.errors is not None and not simulation.stress
-    if is_calibrated and simulation.horizon == 1:
+    if _is_calibrated(state, simulation) and simulation.horizon == 1:
         return _CalibratedLosses(state.calibration(weights))
-    draw = _first_and_summed if is_calibrated else _summed
     n_paths = simulation.n_paths
     if simulation.may_stop_early:
         n_paths = min(n_paths, _FIRST_PATHS)
-    returns = draw(state, simulation._replace(n_paths=n_paths))
+    returns = _draw(state, simulation._replace(n_paths=n_paths))
     while True:
-        losses: Losses
-        if is_calibrated:
-            losses = _StretchedLosses(state, weights, simulation.horizon, *returns)
-        else:
-            losses = SimulatedLosses(state.gain(returns[0]), weights)
+        losses = _losses_along(state, weights, simulation, returns)
         n_more = _paths_lacking(losses, n_paths, simulation.n_paths)
         if not n_more:
             return losses
-        more = draw(state, simulation._replace(n_paths=n_more))
-        returns = np.concatenate([returns, more], axis=1)
         n_paths += n_more
+        state.check_room(n_paths)
+        more = _draw(state, simulation._replace(n_paths=n_more))
+        returns = np.concatenate([returns, more], axis=1)
+
+
+def simulated_losses(
+    state: MarketState, portfolios: FloatArray, simulation: Simulation
+) -> Iterator[Losses]:
+    """Yield the law of each row of weights, all from one set of paths."""
+    returns = _draw(state, simulation)
+    for weights in portfolios:
+        yield _losses_along(state, weights, simulation, returns)
+
+
+def _is_calibrated(state: MarketState, simulation: Simulation) -> bool:
+    return state.errors is not None and not simulation.stress
+
+
+def _draw(state: MarketState, simulation: Simulation) -> FloatArray:
+    """Return the returns over the horizon, in the shape (1, n_paths, n_assets).
+
+    For a calibration, those of the first step come before them.
+    """
+    if not _is_calibrated(state, simulation):
+        return state.summed_returns(simulation)[None]
+    state.check_room(simulation.n_paths)
+    first, summed = result = np.zeros((2, simulation.n_paths, len(state.laws)))
+    for paths, step, returns in state.paths(simulation):
+        summed[paths] += returns
+        if step == 0:
+            first[paths] = returns
+    return result
+
+
+def _losses_along(
+    state: MarketState, weights: FloatArray, simulation: Simulation, returns: FloatArray
+) -> Losses:
+    """Return the law of a portfolio's loss, from what `_draw` gave."""
+    if _is_calibrated(state, simulation):
+        return _StretchedLosses(state, weights, simulation.horizon, *returns)
+    return SimulatedLosses(state.gain(returns[0]), weights)
 
 
 def _paths_lacking(losses: Losses, n_paths: int, most: int) -> int:
@@ -76,21 +109,6 @@ def _paths_lacking(losses: Losses, n_paths: int, most: int) -> int:
         return 0
     ratio = error / max(_AIMED_ERROR * abs(value), 1e-9 * error)
     return int(min(n_paths * ratio**2, most)) - n_paths
-
-
-def _summed(state: MarketState, simulation: Simulation) -> FloatArray:
-    """Return the returns over the horizon, in the shape (1, n_paths, n_assets)."""
-    return state.summed_returns(simulation)[None]
-
-
-def _first_and_summed(state: MarketState, simulation: Simulation) -> FloatArray:
-    """Return those of the first step and of the horizon, as (2, n_paths, n_assets)."""
-    first, summed = result = np.zeros((2, simulation.n_paths, len(state.laws)))
-    for paths, step, returns in state.paths(simulation):
-        summed[paths] += returns
-        if step == 0:
-            first[paths] = returns
-    return result
 
 
 class SimulatedLosses:

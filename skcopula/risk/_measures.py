@@ -1,14 +1,16 @@
 """Risk measures of simulated losses, with their Monte Carlo errors."""
 
-from collections.abc import Hashable, Mapping
-from typing import NamedTuple, Protocol, TypeAlias, cast
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_list_like
 
 from skcopula._typing import BoolArray, FloatArray
 from skcopula.core import check
+from skcopula.core.tables import as_pandas
 from skcopula.risk._estimate import RiskEstimate
 
 _FEWEST_BEYOND = 10
@@ -24,6 +26,8 @@ class _Book(Protocol):
 
 #: A number for each asset: in order, by name, or as a book of holdings.
 Amounts: TypeAlias = ArrayLike | Mapping[Hashable, float] | _Book
+#: Several of those: by name, in order, or as the rows of a table.
+Portfolios: TypeAlias = Mapping[Hashable, Amounts] | Sequence[Amounts] | pd.DataFrame
 
 
 class Simulated(NamedTuple):
@@ -79,6 +83,38 @@ def read_amounts(
             f"by name, not {values!r}."
         )
     return np.where(given, amounts, absent)
+
+
+def read_portfolios(
+    weights: Amounts | Portfolios, columns: pd.Index
+) -> dict[Hashable, FloatArray] | None:
+    """Return the amounts of several portfolios by name, or None if it is only one."""
+    given: Mapping[Hashable, Any]
+    weights = as_pandas(weights)
+    if isinstance(weights, pd.DataFrame):
+        if not weights.index.is_unique:
+            raise ValueError("Two rows of weights have the same name. Rename one.")
+        if (
+            weights.index.isin(columns).all()
+            and not weights.columns.isin(columns).all()
+        ):
+            raise ValueError(
+                "weights must have a row for each portfolio, and the assets as its "
+                "columns. Pass weights.T."
+            )
+        given = dict(weights.iterrows())
+    elif isinstance(weights, Mapping):
+        given = weights
+    elif isinstance(weights, list | tuple) or np.ndim(weights) == 2:
+        given = dict(enumerate(cast(Iterable[Any], weights)))
+    else:
+        return None
+    if not any(is_list_like(x) or hasattr(x, "amounts") for x in given.values()):
+        return None
+    return {
+        name: read_amounts(amounts, f"weights[{name!r}]", columns)
+        for name, amounts in given.items()
+    }
 
 
 def check_size(n_paths: int, level: float) -> None:

@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
@@ -19,11 +21,14 @@ from skcopula.core import (
     Store,
     as_copula,
     check,
+    check_memory,
+    tell,
+    telling_of,
     unfrozen,
 )
 from skcopula.core.tables import Clock, as_pandas, format_label, in_order, read_times
 from skcopula.margins import MarginModel, PseudoObservations, with_nulls
-from skcopula.multivariate import readings_of
+from skcopula.multivariate import bytes_to_fit, readings_of
 from skcopula.risk._figures import RiskFigures
 from skcopula.risk._residuals import tail_table
 from skcopula.risk._returns import sorted_returns
@@ -33,6 +38,8 @@ from skcopula.risk.calibration import Rows
 
 # An asset's usual volatility is that of so many of the latest training rows.
 _USUAL_ROWS = 1000
+# The margins and the calibration keep about so many tables the size of the returns.
+_TABLES = 12
 
 
 class RiskModel(Composite, RiskFigures, ABC):
@@ -42,6 +49,10 @@ class RiskModel(Composite, RiskFigures, ABC):
     #: The settings that figures depend on, which may change after a fit.
     _state_settings: ClassVar[tuple[str, ...]]
     _fewest_assets: ClassVar[int] = 2
+    _size_remedy: ClassVar[str] = (
+        "Keep about {most:,} assets or fewer, and let an index stand for the smaller "
+        "holdings, or use a machine with more memory."
+    )
 
     @abstractmethod
     def _check_settings(self) -> None:
@@ -61,12 +72,29 @@ class RiskModel(Composite, RiskFigures, ABC):
     ) -> MarketState:
         """Return the state after the training rows, from the copula's at both ends."""
 
+    def _showing_progress(self) -> AbstractContextManager[None]:
+        """Return the context of a fit that the user asked for."""
+        return nullcontext()
+
     def _allows_gaps(self) -> bool:
         """Say whether a return may be NaN."""
         return False
 
     def _check_training_rows(self, returns: pd.DataFrame) -> None:
         """Refuse returns that this model cannot be fitted to."""
+
+    def bytes_needed(self, n_rows: int, n_assets: int) -> float:
+        """Estimate the memory of a fit."""
+        return bytes_to_fit(n_rows, n_assets) + 8.0 * _TABLES * n_rows * n_assets
+
+    def check_size(self, n_rows: int, n_assets: int) -> None:
+        """Refuse a fit that would run out of memory."""
+        check_memory(
+            partial(self.bytes_needed, n_rows),
+            n_assets,
+            f"{type(self).__name__} of {n_assets:,} assets by {n_rows:,} rows",
+            self._size_remedy,
+        )
 
     def as_modelled(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Return the user's returns as the kind that the margins take."""
@@ -99,15 +127,18 @@ class RiskModel(Composite, RiskFigures, ABC):
         self
             The fitted model.
         """
-        with check.unchanged_on_failure(self):
+        with self._showing_progress(), check.unchanged_on_failure(self):
             margins, scores, copula = self._fit_margins(X)
-            return self._join(margins, copula.fit(scores, None))
+            with telling_of("copula"):
+                copula = copula.fit(scores, None)
+            return self._join(margins, copula)
 
     def fit_to_forecast(self, X: TableLike) -> MarketState:
         """Fit no more than a forecast needs, and return the state after the rows."""
         margins, scores, copula = self._fit_margins(X)
         if unfrozen(copula) is copula:
-            copula = copula.fit_to_forecast(scores)
+            with telling_of("copula"):
+                copula = copula.fit_to_forecast(scores)
         return self._join(margins, copula)._state
 
     def sorted_rows(self, X: TableLike) -> tuple[pd.DataFrame, Clock]:
@@ -122,6 +153,7 @@ class RiskModel(Composite, RiskFigures, ABC):
         margins = clone(self._margin_model()).set_output(transform="default")
         X = as_pandas(X)
         frame, _ = self.sorted_rows(X)
+        self.check_size(*frame.shape)
         copula = self.copula
         if copula is None:
             copula = self._default_copula(frame.shape[1])
@@ -132,14 +164,13 @@ class RiskModel(Composite, RiskFigures, ABC):
         if not isinstance(X, pd.DataFrame):
             returns = returns.to_numpy()
         ranks = PseudoObservations().set_output(transform="default")
-        return (
-            margins,
-            ranks.fit_transform(margins.fit_transform(returns)),
-            clone(copula),
-        )
+        with telling_of("volatilities"):
+            residuals = margins.fit_transform(returns)
+        return margins, ranks.fit_transform(residuals), clone(copula)
 
     def _join(self, margins: MarginModel, copula: Model) -> Self:
         """Set every result, from parts that are fitted already."""
+        tell("calibration")
         clock, returns = margins.training_rows()
         means, volatilities = margins.forecast_rows(clock.times, returns)
         ranks = pd.DataFrame((returns - means) / volatilities).rank()

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from skcopula._typing import FloatArray, IntArray
-from skcopula.core import CopulaState, check, inside
+from skcopula.core import CopulaState, check, check_memory, inside, tell
 from skcopula.core.conditions import Conditions
 from skcopula.margins import MarginState
 from skcopula.risk._residuals import ResidualLaw
@@ -17,6 +17,8 @@ from skcopula.risk.calibration import Calibration, Errors, Rows
 # Paths are drawn so many returns at a time, which bounds the memory. But each chunk
 # factorises matrices anew, and so has at least as many paths as half of their order.
 _CHUNK = 400_000
+# A figure holds up to so many tables of all paths' returns at once.
+_TABLES = 6
 
 
 def chunk_for(n_assets: int) -> int:
@@ -143,8 +145,11 @@ class MarketState:
     ) -> Iterator[tuple[IntArray, int, FloatArray]]:
         """Yield which paths, which step and their returns, a chunk at a time."""
         horizon, _, rng, stress, _ = simulation
+        n_done = 0
         for paths, copula in self._chunks(simulation):
+            tell(f"path {n_done:,} of {simulation.n_paths:,}")
             size = len(paths)
+            n_done += size
             margins = self.margins
             for step in range(horizon):
                 if stress and step == 0:
@@ -158,8 +163,19 @@ class MarketState:
                 if step + 1 < horizon:
                     copula = copula.after_paths(scores)
 
+    def check_room(self, n_paths: int, n_tables: int = _TABLES) -> None:
+        """Refuse paths if so many tables of their returns would not fit in memory."""
+        n_assets = len(self.laws)
+        check_memory(
+            lambda count: 8.0 * n_tables * n_assets * count,
+            n_paths,
+            f"Simulating {n_paths:,} paths of {n_assets:,} assets",
+            "Ask for at most {most:,} paths.",
+        )
+
     def summed_returns(self, simulation: Simulation) -> FloatArray:
         """Return each asset's return over the horizon, along each path."""
+        self.check_room(simulation.n_paths)
         total = np.zeros((simulation.n_paths, len(self.laws)))
         for paths, _, returns in self.paths(simulation):
             total[paths] += returns

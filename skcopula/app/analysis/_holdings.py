@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from skcopula import RiskForecaster
 from skcopula.app._amounts import EQUAL, Amounts
-from skcopula.app.analysis._risk import FEWEST_ROWS
+from skcopula.app.analysis._risk import FEWEST_ROWS, risk_model
 from skcopula.app.analysis._set_aside import SetAside, check_stressed, set_aside
 from skcopula.app.inputs import Settings, is_absent, load_selection, prepare_panel
 from skcopula.app.results import BookSummary, LeftOut, ShortHistory
-from skcopula.core import warn
+from skcopula.core import check_memory, warn
 from skcopula.core.tables import format_label
 from skcopula.prices import (
     Book,
@@ -25,11 +26,14 @@ from skcopula.prices import (
     match_book,
     read_pages,
 )
+from skcopula.risk import RiskModel, holds_fractions
 
 # An asset that lacks fewer of the rows than this has holidays, not a short history.
 _SHORT = 0.02
 # A stress this many times an asset's largest move is taken for a mistake of units.
 _ABSURD = 10
+# The model and that of its record may be fitted side by side.
+_FITS_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,25 @@ def _check_rows(count: int) -> None:
             f"The assets have {max(count, 0)} rows of returns, and a portfolio needs "
             f"{FEWEST_ROWS}. Give a longer period."
         )
+
+
+def _check_size(frame: pd.DataFrame, kind: str) -> None:
+    """Refuse a panel whose report would run out of memory."""
+    n_rows, n_assets = frame.shape
+    model: RiskModel = RiskForecaster()
+    remedy = (
+        "Keep about {most:,} assets or fewer, and let an index stand for the smaller "
+        "holdings, or use a machine with more memory."
+    )
+    if kind == "returns" and not holds_fractions(frame):
+        model = risk_model(frame, None)
+        remedy = "Give the returns as fractions, or keep at most {most:,} assets."
+    check_memory(
+        lambda count: _FITS_AT_ONCE * model.bytes_needed(n_rows, count),
+        n_assets,
+        f"A portfolio of {n_assets:,} assets by {n_rows:,} rows",
+        remedy,
+    )
 
 
 def _checked_stress(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:
@@ -201,6 +224,7 @@ def load_holdings(settings: Settings, table: pd.DataFrame | None) -> Holdings:
         given = _pairs_of(book)
     frame = frame.dropna(how="all")
     _check_rows(len(frame) - 1 if kind == "prices" else len(frame))
+    _check_size(frame, kind)
     panel = prepare_panel(frame, kind)
     returns = panel.returns
     weights = _weights(given, frame.columns, returns.columns)

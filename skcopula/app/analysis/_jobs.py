@@ -6,11 +6,12 @@ all that this process has, end with it, and run their kernels side by side.
 
 import contextlib
 from collections.abc import Callable, Sequence
+from contextvars import Context, copy_context
 from typing import Generic, TypeVar
 
 from joblib import effective_n_jobs, parallel_config
 
-from skcopula.core import collecting, warn
+from skcopula.core import collecting, telling_of, warn
 from skcopula.core.parallel import run
 
 _Value = TypeVar("_Value", covariant=True)
@@ -19,8 +20,8 @@ _Value = TypeVar("_Value", covariant=True)
 class Job(Generic[_Value]):
     """A call that may be made ahead of its need, and what came of it."""
 
-    def __init__(self, call: Callable[[], _Value]):
-        self.call = call
+    def __init__(self, call: Callable[[], _Value], label: str = ""):
+        self.call = telling_of(label)(call) if label else call
         self.outcome: tuple[_Value, list[Warning]] | None = None
 
     def attempt(self) -> None:
@@ -43,4 +44,6 @@ def together(jobs: Sequence[Job[object]], n_jobs: int) -> None:
     n_threads = min(effective_n_jobs(n_jobs), len(jobs))
     if n_threads > 1:
         with parallel_config(backend="threading"):
-            run(Job.attempt, [(job,) for job in jobs], n_threads)
+            # A thread is told who listens for progress by a copy of this context.
+            tasks = [(copy_context(), job.attempt) for job in jobs]
+            run(Context.run, tasks, n_threads)

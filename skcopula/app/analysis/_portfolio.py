@@ -152,9 +152,11 @@ def _dependence(
     # The counts that stand beside the pool's figures are of the rows that it saw.
     residuals = model.filter_.transform(returns)
     scores = residuals.rank() / (residuals.count() + 1)
-    path = Job(partial(mean_chi_path, pool, MASS))
-    pairs = Job(partial(pair_table, pool, scores))
-    crash = Job(partial(half_crashing, model, scores, records, settings.seed))
+    path = Job(partial(mean_chi_path, pool, MASS), "past dependence")
+    pairs = Job(partial(pair_table, pool, scores), "the pairs")
+    crash = Job(
+        partial(half_crashing, model, scores, records, settings.seed), "a mass crash"
+    )
     together([path, pairs, crash], settings.jobs or -1)
     table = pairs.result()
     observed = observed_chi_path(scores, MASS, OBSERVED_ROWS)
@@ -175,20 +177,19 @@ def analyse_portfolio(holdings: Holdings, settings: Settings) -> Portfolio:
     check_percentages(returns, settings)
     periods = periods_to_replay(returns, weights, settings)
 
-    fitting = Job(partial(risk_model(returns, None).fit, returns))
-    testing = Job(
-        partial(
-            records_of, returns, None, list(weights), levels, crashes=len(weights) > 1
-        )
-    )
+    record = partial(records_of, returns, None, list(weights), levels)
+    fitting = Job(partial(risk_model(returns, None).fit, returns), "the fit")
+    testing = Job(partial(record, crashes=len(weights) > 1), "the record")
     together([fitting, testing], n_jobs)
     model = fitting.result()
     records = testing.result()
 
-    forecasting = Job(partial(_forecasts, model, weights, len(returns), settings))
-    splitting = Job(partial(_assets, model, holdings, settings))
+    forecasting = Job(
+        partial(_forecasts, model, weights, len(returns), settings), "the forecasts"
+    )
+    splitting = Job(partial(_assets, model, holdings, settings), "the holdings")
     stresses = [
-        Job(partial(simulate_stress, model, weights, given, settings))
+        Job(partial(simulate_stress, model, weights, given, settings), "a stress")
         for given in holdings.stresses
     ]
     together([forecasting, splitting, *stresses], n_jobs)

@@ -1,18 +1,21 @@
-"""What a run says while it works through many pairs."""
+"""What a run says while it works through many pairs, or on a large portfolio."""
 
 import math
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import TypeVar
 
 import pandas as pd
 from joblib import effective_n_jobs
+from numpy.polynomial.polynomial import polyval
 from tqdm import tqdm
 
 from skcopula.app._terminal import say
 from skcopula.app._wording import for_caller
 from skcopula.app.inputs import Settings
+from skcopula.core import listening, showing_progress
 
 _Item = TypeVar("_Item")
 _SECONDS_BETWEEN_LINES = 10
@@ -26,6 +29,11 @@ _REPLICATE = 0.015
 _PATH_REPLICATE = 0.3
 _SECONDS_TO_DRAW = 3.0
 _SECONDS_TO_START = 3.0
+# A portfolio of so many assets takes long enough to say that it has begun.
+_MANY_ASSETS = 10
+# What each 1,000 rows of a portfolio take on one core, by the first three powers of its
+# thousands of assets.
+_SECONDS_A_BOOK = 3.0, 40.0, 40.0, 10.0
 
 
 def duration(seconds: float) -> str:
@@ -89,3 +97,30 @@ def watched(pairs: Iterable[_Item], count: int, n_jobs: int) -> Iterator[_Item]:
             left = duration(pace * (count - done) / effective_n_jobs(n_jobs))
             say(f"{done:,} of {count:,} pairs done, about {left} left")
         yield pair
+
+
+def announce_portfolio(n_rows: int, n_assets: int) -> None:
+    """Say about how long a portfolio of many assets will take."""
+    if n_assets >= _MANY_ASSETS:
+        rate = polyval(n_assets / 1000, _SECONDS_A_BOOK)
+        seconds = _SECONDS_TO_DRAW + rate * n_rows / 1000
+        say(f"fitting one model to {n_assets:,} assets, for about {duration(seconds)}")
+
+
+def showing_stages(settings: Settings) -> AbstractContextManager[None]:
+    """Return a context that shows what is under way: on one line, or now and then."""
+    if not settings.progress:
+        return nullcontext()
+    if shows_bars():
+        return showing_progress()
+    start = time.monotonic()
+    last = start
+
+    def say_now_and_then(stage: str) -> None:
+        nonlocal last
+        now = time.monotonic()
+        if now - last >= _SECONDS_BETWEEN_LINES:
+            last = now
+            say(f"after {now - start:.0f} s, at {stage}")
+
+    return listening(say_now_and_then)

@@ -9,21 +9,24 @@ from functools import partial
 import pandas as pd
 
 from skcopula import AsymLaplaceCopula
-from skcopula.app._terminal import explain, say
+from skcopula.app._terminal import explain
 from skcopula.app.analysis._findings import read_findings
 from skcopula.app.analysis._fits import fit_pair
 from skcopula.app.analysis._holdings import load_holdings
 from skcopula.app.analysis._pair_figures import overview_pictures, pair_pictures
 from skcopula.app.analysis._portfolio import analyse_portfolio
 from skcopula.app.analysis._portfolio_figures import portfolio_pictures
-from skcopula.app.analysis._progress import announce, shows_bars, watched
+from skcopula.app.analysis._progress import (
+    announce,
+    announce_portfolio,
+    showing_stages,
+    shows_bars,
+    watched,
+)
 from skcopula.app.inputs import Settings, Workers, load_table, prepare
 from skcopula.app.results import Pair, Picture, Results
-from skcopula.core import collecting
+from skcopula.core import collecting, tell
 from skcopula.core.parallel import attempt, raise_if_interrupted, run
-
-# The fit to so many takes long enough to say that it has begun.
-_MANY_ASSETS = 10
 
 
 @contextmanager
@@ -80,11 +83,12 @@ def _analyse_holdings(settings: Settings, table: pd.DataFrame | None) -> Results
     """Read a portfolio's assets, and analyse them together."""
     with _collecting_all_warnings() as raised:
         holdings = load_holdings(settings, table)
-        count = len(holdings.weights)
-        if settings.progress and count >= _MANY_ASSETS:
-            say(f"fitting one model to {count} assets, which may take a minute or so")
-        found = analyse_portfolio(holdings, settings)
-        pictures = portfolio_pictures(found) if settings.figures else ()
+        if settings.progress:
+            announce_portfolio(*holdings.returns.shape)
+        with showing_stages(settings):
+            found = analyse_portfolio(holdings, settings)
+            tell("the pictures")
+            pictures = portfolio_pictures(found) if settings.figures else ()
     return Results(settings, holdings.notes, tuple(raised), (), pictures, found)
 
 

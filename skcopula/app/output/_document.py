@@ -65,5 +65,7 @@ def as_tables(results: Results) -> dict[str, bytes]:
                 parts[name].append(table.map(_not_a_formula))
     for section in portfolio_sections(results):
         for name, rows in section.tables.items():
-            parts[name].append(rows.astype(object).map(_not_a_formula))
+            # Only text is looked at, since a large book has millions of pairs.
+            texts = rows.select_dtypes(exclude="number").astype(object)
+            parts[name].append(rows.assign(**texts.map(_not_a_formula)))
     return {name: _as_csv(pd.concat(rows)) for name, rows in parts.items() if rows}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.core import CopulaState, Model
+from skcopula.core import CopulaState, Model, tell
 from skcopula.core.gaps import has_a_pair
 from skcopula.dynamic.matrix._paths import Paths
 from skcopula.dynamic.matrix._recursion import DccRecursion, Run
@@ -47,6 +47,8 @@ class MatrixState(CopulaState):
         """
         state = self.state
         for rows in parts:
+            if len(parts) > 1:
+                tell(f"row {rows.start:,} of {len(u):,}")
             x, log_margins = observed_margin(self.recursion.law, u[rows])
             run = self.recursion.run(state, x, densities, keep)
             state = run.end
@@ -62,9 +64,8 @@ class MatrixState(CopulaState):
         """Return the log densities if they are wanted, and the state after the rows."""
         log_densities = [np.empty(0)]
         state = self.state
-        for part, run in self.runs(
-            u, blocks(*u.shape, fewest=u.shape[1] // 2), densities
-        ):
+        parts = blocks(len(u), u.shape[1], fewest=u.shape[1] // 2)
+        for part, run in self.runs(u, parts, densities):
             log_densities.append(part)
             state = run.end
         return np.concatenate(log_densities), MatrixState(

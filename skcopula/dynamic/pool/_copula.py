@@ -20,6 +20,7 @@ from skcopula.core import (
     as_copula,
     check,
     tabulate,
+    telling_of,
     warn,
 )
 from skcopula.core.gaps import has_gaps
@@ -38,12 +39,13 @@ from skcopula.multivariate import lookup_for, readings_of
 
 
 def _fit_member(
-    model: Model, X: TableLike, weights: ArrayLike | None
+    label: str, model: Model, X: TableLike, weights: ArrayLike | None
 ) -> tuple[Model, FloatArray]:
     """Return a fitted member, and its log density of each row."""
     as_copula(model)
     options = {} if weights is None else {"sample_weight": weights}
-    model.fit(X, None, **options)
+    with telling_of(label):
+        model.fit(X, None, **options)
     return model, model.score_samples(X)
 
 
@@ -144,7 +146,10 @@ class PooledCopula(Composite, SequentialModel):
             members = named_models(given, lookup_for(u.shape[1]))
             weights = None if sample_weight is None else counts
             table = self._table(*self._history)
-            tasks = [(_fit_member, m, table, weights) for m in members.values()]
+            tasks = [
+                (_fit_member, f"member {k} of {len(members)}", member, table, weights)
+                for k, member in enumerate(members.values(), start=1)
+            ]
             with sharing_static_fits():
                 results = run(attempt, tasks, self.n_jobs)
             outcomes = dict(zip(members, results, strict=True))

@@ -1,5 +1,6 @@
 """The constants of shared volatility, by Student-t likelihood under a weak prior."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.optimize import minimize
 
 from skcopula._kernels.recursions.shared_volatility import Constants, filter_rows
 from skcopula._typing import FloatArray
+from skcopula.core import tell
 from skcopula.margins._gaps import rows_missed, steps_spanned
 from skcopula.margins.shared._state import SharedState
 
@@ -96,11 +98,13 @@ def fit_panel(returns: FloatArray) -> tuple[SharedState, bool]:
         return -total / n_moves - log_peak + math.log(c.nu - 2) / 2
 
     lower, upper = (np.array([LOWEST, HIGHEST]) - _PRIOR_MEAN) / _PRIOR_STD
+    steps_taken = itertools.count(1)
     result = minimize(
         loss,
         np.zeros(len(lower)),
         method="L-BFGS-B",
         bounds=list(zip(lower, upper, strict=True)),
+        callback=lambda _: tell(f"step {next(steps_taken)}"),
         options={"ftol": 1e-14, "gtol": 1e-6, "eps": 1e-6, "maxcor": 20},
     )
     slopes = np.clip(result.x - result.jac, lower, upper) - result.x

@@ -185,7 +185,7 @@ class Latent(ABC):
     def log_pdf(self, u: FloatArray, corr: FloatArray) -> FloatArray:
         """Return the log copula density."""
         result = np.empty(len(u))
-        for rows in blocks(*u.shape, fewest=len(corr)):
+        for rows in blocks(len(u), len(corr), fewest=len(corr)):
             x, log_margins = self.margin(u[rows])
             result[rows] = self.log_joint(x, corr) - log_margins.sum(axis=1)
         return result

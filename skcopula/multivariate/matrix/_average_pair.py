@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.core import inside
+from skcopula.core import inside, tell
 from skcopula.core.gaps import has_gaps
 from skcopula.estimation import (
     BELOW_ONE,
@@ -84,7 +84,7 @@ class AveragePairLikelihood(Objective):
         self.pattern = pattern
         self.u = u
         self.weights = weights
-        parts = blocks(*u.shape, fewest=len(pattern))
+        parts = blocks(len(u), len(pattern), fewest=len(pattern))
         #: The rows in blocks, each with its scores.
         self.blocks = [(rows, Levels(u[rows])) for rows in parts]
         self.mean = mean_correlation(pattern)
@@ -115,6 +115,7 @@ class AveragePairLikelihood(Objective):
 
     def terms_and_gradients(self, point: FloatArray) -> FloatArray:
         """Return each row's log density and its gradient, (n_rows, 1 + n_params)."""
+        tell("tails")
         theta = self.space.theta(point)
         law = self.law_type(theta[:-1])
         corr = self.corr(theta[-1])

@@ -5,13 +5,14 @@ NaN marks a missing score.
 """
 
 from collections.abc import Hashable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from skcopula._typing import BoolArray, FloatArray, IntArray
-from skcopula.core import warn
+from skcopula.core import check_memory, warn
 from skcopula.core.gaps import has_a_pair, has_gaps
 from skcopula.estimation import merged
 from skcopula.families.likelihood import MIN_ROWS, check_fittable, warn_of_weak_data
@@ -20,6 +21,9 @@ from skcopula.multivariate.matrix._peers import pairwise_correlations
 _NEAR_DUPLICATE = 0.99
 _FEW_ROWS = 50
 _MOST_NAMED = 5
+# A fit holds about so many matrices at once, and so many tables like the scores.
+_MATRICES = 40
+_TABLES = 10
 
 
 def _listed(items: Sequence[str]) -> str:
@@ -43,6 +47,22 @@ def _ranges(u: FloatArray) -> FloatArray:
     """Return each column's range, or NaN if its gaps leave too few scores to judge."""
     ranges = np.fmax.reduce(u, axis=0) - np.fmin.reduce(u, axis=0)
     return np.where(_n_scores(u) < min(len(u), _FEW_ROWS), np.nan, ranges)
+
+
+def bytes_to_fit(n_rows: int, n_columns: int) -> float:
+    """Estimate the most memory that a fit holds at once."""
+    return 8.0 * n_columns * (_MATRICES * n_columns + _TABLES * n_rows)
+
+
+def check_size(n_rows: int, n_columns: int) -> None:
+    """Refuse a fit that would run out of memory."""
+    check_memory(
+        partial(bytes_to_fit, n_rows),
+        n_columns,
+        f"A matrix of {n_columns:,} columns, fitted to {n_rows:,} rows,",
+        "Keep about {most:,} columns or fewer, or use a machine with more memory. If "
+        "the table is on its side, give a row for each time.",
+    )
 
 
 def distinct_rows(

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import special
 
 from skcopula._typing import FloatArray
+from skcopula.core import tell
 from skcopula.core.gaps import has_gaps
 from skcopula.estimation import Peak, climb_all, find_peaks
 from skcopula.multivariate.laws import Latent, observed_derivatives
@@ -109,6 +110,7 @@ class _MatrixFit:
         self, law_type: type[Latent], x: FloatArray
     ) -> tuple[float, FloatArray]:
         """Return the penalised log-likelihood, and its gradient."""
+        tell("correlations")
         theta, root, unscaled, by_rho = self._unpack(x)
         law, corr = self.model(law_type, x)
         value = 0.0

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import linalg
 
 from skcopula._typing import FloatArray, IntArray
+from skcopula.core import tell
 
 _FOLDS = 5
 # With more columns than this, one fold tells the targets apart as well as all do. On
@@ -127,7 +128,8 @@ def _losses(
     With C = (1 - amount) corr + amount target, it is log det C + trace(inv(C) test).
     """
     losses = []
-    for target, _ in targets(corr, n_rows):
+    for number, (target, _) in enumerate(targets(corr, n_rows), start=1):
+        tell(f"shrinkage, target {number}")
         values, vectors = linalg.eigh(corr, target)
         shrunk = amounts[:, None] + np.outer(1 - amounts, values)
         log_det = np.log(shrunk).sum(axis=1) + np.linalg.slogdet(target)[1]
@@ -164,7 +166,7 @@ def cross_validate(
     losses = []
     n_tested = 1 if len(scatters[0]) > _MANY_COLUMNS else len(counts)
     for k, count in enumerate(counts[:n_tested]):
-        train = _regular_correlations(sum(scatters[:k] + scatters[k + 1 :]))
+        train = _regular_correlations(np.delete(scatters, k, 0).sum(axis=0))
         losses.append(count * _losses(train, n_rows, scatters[k] / count, in_folds))
     best, place = np.unravel_index(np.sum(losses, axis=0).argmin(), losses[0].shape)
     corr = _regular_correlations(np.sum(scatters, axis=0))

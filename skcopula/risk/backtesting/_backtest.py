@@ -3,7 +3,9 @@
 import math
 from collections.abc import Hashable
 from numbers import Integral
+from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
@@ -12,10 +14,10 @@ from skcopula.core import check
 from skcopula.core.parallel import attempt, relay_warnings, run, spawn_seeds
 from skcopula.core.tables import format_label, read_times
 from skcopula.risk import _measures as measures
-from skcopula.risk._measures import Amounts
+from skcopula.risk._measures import Amounts, Portfolios, read_amounts, read_portfolios
 from skcopula.risk._model import RiskModel
 from skcopula.risk.backtesting._block import Task, forecast_block
-from skcopula.risk.backtesting._record import BacktestResult, with_tests
+from skcopula.risk.backtesting._record import with_tests
 
 _FEWEST_ROWS = 100
 
@@ -46,7 +48,7 @@ def backtest(
     X: TableLike,
     *,
     start: Hashable = 500,
-    weights: Amounts = (0.5, 0.5),
+    weights: Amounts | Portfolios = (0.5, 0.5),
     level: float = 0.99,
     horizon: int = 1,
     refit_every: int = 60,
@@ -55,7 +57,7 @@ def backtest(
     random_state: Seed = None,
     n_jobs: int | None = None,
     progress: bool = False,
-) -> BacktestResult:
+) -> Any:
     """Forecast a portfolio's risk out of sample, each time from the past alone.
 
     The filter, the margins, the ranks and the copula are all refitted on earlier rows.
@@ -71,8 +73,12 @@ def backtest(
         its twentieth return on, and not once it has missed over ten rows.
     start : int or time, default=500
         The first row to forecast: its position, or a time such as "2021-01-01".
-    weights, level
-        As in `CopulaGarch.value_at_risk`.
+    weights : array-like, dict or DataFrame, default=(0.5, 0.5)
+        One portfolio, as in `CopulaGarch.value_at_risk`. Or several: a table with a row
+        for each, a list of them, or a dict of them by name. They share every fit and
+        every draw, and each gets the result that it would get alone.
+    level : float, default=0.99
+        The confidence.
     horizon : int, default=1
         The number of steps in each forecast. The periods do not overlap, and each bears
         the time of its last row. Rows after the last whole period are left out.
@@ -85,14 +91,15 @@ def backtest(
     random_state : int, Generator or RandomState, optional
         The seed. The default is the model's.
     n_jobs : int, optional
-        The number of joblib workers.
+        The number of joblib workers, among which the refits are shared.
     progress : bool, default=False
         Show a progress bar.
 
     Returns
     -------
-    BacktestResult
-        The ``forecasts``, with tests of the value at risk and of the shortfall.
+    BacktestResult or dict
+        The ``forecasts``, with tests of the value at risk and of the shortfall. For
+        several portfolios, a dict of those by their names or positions.
 
     See Also
     --------
@@ -120,8 +127,13 @@ def backtest(
     frame, _ = model.sorted_rows(X)
     level = measures.check_confidence(level)
     horizon = check.check_count(horizon, "horizon")
-    exposure = measures.read_amounts(weights, "weights", frame.columns)
-    task = Task(exposure, level, check.check_count(n_paths, "n_paths"), horizon)
+    several = read_portfolios(weights, frame.columns)
+    if several:
+        portfolios = list(several.values())
+    else:
+        portfolios = [read_amounts(cast(Amounts, weights), "weights", frame.columns)]
+    n_paths = check.check_count(n_paths, "n_paths")
+    task = Task(np.array(portfolios), level, n_paths, horizon)
     measures.check_size(task.n_paths, level)
     periods_per_fit = math.ceil(check.check_count(refit_every, "refit_every") / horizon)
     block = periods_per_fit * horizon
@@ -133,6 +145,7 @@ def backtest(
     starts = range(first, len(frame), block)
     seed = model.random_state if random_state is None else random_state
     seeds = spawn_seeds(check.generator(seed), len(starts))
+    model.check_size(min(length, starts[-1]), frame.shape[1])
     model = clone(model)
     calls = []
     for row, own_seed in zip(starts, seeds, strict=True):
@@ -145,4 +158,6 @@ def backtest(
             label = format_label(frame.index[row])
             raise ValueError(f"The fit before {label} failed. {outcome.error}")
     relay_warnings(outcomes)
-    return with_tests(pd.concat([outcome.value for outcome in outcomes]), level)
+    by_portfolio = zip(*(outcome.value for outcome in outcomes), strict=True)
+    results = [with_tests(pd.concat(tables), level) for tables in by_portfolio]
+    return dict(zip(several, results, strict=True)) if several else results[0]

@@ -11,6 +11,7 @@ from sklearn.base import clone
 from skcopula.core import collecting
 from skcopula.risk._crashes import crash_record
 from skcopula.risk._model import RiskModel
+from skcopula.risk.backtesting._block import calibrated_laws
 from skcopula.risk.backtesting._record import BacktestResult, with_tests
 
 _FEWEST_TO_FIT = 250
@@ -71,14 +72,8 @@ def track_records(
         state = model.fit_to_forecast(returns.iloc[max(first - _MOST_ROWS, 0) : first])
         ahead = model.as_modelled(returns.iloc[first:]).to_numpy()
         outcomes, _ = state.update(ahead)
-    assert state.errors is not None
-    assert outcomes.errors is not None
     held = state.held_on(ahead, np.asarray(weights, dtype=np.float64))
-    laws = []
-    for row, amounts in enumerate(held):
-        if row == 0 or (amounts != held[row - 1]).any():
-            calibration = state.errors.calibration(outcomes.errors, amounts)
-        laws.append(calibration.forecast(row))
+    laws = list(calibrated_laws(state, outcomes, held))
     losses = (state.gain(np.nan_to_num(ahead)) * -held).sum(axis=1)
     table = pd.DataFrame({"var_std_error": 0.0, "loss": losses}, returns.index[first:])
     if crashes:

@@ -27,6 +27,11 @@ class CopulaErrors(NamedTuple):
     volatilities: FloatArray
     correlations: FloatArray  #: of shape (n_rows, n_assets, n_assets)
 
+    @staticmethod
+    def bytes_needed(n_rows: int, n_assets: int) -> float:
+        """Estimate the memory of a window's matrices, and of one copy of them."""
+        return 2 * 8.0 * min(n_rows, _WINDOW) * n_assets**2
+
     @classmethod
     def fit(cls, rows: Rows, copula: CopulaState) -> Self:
         """Return the window that ends with the training rows."""

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from skcopula._typing import FloatArray
-from skcopula.core import CopulaState
+from skcopula.core import CopulaState, tell
 from skcopula.risk.calibration._ratios import RatioLaw
 
 # A slope is taken over this share of a holding, to either side.
@@ -67,6 +67,7 @@ class Calibration(ABC):
         """
         parts = np.zeros(len(self.weights))
         for asset in np.flatnonzero(self.weights).tolist():
+            tell(f"contribution {asset + 1:,} of {len(parts):,}")
             more = figure(self._with_scaled(asset, 1 + _TRIM))
             less = figure(self._with_scaled(asset, 1 - _TRIM))
             parts[asset] = (more - less) / (2 * _TRIM)

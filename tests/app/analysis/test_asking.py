@@ -172,23 +172,6 @@ def test_a_young_holding_borrows_the_others_returns_in_replays(market):
 
 
 @pytest.mark.slow
-def test_a_large_book_has_the_same_record_without_crashes(
-    table, portfolio, monkeypatch
-):
-    monkeypatch.setattr("skcopula.app.analysis._portfolio._MOST_WITH_CRASHES", 2)
-    found = sk.report(table, portfolio=BOOK, level=[0.9, 0.975], **QUICK)
-    large = found.to_dict()["portfolio"]
-    assert large["records"] == portfolio["records"]
-    assert large["standing"] == pytest.approx(portfolio["standing"])
-    assert (large["mass_crash"]["expected"], large["mass_crash"]["n_obs"]) == (
-        None,
-        400,
-    )
-    assert portfolio["mass_crash"]["n_obs"] == 150
-    assert "Observed in all 400 days" in str(found)
-
-
-@pytest.mark.slow
 def test_a_pair_takes_levels_and_horizons_too(command, file):
     flags = "--end 2020-06 --level 0.9 --horizon 1 3 --json"
     _, output, _ = command(file, *flags.split(), models="gaussian")

@@ -140,3 +140,16 @@ def test_an_error_is_one_line(command, market_file, arguments, status, message):
     found, output, (error,) = command(market_file, *arguments.split(), models=None)
     assert (found, output) == (status, "")
     assert message in error
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
+def test_a_long_run_says_what_it_is_at(market, n_jobs, monkeypatch, capsys):
+    monkeypatch.setattr("skcopula.app.analysis._progress._SECONDS_BETWEEN_LINES", 0)
+    options = {"portfolio": "equal", "figures": False, "jobs": n_jobs}
+    sk.report(market, **options)
+    assert capsys.readouterr() == ("", "")
+    sk.report(market, **options, progress=True)
+    said = capsys.readouterr().err
+    assert "s, at the fit: copula: member 1 of 3: shrinkage" in said
+    assert "s, at the record: chance of a crash, row 10 of 150" in said

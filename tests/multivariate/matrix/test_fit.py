@@ -183,3 +183,13 @@ def test_the_amount_is_the_share_that_the_target_has():
     )
     gap = target - sample
     assert (half - sample) @ gap / (gap @ gap) == pytest.approx(0.5, abs=0.08)
+
+
+@pytest.mark.slow
+def test_one_fold_shrinks_many_columns_as_well_as_all_do(monkeypatch):
+    true = truth("gaussian", 210)
+    train, test = np.split(true.sample(900, 0), [400])
+    one = sk.MultivariateCopula("gaussian").fit(train)
+    monkeypatch.setattr("skcopula.multivariate.matrix._shrinkage._MANY_COLUMNS", 999)
+    every = sk.MultivariateCopula("gaussian").fit(train)
+    assert one.score(test) == pytest.approx(every.score(test), abs=0.05)

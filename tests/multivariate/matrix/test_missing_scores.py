@@ -52,10 +52,11 @@ def test_a_row_has_the_density_of_its_observed_columns(family):
 
 
 @each_family
-def test_the_derivatives_are_those_of_that_density(family):
+@pytest.mark.parametrize("share", [0, 0.3])
+def test_the_derivatives_are_those_of_that_density(family, share):
     true = truth(family, 5)
     law, corr = true.law_and_matrix()
-    u = with_gaps(scores(true, 25), 0.3).to_numpy()
+    u = with_gaps(scores(true, 25), share).to_numpy()
     weights = np.linspace(0.5, 2, 25)
     step = np.random.default_rng(0).normal(0, 1e-4, (5, 5))
     step = np.triu(step, 1) + np.triu(step, 1).T
