@@ -5,13 +5,17 @@ that SKCOPULA_DATA names, and are skipped without it.
 """
 
 import argparse
+import os
+import tempfile
 import warnings
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from arch import arch_model
 from many import peer_pair
-from run import against_peer_fit, data_file, race
+from run import against_peer_fit, data_file, peak_memory, race, report, run_command
 from skfolio.datasets import load_sp500_dataset
 from skfolio.distribution import VineCopula
 from threadpoolctl import threadpool_limits
@@ -69,7 +73,7 @@ def scenarios(args):
         vine.fit(returns).sample(10_000, conditioning=stress)
 
     name = f"{returns.shape[1]} stocks: a fit and a stress"
-    race(name, ours, theirs, "x skfolio", 0.1, 1)
+    race(name, ours, theirs, "x skfolio", 0.1, 2)
 
 
 def portfolios(args):
@@ -90,12 +94,57 @@ def portfolios(args):
     race(name, ours, lambda: [alone(book) for book in books], "x arch", 1, 2)
 
 
+def simulated_prices(n_assets, has_gaps):
+    """Return 1,500 days of a market, ten sectors and own news, all heavy-tailed.
+
+    With gaps, every tenth asset lists late, and one price in 500 is missing.
+    """
+    rng = np.random.default_rng(0)
+    n_days = 1501
+    market = rng.standard_t(5, (n_days, 1)) * rng.uniform(0.4, 1.1, n_assets)
+    sectors = rng.standard_t(5, (n_days, 10))[:, np.arange(n_assets) % 10]
+    own_news = rng.standard_t(5, (n_days, n_assets))
+    unrest = pd.DataFrame(rng.normal(size=n_days)).ewm(alpha=0.03).mean().to_numpy()
+    returns = 0.01 * np.exp(2 * unrest) * (market + sectors / 2 + own_news)
+    prices = 100 * np.exp(returns.cumsum(axis=0))
+    if has_gaps:
+        for asset in range(0, n_assets, 10):
+            prices[: rng.integers(50, 1300), asset] = np.nan
+        prices[rng.random(prices.shape) < 0.002] = np.nan
+    dates = pd.bdate_range("2020", periods=n_days, name="date")
+    return pd.DataFrame(prices, dates).rename(columns="S{}".format)
+
+
+def scale(args):
+    """Time the command on large books, with their records and their pages."""
+    pair = peer_pair()
+    os.environ["OPENBLAS_NUM_THREADS"] = str(args.jobs)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "prices.csv")
+        flags = "--portfolio", "equal", "--out", Path(folder, "report")
+        flags += "--jobs", args.jobs
+        simulated_prices(10, args.gaps).to_csv(path)
+        peak_memory(run_command(folder, path, *flags))  # This compiles.
+        for n_assets in args.assets:
+            simulated_prices(n_assets, args.gaps).to_csv(path)
+            peaks = []
+
+            def command(peaks=peaks):
+                peaks.append(peak_memory(run_command(folder, path, *flags)))
+
+            against_peer_fit(f"a report on {n_assets} assets", command, pair, "", 1)
+            report("  its peak memory", max(peaks), "GB", "")
+
+
 def main():
-    parts = {part.__name__: part for part in (daily, scenarios, portfolios)}
+    parts = {part.__name__: part for part in (daily, scenarios, portfolios, scale)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--rows", type=int, default=2000, help="use the last so many")
     parser.add_argument("--wide", action="store_true", help="take 100 stocks")
+    parser.add_argument("--assets", type=int, nargs="+", default=[500], help="to scale")
+    parser.add_argument("--gaps", action="store_true", help="give those ragged prices")
+    parser.add_argument("--jobs", type=int, default=1, help="of their command")
     args = parser.parse_args()
 
     warnings.simplefilter("ignore", sk.DataWarning)

@@ -109,10 +109,12 @@ def observed_derivatives(
     Each expectation is over the missing columns too, so that it gives the derivative
     in the whole matrix just as a complete row's does.
     """
+    if not scores.missing.any():
+        return law.derivatives(scores, corr, weights)
     u = scores.u
     scored = has_a_pair(u)
     is_mixture = isinstance(law, NormalMixture)
-    if not scores.missing.any() or (is_mixture and scored.all()):
+    if is_mixture and scored.all():
         return law.derivatives(scores, corr, weights)
     weights = np.zeros(len(u)) if weights is None else weights
     # A row with no pair says nothing, and has the expectations of the law itself.

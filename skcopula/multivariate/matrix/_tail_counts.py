@@ -9,6 +9,8 @@ its highest mean under the true model, and so their sum does.
 A row with gaps counts its observed columns, which are taken as a random choice of all.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy import special
 
@@ -130,12 +132,16 @@ class TailLikelihood(AveragePairLikelihood):
     ):
         super().__init__(LaplaceT, pattern, u, weights)
         self._level = level
-        self._count_law = CountLaw(pattern, nu)
+        self._nu = nu
         #: Each row's counts in the lower and the upper tail, (2, n_rows).
         self._counts = np.array([u < level, 1 - u < level]).sum(axis=2) * has_a_pair(u)
         sizes = np.count_nonzero(~np.isnan(u), axis=1) * has_a_pair(u)
         #: The distinct numbers of observed columns, and the place of each row's.
         self._sizes, self._places = np.unique(sizes, return_inverse=True)
+
+    @cached_property
+    def _count_law(self) -> CountLaw:
+        return CountLaw(self.pattern, self._nu)
 
     def _chances(self, theta: FloatArray, level: float) -> FloatArray:
         """Return the chances of each count or more, (2, n_sizes, n_columns)."""
