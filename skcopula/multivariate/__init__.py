@@ -7,7 +7,9 @@ from skcopula.multivariate.laws import (
     LaplaceT,
     Latent,
     blocks,
+    common_basis,
     observed_margin,
+    times_triangle,
     whitener,
 )
 from skcopula.multivariate.matrix import (
@@ -29,10 +31,12 @@ __all__ = [
     "VineCopula",
     "blocks",
     "bytes_to_fit",
+    "common_basis",
     "correlations",
     "lookup_for",
     "objective_of",
     "observed_margin",
     "readings_of",
+    "times_triangle",
     "whitener",
 ]

@@ -21,6 +21,9 @@ class PartialRow:
 
     One Cholesky factor of Q, with the observed columns first, gives their density and
     the law of the others given them. Shocks are on Q's scale: they are D M D.
+
+    Its large products are by ``einsum``, so that NumPy's threads stay out of the way of
+    those that SciPy factorises on.
     """
 
     def __init__(self, state: FloatArray, x: FloatArray):
@@ -36,7 +39,7 @@ class PartialRow:
         self._ones = self._solve(self._scales[self._order])
         #: 1'P1, with P the inverse of all the correlations.
         self.precision = self._ones @ self._ones
-        total = (1 / self._scales) @ state @ (1 / self._scales)
+        total = np.einsum("ij,j->i", state, 1 / self._scales) @ (1 / self._scales)
         self.mean_correlation = (total / len(x) - 1) / (len(x) - 1)
 
     def _solve(self, values: FloatArray) -> FloatArray:
@@ -72,7 +75,8 @@ class PartialRow:
         whitened = self._solve(values)
         completed = np.empty(len(self._root))
         completed[self.seen] = values
-        completed[self._unseen] = self._root[self.size :, : self.size] @ whitened
+        loadings = self._root[self.size :, : self.size]
+        completed[self._unseen] = np.einsum("ij,j->i", loadings, whitened)
         spread = 1 + (float(whitened @ whitened) - self.size) / (nu - 2 + self.size)
         return self._finished(np.outer(completed, completed), spread)
 

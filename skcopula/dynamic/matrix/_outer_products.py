@@ -11,13 +11,13 @@ factors, and Woodbury's identity gives its forms exactly, at a cost of d k**2.
 """
 
 import numpy as np
-from scipy import linalg
 
 from skcopula._kernels.numerics.lanes import WIDTH
 from skcopula._kernels.numerics.triangular import aligned, extracted
 from skcopula._kernels.recursions.moving_matrix import Recursion, follow_elliptical
 from skcopula._typing import FloatArray
 from skcopula.dynamic.matrix._paths import Forms
+from skcopula.multivariate import common_basis
 
 # The common basis is the faster way from so many columns on, and for so many rows.
 _MANY_COLUMNS = 300
@@ -35,26 +35,23 @@ def _forms_in_basis(
     """Return each row's `Forms`, (n_rows, 4), from Q[0] and the kernel's ``trace``."""
     scales = trace[:, 0]
     intercept = extracted(dcc.intercept, len(first))
-    eigenvalues, basis = linalg.eigh(first, intercept)
+    diagonal, basis, half_log_det_of_basis = common_basis(first, intercept)
     shocks = trace[:, 1] @ basis
     # Each row of x, and a row of ones, on the scale of Q.
     vectors = np.stack([(x * scales) @ basis, scales @ basis], axis=1)
-    log_det_of_basis = np.linalg.slogdet(intercept)[1] / 2
     factors = np.sqrt(dcc.gain * dcc.decay ** np.arange(len(x))[::-1, None])
     forms = np.empty((len(x), len(Forms._fields)))
-    diagonal = eigenvalues
     for k in range(len(x)):
         unit = 1 / np.sqrt(diagonal)
-        terms = shocks[:k] * unit
-        terms *= factors[len(x) - k :]
-        whitened = vectors[k] * unit
-        root = np.linalg.cholesky(np.eye(k) + terms @ terms.T)
-        removed = linalg.solve_triangular(
-            root, terms @ whitened.T, lower=True, check_finite=False
-        )
-        products = whitened @ whitened.T - removed.T @ removed
-        half_log_det = np.log(root.diagonal()).sum() - np.log(unit * scales[k]).sum()
-        forms[k] = log_det_of_basis + half_log_det, *products[np.triu_indices(2)]
+        terms = np.vstack([shocks[:k], vectors[k]])
+        terms[:k] *= factors[len(x) - k :]
+        terms *= unit
+        # The last corner of this factor holds what the shocks leave of the vectors.
+        root = np.linalg.cholesky(np.eye(k + 2) + terms @ terms.T)
+        products = root[k:, k:] @ root[k:, k:].T - np.eye(2)
+        half_log_det = np.log(root.diagonal()[:k]).sum() + half_log_det_of_basis
+        half_log_det -= np.log(unit * scales[k]).sum()
+        forms[k] = half_log_det, products[0, 0], products[0, 1], products[1, 1]
         diagonal = 1 + dcc.decay * diagonal
     return forms
 

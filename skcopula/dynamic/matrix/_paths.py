@@ -9,11 +9,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas
 
 from skcopula._kernels.recursions.moving_matrix import LARGEST_SHOCK, woodbury
 from skcopula._typing import FloatArray
-from skcopula.multivariate import whitener
+from skcopula.multivariate import times_triangle, whitener
 
 # Once a path has so many more terms than columns, they are merged into fewer.
 _SPARE_TERMS = 8
@@ -26,13 +25,6 @@ class Forms(NamedTuple):
     distance: FloatArray  #: x'Px
     product: FloatArray  #: 1'Px
     precision: FloatArray  #: 1'P1
-
-
-def _times_triangle(rows: FloatArray, upper: FloatArray) -> FloatArray:
-    """Return ``rows @ upper`` in half the usual time. It overwrites the rows."""
-    columns = rows.reshape(-1, len(upper)).T
-    product = blas.dtrmm(1.0, upper.T, columns, lower=True, overwrite_b=True)
-    return product.T.reshape(rows.shape)
 
 
 class Shared:
@@ -49,7 +41,7 @@ class Shared:
     @cached_property
     def whitening(self) -> FloatArray:
         """The upper triangle W with WW' the inverse."""
-        return np.ascontiguousarray(whitener(self.matrix)[0])
+        return whitener(self.matrix)[0]
 
 
 class Paths(NamedTuple):
@@ -83,7 +75,7 @@ class Paths(NamedTuple):
 
     def draw(self, rng: np.random.Generator) -> FloatArray:
         """Return standard normal scores with each path's correlations."""
-        z = _times_triangle(rng.standard_normal(self.scales.shape), self.shared.root)
+        z = times_triangle(rng.standard_normal(self.scales.shape), self.shared.root)
         for factor, vectors in self.terms:
             noise = factor * rng.standard_normal(vectors.shape[:2])
             z += np.einsum("pk,pki->pi", noise, vectors)
@@ -96,7 +88,7 @@ class Paths(NamedTuple):
         """
         stacked = self.stacked()
         whitening = self.shared.whitening
-        terms = _times_triangle(stacked, whitening)
+        terms = times_triangle(stacked, whitening)
         own = woodbury(terms) - np.log(self.scales).sum(axis=1)
         return terms, own - np.log(np.diag(whitening)).sum()
 
@@ -104,7 +96,7 @@ class Paths(NamedTuple):
         """Return what each path's correlations make of its own row of ``x``."""
         corrections, half_log_dets = self.inverse()
         whitened = [
-            _times_triangle(v * self.scales, self.shared.whitening) for v in (x, 1.0)
+            times_triangle(v * self.scales, self.shared.whitening) for v in (x, 1.0)
         ]
         removed = [np.einsum("pki,pi->pk", corrections, y) for y in whitened]
         products = [

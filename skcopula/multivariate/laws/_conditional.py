@@ -12,8 +12,9 @@ from skcopula._typing import BoolArray, FloatArray, IntArray
 from skcopula.core import inside
 from skcopula.core.conditions import Conditioned, Conditions
 from skcopula.multivariate.laws._envelopes import Steps, Tiles
-from skcopula.multivariate.laws._latent import Latent, blocks, whitener
+from skcopula.multivariate.laws._latent import Latent, blocks
 from skcopula.multivariate.laws._tilting import Box
+from skcopula.multivariate.laws._whitening import whitener
 
 # A range is a point if its width is below this share of its distance from the edges.
 _POINT = 1e-8

@@ -9,9 +9,9 @@ from skcopula._typing import FloatArray, IntArray
 from skcopula.families import LaplaceTCopula, laplace_t_margin
 from skcopula.multivariate.laws._elliptical import Student
 from skcopula.multivariate.laws._laplace import laplace_log_pdf, laplace_quantile
-from skcopula.multivariate.laws._latent import whitener
 from skcopula.multivariate.laws._mixture import Forms, NormalMixture
 from skcopula.multivariate.laws._slices import slice_sample
+from skcopula.multivariate.laws._whitening import whitener
 
 # A grid of R has these distances from zero, in its scales, and from any given values.
 _REACH = np.array([0.5, 1.5, 4.0, 10.0, 40.0])

@@ -18,7 +18,6 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
-from scipy.linalg import lapack
 
 from skcopula._typing import FloatArray, IntArray
 from skcopula.core import inside
@@ -26,6 +25,7 @@ from skcopula.estimation import Parameter
 from skcopula.families.base import BaseCopula, Family, median_correlation
 from skcopula.multivariate.laws._levels import Levels
 from skcopula.multivariate.laws._slices import slice_sample
+from skcopula.multivariate.laws._whitening import whitener
 
 # Rows are evaluated in blocks of so many scores, which bounds the memory.
 _BLOCK = 2**19
@@ -54,13 +54,6 @@ def blocks(n_rows: int, width: int, fewest: int = 1) -> list[slice]:
     """
     size = max(_BLOCK // width, fewest)
     return [slice(first, min(first + size, n_rows)) for first in range(0, n_rows, size)]
-
-
-def whitener(corr: FloatArray) -> tuple[FloatArray, float]:
-    """Return W with WW' the inverse of a matrix, and half its log determinant."""
-    root = np.linalg.cholesky(corr)
-    inverse, _ = lapack.dtrtri(root.T)
-    return inverse, float(np.log(np.diag(root)).sum())
 
 
 class Latent(ABC):

@@ -12,9 +12,10 @@ import numpy as np
 
 from skcopula._kernels.distributions import laplace_t
 from skcopula._typing import BoolArray, FloatArray, IntArray
-from skcopula.multivariate.laws._latent import Derivatives, Latent, whitener
+from skcopula.multivariate.laws._latent import Derivatives, Latent
 from skcopula.multivariate.laws._levels import Levels
 from skcopula.multivariate.laws._submatrices import Completion, complete
+from skcopula.multivariate.laws._whitening import times_triangle, whitener
 
 #: Each row's centre, distance and precision, as `laplace_t` defines them.
 Forms: TypeAlias = tuple[FloatArray, ...]
@@ -71,7 +72,9 @@ class NormalMixture(Latent):
     def log_joint(self, x: FloatArray, corr: FloatArray) -> FloatArray:
         missing = np.isnan(x)
         whitening, found = _completed(x, missing, corr, np.zeros(len(x)))
-        forms = laplace_t.forms_of(*(table @ whitening for table in found.tables))
+        forms = laplace_t.forms_of(
+            *(times_triangle(table, whitening) for table in found.tables)
+        )
         given = self._given(forms, len(corr) - missing.sum(axis=1))
         return given.log_joint - found.half_log_det
 
@@ -93,8 +96,8 @@ class NormalMixture(Latent):
         counts = np.zeros(len(x)) if weights is None else weights
         whitening, found = _completed(x, missing, corr, counts)
         x, ones = found.tables
-        white_x = x @ whitening
-        white_ones = ones @ whitening
+        white_x = times_triangle(x, whitening)
+        white_ones = times_triangle(ones, whitening)
         forms = laplace_t.forms_of(white_x, white_ones)
         centre, distance, precision = forms
         given = self._given(forms, len(corr) - n_missing)

@@ -11,15 +11,11 @@ import numpy as np
 
 from skcopula._typing import BoolArray, FloatArray, IntArray
 from skcopula.core.gaps import has_a_pair, has_gaps
-from skcopula.multivariate.laws._latent import (
-    Derivatives,
-    Latent,
-    blocks,
-    whitener,
-)
+from skcopula.multivariate.laws._latent import Derivatives, Latent, blocks
 from skcopula.multivariate.laws._levels import Levels
 from skcopula.multivariate.laws._mixture import NormalMixture
 from skcopula.multivariate.laws._submatrices import complete, patterns_of
+from skcopula.multivariate.laws._whitening import whitener
 
 
 def observed_margin(law: Latent, u: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -10,10 +10,10 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from skcopula._typing import FloatArray, IntArray
 from skcopula.core import tell
+from skcopula.multivariate.laws import common_basis
 
 _FOLDS = 5
 # With more columns than this, one fold tells the targets apart as well as all do. On
@@ -130,9 +130,9 @@ def _losses(
     losses = []
     for number, (target, _) in enumerate(targets(corr, n_rows), start=1):
         tell(f"shrinkage, target {number}")
-        values, vectors = linalg.eigh(corr, target)
+        values, vectors, half_log_det = common_basis(corr, target)
         shrunk = amounts[:, None] + np.outer(1 - amounts, values)
-        log_det = np.log(shrunk).sum(axis=1) + np.linalg.slogdet(target)[1]
+        log_det = np.log(shrunk).sum(axis=1) + 2 * half_log_det
         losses.append(log_det + (1 / shrunk) @ (vectors * (test @ vectors)).sum(axis=0))
     return np.array(losses)
 
