@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
+# As the makers of memory count it.
 _GB = 2**30
 # Work that needs less than this is never refused.
 _SMALL = _GB / 2

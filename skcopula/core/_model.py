@@ -50,7 +50,6 @@ HOOKS = frozenset(
         "fitted_law",
         "forecast_rows",
         "as_modelled",
-        "bytes_needed",
         "check_size",
         "gains_of",
         "log_jacobians",

@@ -70,10 +70,6 @@ class CopulaGarch(RiskModel):
     """
 
     _state_settings = ("margins", "tail_fraction", "calibrate")
-    _size_remedy = (
-        "Keep about {most:,} assets or fewer, or use RiskForecaster, whose calibration "
-        "keeps no matrix for each day."
-    )
 
     def __init__(
         self,
@@ -109,9 +105,17 @@ class CopulaGarch(RiskModel):
             raise TypeError(f"filter must be an ArmaGarchFilter, not {margins!r}.")
         return margins
 
-    def bytes_needed(self, n_rows: int, n_assets: int) -> float:
+    def _bytes_needed(self, n_rows: int, n_assets: int) -> float:
         calibration = CopulaErrors.bytes_needed(n_rows, n_assets)
-        return super().bytes_needed(n_rows, n_assets) + self.calibrate * calibration
+        return super()._bytes_needed(n_rows, n_assets) + self.calibrate * calibration
+
+    def _remedy_for_size(self) -> str:
+        if not self.calibrate:
+            return super()._remedy_for_size()
+        return (
+            "Keep about {most:,} assets or fewer, or give the returns as fractions to "
+            "RiskForecaster, whose calibration keeps no matrix for each day."
+        )
 
     def _default_copula(self, n_assets: int) -> Model:
         return AsymLaplaceCopula() if n_assets == 2 else MultivariateCopula()

@@ -50,7 +50,7 @@ def crash_record(
     chances = np.empty(len(scores))
     stride = max(_STRIDE, scores.shape[1] // _ASSETS_A_ROW)
     for start in range(0, len(scores), stride):
-        tell(f"chance of a crash, row {start:,} of {len(scores):,}")
+        tell(f"chance of a crash, row {start + 1:,} of {len(scores):,}")
         rows = slice(start, start + stride)
         counts = (copula.draw(n_draws, rng) < _MASS) @ observed[rows].T.astype(float)
         chances[rows] = np.mean(counts >= fewest[rows], axis=0)

@@ -9,13 +9,14 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcopula._typing import FloatArray, Seed
-from skcopula.core import Storable, check, inside
+from skcopula.core import Storable, check, check_memory, inside
 from skcopula.core.conditions import Conditioning, column_of, read_ranges
 from skcopula.risk import _measures as measures
+from skcopula.risk._amounts import Amounts, read_amounts
 from skcopula.risk._covar import conditional_quantile
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._losses import Losses, SimulatedLosses, portfolio_losses
-from skcopula.risk._measures import Amounts, check_confidence
+from skcopula.risk._measures import check_confidence
 from skcopula.risk._state import MarketState, Simulation, Stress
 
 
@@ -91,7 +92,7 @@ class RiskFigures(Storable):
 
     def _amounts(self, values: Amounts, name: str, absent: float = 0.0) -> FloatArray:
         check_is_fitted(self)
-        return measures.read_amounts(values, name, self.forecast_.index, absent)
+        return read_amounts(values, name, self.forecast_.index, absent)
 
     def simulate(
         self,
@@ -121,8 +122,14 @@ class RiskFigures(Storable):
             Each step's returns, not cumulated.
         """
         simulation = self._simulation(horizon, n_paths, random_state, conditioning)
-        self._state.check_room(n_paths, n_tables=horizon)
-        result = np.empty((n_paths, horizon, len(self.forecast_)))
+        n_assets = len(self.forecast_)
+        check_memory(
+            lambda count: 8.0 * count * n_assets,
+            simulation.n_paths * simulation.horizon,
+            f"Keeping {n_paths:,} paths of {horizon:,} steps of {n_assets:,} assets",
+            "Ask for at most {most:,} steps in all the paths together.",
+        )
+        result = np.empty((n_paths, horizon, n_assets))
         for paths, step, returns in self._state.paths(simulation):
             result[paths, step] = self._as_given(returns)
         return result

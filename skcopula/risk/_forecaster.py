@@ -13,12 +13,12 @@ from skcopula.core import CopulaState, Model, check, showing_progress, warn
 from skcopula.core.tables import reject_cells
 from skcopula.dynamic import PooledCopula, fast_members
 from skcopula.margins import ArchMargins, MarginModel, SharedVolatility, is_arch_model
+from skcopula.risk._amounts import Amounts
 from skcopula.risk._coverage import Coverage
 from skcopula.risk._crashes import crash_chance
 from skcopula.risk._estimate import RiskEstimate
 from skcopula.risk._figures import PATHS
 from skcopula.risk._held import HeldState
-from skcopula.risk._measures import Amounts
 from skcopula.risk._model import RiskModel
 from skcopula.risk._pareto import fit_tail_by_moments
 from skcopula.risk._proxies import with_peers

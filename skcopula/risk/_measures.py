@@ -1,33 +1,15 @@
 """Risk measures of simulated losses, with their Monte Carlo errors."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol, TypeAlias, cast
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
-from pandas.api.types import is_list_like
 
 from skcopula._typing import BoolArray, FloatArray
 from skcopula.core import check
-from skcopula.core.tables import as_pandas
 from skcopula.risk._estimate import RiskEstimate
 
 _FEWEST_BEYOND = 10
-
-
-class _Book(Protocol):
-    """Holdings, as `read_holdings` returns them."""
-
-    @property
-    def amounts(self) -> pd.Series:
-        """What is held of each asset."""
-
-
-#: A number for each asset: in order, by name, or as a book of holdings.
-Amounts: TypeAlias = ArrayLike | Mapping[Hashable, float] | _Book
-#: Several of those: by name, in order, or as the rows of a table.
-Portfolios: TypeAlias = Mapping[Hashable, Amounts] | Sequence[Amounts] | pd.DataFrame
 
 
 class Simulated(NamedTuple):
@@ -51,70 +33,6 @@ def check_confidence(level: ArrayLike, name: str = "level") -> float:
             f"worst {value:.3g} of outcomes, pass {1 - value:.6g}."
         )
     return value
-
-
-def read_amounts(
-    values: Amounts, name: str, columns: pd.Index, absent: float = 0.0
-) -> FloatArray:
-    """Return a finite number for each asset, given in order or by name.
-
-    An asset that is not named gets the ``absent`` value.
-    """
-    given = np.ones(len(columns), dtype=bool)
-    # A Series has an attribute for each of its labels, whatever they are.
-    if not hasattr(values, "keys"):
-        values = getattr(values, "amounts", values)
-    if hasattr(values, "keys"):
-        named = dict(cast(Mapping[Hashable, float], values))
-        given = columns.isin(list(named))
-        if given.sum() < max(len(named), 1):
-            raise ValueError(
-                f"{name} names {list(named)}, but the assets are {list(columns)}."
-            )
-        values = [named.get(column, 0.0) for column in columns]
-    try:
-        amounts = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        amounts = np.empty(0)
-    if amounts.shape != (len(columns),) or not np.isfinite(amounts).all():
-        count = "two" if len(columns) == 2 else len(columns)
-        raise ValueError(
-            f"{name} must be {count} finite numbers, one an asset, or a dict of them "
-            f"by name, not {values!r}."
-        )
-    return np.where(given, amounts, absent)
-
-
-def read_portfolios(
-    weights: Amounts | Portfolios, columns: pd.Index
-) -> dict[Hashable, FloatArray] | None:
-    """Return the amounts of several portfolios by name, or None if it is only one."""
-    given: Mapping[Hashable, Any]
-    weights = as_pandas(weights)
-    if isinstance(weights, pd.DataFrame):
-        if not weights.index.is_unique:
-            raise ValueError("Two rows of weights have the same name. Rename one.")
-        if (
-            weights.index.isin(columns).all()
-            and not weights.columns.isin(columns).all()
-        ):
-            raise ValueError(
-                "weights must have a row for each portfolio, and the assets as its "
-                "columns. Pass weights.T."
-            )
-        given = dict(weights.iterrows())
-    elif isinstance(weights, Mapping):
-        given = weights
-    elif isinstance(weights, list | tuple) or np.ndim(weights) == 2:
-        given = dict(enumerate(cast(Iterable[Any], weights)))
-    else:
-        return None
-    if not any(is_list_like(x) or hasattr(x, "amounts") for x in given.values()):
-        return None
-    return {
-        name: read_amounts(amounts, f"weights[{name!r}]", columns)
-        for name, amounts in given.items()
-    }
 
 
 def check_size(n_paths: int, level: float) -> None:

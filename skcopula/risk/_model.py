@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
@@ -49,10 +48,6 @@ class RiskModel(Composite, RiskFigures, ABC):
     #: The settings that figures depend on, which may change after a fit.
     _state_settings: ClassVar[tuple[str, ...]]
     _fewest_assets: ClassVar[int] = 2
-    _size_remedy: ClassVar[str] = (
-        "Keep about {most:,} assets or fewer, and let an index stand for the smaller "
-        "holdings, or use a machine with more memory."
-    )
 
     @abstractmethod
     def _check_settings(self) -> None:
@@ -83,17 +78,24 @@ class RiskModel(Composite, RiskFigures, ABC):
     def _check_training_rows(self, returns: pd.DataFrame) -> None:
         """Refuse returns that this model cannot be fitted to."""
 
-    def bytes_needed(self, n_rows: int, n_assets: int) -> float:
+    def _bytes_needed(self, n_rows: int, n_assets: int) -> float:
         """Estimate the memory of a fit."""
         return bytes_to_fit(n_rows, n_assets) + 8.0 * _TABLES * n_rows * n_assets
 
-    def check_size(self, n_rows: int, n_assets: int) -> None:
-        """Refuse a fit that would run out of memory."""
+    def _remedy_for_size(self) -> str:
+        """Say what to do about too many assets, with ``{most}`` for those that fit."""
+        return (
+            "Keep about {most:,} assets or fewer, and let an index stand for the "
+            "smaller holdings, or use a machine with more memory."
+        )
+
+    def check_size(self, n_rows: int, n_assets: int, n_fits: int = 1) -> None:
+        """Refuse so many fits at once if they would run out of memory."""
         check_memory(
-            partial(self.bytes_needed, n_rows),
+            lambda count: n_fits * self._bytes_needed(n_rows, count),
             n_assets,
-            f"{type(self).__name__} of {n_assets:,} assets by {n_rows:,} rows",
-            self._size_remedy,
+            f"Modelling {n_assets:,} assets over {n_rows:,} rows",
+            self._remedy_for_size(),
         )
 
     def as_modelled(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -147,7 +147,7 @@ class MarketState:
         horizon, _, rng, stress, _ = simulation
         n_done = 0
         for paths, copula in self._chunks(simulation):
-            tell(f"path {n_done:,} of {simulation.n_paths:,}")
+            tell(f"path {n_done + 1:,} of {simulation.n_paths:,}")
             size = len(paths)
             n_done += size
             margins = self.margins
@@ -163,11 +163,11 @@ class MarketState:
                 if step + 1 < horizon:
                     copula = copula.after_paths(scores)
 
-    def check_room(self, n_paths: int, n_tables: int = _TABLES) -> None:
-        """Refuse paths if so many tables of their returns would not fit in memory."""
+    def check_room(self, n_paths: int) -> None:
+        """Refuse a figure whose paths would not fit in memory."""
         n_assets = len(self.laws)
         check_memory(
-            lambda count: 8.0 * n_tables * n_assets * count,
+            lambda count: 8.0 * _TABLES * n_assets * count,
             n_paths,
             f"Simulating {n_paths:,} paths of {n_assets:,} assets",
             "Ask for at most {most:,} paths.",

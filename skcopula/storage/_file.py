@@ -50,14 +50,14 @@ def _document_of(model: Storable) -> Record:
 
 
 def save(model: Storable, path: str | os.PathLike[str]) -> None:
-    """Write a copula or a `CopulaGarch` to a JSON file that later releases can read.
+    """Write a model to a JSON file that later releases can read.
 
     The file holds the settings, the results and the scores of the fit. An earlier file
     at that path stays whole until the new one is complete.
 
     Parameters
     ----------
-    model : copula or CopulaGarch
+    model : copula, risk model or model of the margins
         A model of skcopula, fitted, or from ``from_params``, ``at`` or ``forecast``. A
         local one needs a named kernel.
     path : str or path-like

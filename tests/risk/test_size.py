@@ -26,13 +26,14 @@ def small_machine(monkeypatch):
         (lambda: sk.RiskForecaster().fit(WIDE), "let an index stand"),
         (
             lambda: sk.backtest(sk.RiskForecaster(), WIDE, start=120, weights={0: 1}),
-            "^Risk",
+            "^Modelling",
         ),
-        (lambda: sk.CopulaGarch(calibrate=True).fit(WIDE.iloc[:, :800]), "use Risk"),
+        (lambda: sk.CopulaGarch(calibrate=True).fit(WIDE.iloc[:, :800]), "to Risk"),
+        (lambda: sk.CopulaGarch().fit(WIDE), "let an index stand"),
         (lambda: sk.MultivariateCopula().fit(WIDE.rank() / 151), "on its side"),
         (lambda: sk.PooledCopula().fit(WIDE.rank() / 151), "on its side"),
     ],
-    ids=["forecaster", "backtest", "calibration", "matrix", "pool"],
+    ids=["forecaster", "backtest", "calibration", "garch", "matrix", "pool"],
 )
 def test_what_cannot_fit_is_refused_before_any_work(small_machine, work, message):
     stages = []
@@ -46,7 +47,7 @@ def test_what_cannot_fit_is_refused_before_any_work(small_machine, work, message
 @pytest.mark.slow
 def test_so_is_a_report(small_machine, unit, remedy):
     table = unit * WIDE.iloc[:, :1500].rename(columns="s{}".format)
-    with pytest.raises(ValueError, match=f"A portfolio of 1,500 assets.*{remedy}"):
+    with pytest.raises(ValueError, match=f"Modelling 1,500 assets.*{remedy}"):
         sk.report(table, input="returns", portfolio="equal")
 
 
@@ -57,7 +58,7 @@ def test_the_size_that_it_advises_fits_and_a_tenth_more_does_not(small_machine):
     most = int(
         re.search(r"Keep about ([\d,]+)", str(refusal.value))[1].replace(",", "")
     )
-    assert model.bytes_needed(150, most) <= GB < model.bytes_needed(150, 1.1 * most)
+    assert model._bytes_needed(150, most) <= GB < model._bytes_needed(150, 1.1 * most)
 
 
 def test_too_many_paths_are_refused_on_any_machine():
@@ -65,8 +66,9 @@ def test_too_many_paths_are_refused_on_any_machine():
     for horizon, stress in ((2, None), (1, {0: -0.01})):
         with pytest.raises(ValueError, match="Ask for at most"):
             model.value_at_risk(horizon=horizon, n_paths=10**13, conditioning=stress)
-    with pytest.raises(ValueError, match="Ask for at most"):
-        model.simulate(10, 10**13)
+    for shape in ((10, 10**13), (10**13, 10)):
+        with pytest.raises(ValueError, match=r"Ask for at most [1-9]"):
+            model.simulate(*shape)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +91,7 @@ def test_the_estimate_is_near_the_memory_that_a_fit_takes(shape):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert 0.5 < model.bytes_needed(*shape) / peak < 2
+    assert 0.5 < model._bytes_needed(*shape) / peak < 2
 
 
 def test_a_fit_shows_its_progress_only_if_asked(capsys):
@@ -99,7 +101,7 @@ def test_a_fit_shows_its_progress_only_if_asked(capsys):
         quiet = sk.RiskForecaster().fit(returns)
     assert capsys.readouterr() == ("", "")
     assert stages[:2] == ["volatilities", "volatilities: step 1"]
-    assert "copula: member 3 of 3: row 256 of 300" in stages
+    assert "copula: member 3 of 3: row 257 of 300" in stages
     shown = sk.RiskForecaster(progress=True).fit(returns)
     assert "[00:00]" in capsys.readouterr().err
     assert shown.forecast_.equals(quiet.forecast_)

@@ -13,7 +13,7 @@ from skcopula.app.analysis._risk import FEWEST_ROWS, risk_model
 from skcopula.app.analysis._set_aside import SetAside, check_stressed, set_aside
 from skcopula.app.inputs import Settings, is_absent, load_selection, prepare_panel
 from skcopula.app.results import BookSummary, LeftOut, ShortHistory
-from skcopula.core import check_memory, warn
+from skcopula.core import warn
 from skcopula.core.tables import format_label
 from skcopula.prices import (
     Book,
@@ -26,7 +26,6 @@ from skcopula.prices import (
     match_book,
     read_pages,
 )
-from skcopula.risk import RiskModel, holds_fractions
 
 # An asset that lacks fewer of the rows than this has holidays, not a short history.
 _SHORT = 0.02
@@ -96,21 +95,8 @@ def _check_rows(count: int) -> None:
 
 def _check_size(frame: pd.DataFrame, kind: str) -> None:
     """Refuse a panel whose report would run out of memory."""
-    n_rows, n_assets = frame.shape
-    model: RiskModel = RiskForecaster()
-    remedy = (
-        "Keep about {most:,} assets or fewer, and let an index stand for the smaller "
-        "holdings, or use a machine with more memory."
-    )
-    if kind == "returns" and not holds_fractions(frame):
-        model = risk_model(frame, None)
-        remedy = "Give the returns as fractions, or keep at most {most:,} assets."
-    check_memory(
-        lambda count: _FITS_AT_ONCE * model.bytes_needed(n_rows, count),
-        n_assets,
-        f"A portfolio of {n_assets:,} assets by {n_rows:,} rows",
-        remedy,
-    )
+    model = risk_model(frame, None) if kind == "returns" else RiskForecaster()
+    model.check_size(len(frame), frame.shape[1], _FITS_AT_ONCE)
 
 
 def _checked_stress(stress: Amounts, returns: pd.DataFrame) -> dict[str, float]:

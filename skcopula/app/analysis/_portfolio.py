@@ -155,7 +155,8 @@ def _dependence(
     path = Job(partial(mean_chi_path, pool, MASS), "past dependence")
     pairs = Job(partial(pair_table, pool, scores), "the pairs")
     crash = Job(
-        partial(half_crashing, model, scores, records, settings.seed), "a mass crash"
+        partial(half_crashing, model, scores, records, settings.seed),
+        "today's chance of a crash",
     )
     together([path, pairs, crash], settings.jobs or -1)
     table = pairs.result()

@@ -31,8 +31,8 @@ _SECONDS_TO_DRAW = 3.0
 _SECONDS_TO_START = 3.0
 # A portfolio of so many assets takes long enough to say that it has begun.
 _MANY_ASSETS = 10
-# What each 1,000 rows of a portfolio take on one core, by the first three powers of its
-# thousands of assets.
+# What each 1,000 rows of a portfolio take on one core: a cubic in its thousands of
+# assets, from the constant term up.
 _SECONDS_A_BOOK = 3.0, 40.0, 40.0, 10.0
 
 

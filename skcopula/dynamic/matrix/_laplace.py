@@ -3,10 +3,7 @@
 import numpy as np
 
 from skcopula._kernels.laplace.many import integrand, rough_rows
-from skcopula._kernels.recursions.moving_matrix import (
-    Recursion,
-    follow_laplace,
-)
+from skcopula._kernels.recursions.moving_matrix import Recursion, follow_laplace
 from skcopula._typing import FloatArray, IntArray
 from skcopula.dynamic.matrix._gaps import PartialRow
 from skcopula.dynamic.matrix._paths import Paths

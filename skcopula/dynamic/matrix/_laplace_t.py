@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from skcopula._kernels.distributions.laplace_t import posteriors
-from skcopula._kernels.recursions.moving_matrix import (
-    Recursion,
-)
+from skcopula._kernels.recursions.moving_matrix import Recursion
 from skcopula._typing import FloatArray, IntArray
 from skcopula.dynamic.matrix._gaps import PartialRow
 from skcopula.dynamic.matrix._outer_products import follow_outer_products

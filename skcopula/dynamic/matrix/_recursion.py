@@ -17,9 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skcopula._kernels.numerics.triangular import aligned, embedded, extracted
-from skcopula._kernels.recursions.moving_matrix import (
-    Recursion,
-)
+from skcopula._kernels.recursions.moving_matrix import Recursion
 from skcopula._typing import FloatArray, IntArray
 from skcopula.core.gaps import is_complete
 from skcopula.dynamic.matrix._gaps import PartialRow

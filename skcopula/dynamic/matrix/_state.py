@@ -48,7 +48,7 @@ class MatrixState(CopulaState):
         state = self.state
         for rows in parts:
             if len(parts) > 1:
-                tell(f"row {rows.start:,} of {len(u):,}")
+                tell(f"row {rows.start + 1:,} of {len(u):,}")
             x, log_margins = observed_margin(self.recursion.law, u[rows])
             run = self.recursion.run(state, x, densities, keep)
             state = run.end

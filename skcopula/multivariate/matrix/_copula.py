@@ -28,7 +28,7 @@ from skcopula.multivariate.matrix._results import EstimatedMatrix
 from skcopula.multivariate.matrix._screen import (
     check_columns,
     check_corr,
-    check_size,
+    check_room_to_fit,
     distinct_rows,
     warn_of_weak_columns,
 )
@@ -248,7 +248,7 @@ class MultivariateCopula(EstimatedMatrix):
         with check.unchanged_on_failure(self):
             X = as_pandas(X)
             u = check.validate_scores(self, X, reset=True, n_columns=None)
-            check_size(*u.shape)
+            check_room_to_fit(*u.shape)
             weights = check.check_weights(sample_weight, len(u))
             names = list(getattr(X, "columns", range(u.shape[1])))
             u, weights = distinct_rows(check.off_the_edges(u), weights, names)

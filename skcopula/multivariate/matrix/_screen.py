@@ -54,7 +54,7 @@ def bytes_to_fit(n_rows: int, n_columns: int) -> float:
     return 8.0 * n_columns * (_MATRICES * n_columns + _TABLES * n_rows)
 
 
-def check_size(n_rows: int, n_columns: int) -> None:
+def check_room_to_fit(n_rows: int, n_columns: int) -> None:
     """Refuse a fit that would run out of memory."""
     check_memory(
         partial(bytes_to_fit, n_rows),

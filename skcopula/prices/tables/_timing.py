@@ -69,9 +69,10 @@ def time_columns(layout: Layout, kind: Kind) -> list[Column]:
 def _holds_times(column: Column, layout: Layout, kind: Kind) -> bool:
     """Tell times from other numbers, by the label, the place and how they move."""
     label = column.label
-    time_format = column.time_format
     if column.holds == "number" and column.place and not names_time(label):
         time_format = "%Y%m%d" if is_date(column.sample[0]) else None
+    else:
+        time_format = column.time_format
     if time_format in (None, "text"):
         return time_format == "text"
     if len(column.sample) > 3 and all(map(is_date, column.sample[:20])):

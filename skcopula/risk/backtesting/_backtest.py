@@ -14,7 +14,7 @@ from skcopula.core import check
 from skcopula.core.parallel import attempt, relay_warnings, run, spawn_seeds
 from skcopula.core.tables import format_label, read_times
 from skcopula.risk import _measures as measures
-from skcopula.risk._measures import Amounts, Portfolios, read_amounts, read_portfolios
+from skcopula.risk._amounts import Amounts, Portfolios, read_amounts, read_portfolios
 from skcopula.risk._model import RiskModel
 from skcopula.risk.backtesting._block import Task, forecast_block
 from skcopula.risk.backtesting._record import with_tests

@@ -152,4 +152,4 @@ def test_a_long_run_says_what_it_is_at(market, n_jobs, monkeypatch, capsys):
     sk.report(market, **options, progress=True)
     said = capsys.readouterr().err
     assert "s, at the fit: copula: member 1 of 3: shrinkage" in said
-    assert "s, at the record: chance of a crash, row 10 of 150" in said
+    assert "s, at the record: chance of a crash, row 11 of 150" in said

@@ -71,13 +71,14 @@ def test_all_share_each_fit(monkeypatch):
     [
         (BOOKS[["c", "a", "b"]], list(BOOKS.index)),
         (BOOKS.to_numpy(), [0, 1, 2]),
+        (pd.DataFrame(BOOKS.to_numpy()), [0, 1, 2]),
         (BOOKS.to_dict("records"), [0, 1, 2]),
         (
             {"x": [0.5, 0.3, 0.2], "y": {"a": 1, "b": -1}, "z": pd.Series({"c": 2})},
             ["x", "y", "z"],
         ),
     ],
-    ids=["table", "array", "list", "dict"],
+    ids=["table", "array", "unlabelled", "list", "dict"],
 )
 def test_they_come_in_any_shape(together, weights, names):
     results = run(weights)
@@ -89,11 +90,12 @@ def test_they_come_in_any_shape(together, weights, names):
     ("weights", "message"),
     [
         (BOOKS.T, r"Pass weights\.T"),
-        (BOOKS.set_axis(["x", "x", "y"]), "same name"),
+        (BOOKS.set_axis(["x", "x", "y"]), "of its own name"),
         (BOOKS.replace(-1, np.nan), r"weights\['hedge'\] must be 3 finite"),
         ({"x": {"d": 1}}, r"weights\['x'\] names \['d'\]"),
         ({"x": [1, 1, 1], "a": 1}, r"weights\['a'\] must be 3 finite"),
-        (BOOKS[:0], "weights must be 3 finite"),
+        (BOOKS[:0], "a row for each portfolio"),
+        (BOOKS.to_dict("list"), r"pass pd\.DataFrame\(weights\)"),
     ],
 )
 def test_a_wrong_one_is_named(weights, message):
