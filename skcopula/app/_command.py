@@ -5,9 +5,9 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from numba.core import event
-from tqdm import tqdm
+from joblib import effective_n_jobs
 
+from skcopula.app._compiling import minding_compilation
 from skcopula.app._json import as_json
 from skcopula.app._report import report
 from skcopula.app._terminal import printable, say
@@ -15,24 +15,6 @@ from skcopula.app._wording import keeping_flags
 from skcopula.app._workers import workers_that_end_with_us
 from skcopula.app.output import check_folder
 from skcopula.core import collecting
-
-_COMPILING = "compiling the numerical kernels, which later runs reuse (about 30 s)"
-
-
-class _CompileNotice(event.Listener):
-    """Says once that Numba has found nothing in its cache."""
-
-    def __init__(self) -> None:
-        self.has_spoken = False
-
-    def on_start(self, event: event.Event) -> None:
-        if not self.has_spoken:
-            self.has_spoken = True
-            with tqdm.external_write_mode(sys.stderr):
-                say(_COMPILING)
-
-    def on_end(self, event: event.Event) -> None:
-        pass
 
 
 @keeping_flags()
@@ -42,9 +24,11 @@ def run_command(args: Namespace) -> None:
     if args.out:
         # Refuse a folder before the work, and not after it.
         check_folder(Path(os.path.expanduser(args.out)))
+    needs_skew_kernels = not args.portfolio and args.models == ["default"]
+    has_spare_core = effective_n_jobs(args.jobs or -1) > 1
     with (
         workers_that_end_with_us(),
-        event.install_listener("numba:compile", _CompileNotice()),
+        minding_compilation(needs_skew_kernels and has_spare_core),
         collecting() as warnings,
     ):
         found = report(

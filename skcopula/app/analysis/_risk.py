@@ -6,7 +6,13 @@ from functools import partial
 import pandas as pd
 from sklearn.base import clone
 
-from skcopula import CopulaGarch, LocalCopula, PooledCopula, RiskForecaster
+from skcopula import (
+    CopulaGarch,
+    GaussianCopula,
+    LocalCopula,
+    PooledCopula,
+    RiskForecaster,
+)
 from skcopula.app.analysis._jobs import Job
 from skcopula.app.inputs import Prepared, Settings
 from skcopula.app.results import Measure, PastForecasts, Risk
@@ -138,6 +144,9 @@ def _pair_record(
     returns: pd.DataFrame, chosen: Model | None, weights: Sequence[float]
 ) -> TrackRecord | None:
     """Return a pair's one record, if it has the rows for it."""
+    if holds_fractions(returns):
+        # The forecaster's value at risk for one step is the same under any copula.
+        chosen = GaussianCopula()
     records = records_of(returns, chosen, weights, [_PAIR_RECORD_LEVEL])
     return records[0] if records else None
 
