@@ -33,7 +33,7 @@ _SECONDS_TO_START = 3.0
 _MANY_ASSETS = 10
 # What each 1,000 rows of a portfolio take on one core: a cubic in its thousands of
 # assets, from the constant term up.
-_SECONDS_A_BOOK = 3.0, 40.0, 40.0, 10.0
+_SECONDS_A_BOOK = 4.0, 10.0, 85.0, 30.0
 
 
 def duration(seconds: float) -> str:
