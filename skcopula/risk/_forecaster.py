@@ -64,7 +64,7 @@ class RiskForecaster(RiskModel):
     random_state : int, Generator or RandomState, optional
         The seed of any simulation that is given none of its own. A fit uses none.
     progress : bool, default=False
-        Show what `fit` is doing, which takes a minute for 1,000 assets.
+        Show what `fit` is doing, which takes about a minute for 1,000 assets.
 
     Attributes
     ----------
