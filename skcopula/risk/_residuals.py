@@ -31,6 +31,7 @@ class EmpiricalResiduals:
         self._levels = np.append(levels[rows][:-1], levels[-1])
         # Where residuals tie, a level has no knot of its own.
         self._evenly_spaced = np.interp(levels, self._levels, self._knots)
+        self._steps = np.diff(self._evenly_spaced)
         excesses = self._knots[0] - residuals, residuals - self._knots[-1]
         if len(rows) < 2 or min((e > 0).sum() for e in excesses) < FEWEST_EXCESSES:
             raise ValueError(
@@ -47,7 +48,7 @@ class EmpiricalResiduals:
 
     def quantile(self, u: FloatArray) -> FloatArray:
         """Return its inverse, at scores of shape (n,)."""
-        steps = np.diff(self._evenly_spaced)
+        steps = self._steps
         position = np.clip((u - self._mass) / (1 - 2 * self._mass), 0, 1) * len(steps)
         piece = np.fmin(position, len(steps) - 1).astype(np.intp)
         z = self._evenly_spaced[piece] + (position - piece) * steps[piece]

@@ -63,7 +63,7 @@ def half_crashing(
 ) -> MassCrash:
     """Forecast a crash of half the assets, and count those that there have been."""
     fewest = max(math.ceil(scores.shape[1] / 2), 2)
-    if records and "crashed" in records[0].forecasts:
+    if records:
         crashed = records[0].forecasts["crashed"]
         expected = float(records[0].forecasts["crash_probability"].sum())
     else:

@@ -87,7 +87,7 @@ class MassCrash:
     fewest: int  #: how many assets that takes today
     today: float
     std_error: float
-    n_obs: int  #: the rows of the record, or all rows if it forecast no crashes
+    n_obs: int  #: the rows of the record, or all rows if there is none
     observed: int
     observed_interval: tuple[float, float]  #: of its share of those rows
     expected: float  #: by the forecasts for those rows; NaN if there were none
